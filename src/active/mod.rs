@@ -1,0 +1,1 @@
+//! The learner: it is given signals and answers, and says what to ask next.

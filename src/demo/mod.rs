@@ -1,0 +1,1 @@
+//! The built-in simulated session: its EEG and its drawn scenes.

@@ -1,0 +1,68 @@
+//! The one error type. Its shape makes every refusal name the file, the cause and the remedy.
+
+use std::fmt;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Error {
+    /// The user stopped the work; nothing needs reporting.
+    Cancelled,
+    /// `cause` and `remedy` are clauses with no full stop.
+    Failed { file: Option<PathBuf>, cause: String, remedy: String },
+}
+
+impl Error {
+    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self::Failed { file: None, cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// `action` completes "could not ...", as in `"save the answer"`.
+    pub(crate) fn io(path: &Path, action: &str, error: &io::Error) -> Self {
+        let (cause, remedy) = match error.kind() {
+            ErrorKind::NotFound => ("there is no such file or folder".into(), "check the path"),
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+                ("the disk is full".into(), "free some space and try again")
+            }
+            ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+                ("permission is denied".into(), "change the permissions or choose another place")
+            }
+            ErrorKind::IsADirectory => ("it is a folder".into(), "name a file"),
+            _ => (error.to_string(), "check the path and the disk, then try again"),
+        };
+        Self::new(format!("could not {action}: {cause}"), remedy).in_file(path)
+    }
+
+    /// Names the file, unless a deeper call has already named one.
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+        if let Self::Failed { file: file @ None, .. } = &mut self {
+            *file = Some(path.to_owned());
+        }
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    /// Always one line, whatever text a file brought into the cause.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self::Failed { file, cause, remedy } = self else { return f.write_str("cancelled") };
+        let place = file.as_ref().map(|file| format!("{}: ", file.display())).unwrap_or_default();
+        f.write_str(&format!("{place}{cause}; {remedy}").replace(char::is_control, " "))
+    }
+}
+
+impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_as_one_line_with_the_innermost_file() {
+        let error = Error::new("the label\n'x' is unknown", "write yes or no");
+        let error = error.in_file(Path::new("labels.csv")).in_file(Path::new("session.h5"));
+        assert_eq!(error.to_string(), "labels.csv: the label 'x' is unknown; write yes or no");
+    }
+}

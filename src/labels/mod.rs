@@ -1,0 +1,1 @@
+//! The analyst's labels and the append-only log that keeps them.

@@ -1,0 +1,25 @@
+//! Oddball finds targets in pictures by EEG. It is an application: its stable interfaces are the command
+//! line and the file formats, and [`run`] is the only public Rust item.
+//!
+//! Modules import only from those listed after them in `docs/architecture.md`.
+
+mod active;
+mod cli;
+mod demo;
+mod error;
+mod files;
+mod labels;
+mod math;
+mod model;
+mod progress;
+mod report;
+mod session;
+mod signal;
+mod study;
+mod table;
+mod trial;
+
+/// Runs the command named by the process's arguments, or the window when there is none.
+pub fn run() -> std::process::ExitCode {
+    cli::run()
+}

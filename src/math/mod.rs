@@ -1,0 +1,1 @@
+//! Linear algebra and statistics, with no knowledge of EEG.

@@ -1,0 +1,1 @@
+//! The classifiers, one to a file, and the committees that join them.

@@ -1,0 +1,50 @@
+//! One sitting of one person, and its HDF5 form.
+
+mod pictures;
+
+use std::path::PathBuf;
+
+pub(crate) use pictures::{DrawPicture, PictureSource, Pictures};
+
+use crate::signal::Eeg;
+use crate::trial::Class;
+
+/// Every list that speaks of trials has one entry for each trial of `eeg`.
+#[derive(Debug)]
+pub(crate) struct Session {
+    /// `None` for the built-in demo.
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) about: About,
+    pub(crate) eeg: Eeg,
+    pub(crate) truth: Truth,
+    pub(crate) blocks: Option<Vec<i64>>,
+    /// When the button was pressed, ascending, with no word of the trial that it was meant for.
+    pub(crate) press_samples: Vec<i64>,
+    pub(crate) pictures: Pictures,
+    /// What the reader assumed or set aside, as whole sentences for the user.
+    pub(crate) notices: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct About {
+    pub(crate) subject: Option<String>,
+    pub(crate) description: Option<String>,
+    pub(crate) credit: Option<String>,
+    /// What the analyst looks for, such as "an aircraft".
+    pub(crate) target: Option<String>,
+    pub(crate) simulated: bool,
+}
+
+/// All that could betray a trial's class. It scores results and plays the oracle; no learner is given it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Truth {
+    pub(crate) classes: Option<Vec<Option<Class>>>,
+    pub(crate) kinds: Option<Vec<String>>,
+    pub(crate) response_times_s: Option<Vec<Option<f64>>>,
+}
+
+impl Session {
+    pub(crate) fn trial_count(&self) -> usize {
+        self.eeg.trial_count()
+    }
+}

@@ -1,0 +1,53 @@
+//! The recorded signal and the times of the pictures: all of a session that a model may see.
+
+use ndarray::{Array2, Array3};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Eeg {
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) sample_rate_hz: f64,
+    pub(crate) samples: Samples,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Channel {
+    pub(crate) name: String,
+    /// x right, y front, z up, in any length unit.
+    pub(crate) position: Option<[f64; 3]>,
+}
+
+/// Microvolts in standard layout. A value that is not finite marks a gap.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Samples {
+    Continuous {
+        /// `[channel, sample]`
+        microvolts: Array2<f32>,
+        /// One for each trial. It may lie outside the recording, which leaves that trial out.
+        onset_samples: Vec<i64>,
+        /// The first sample of each run after the first, ascending and inside the recording.
+        break_samples: Vec<usize>,
+    },
+    Epoched {
+        /// `[trial, channel, sample]`
+        microvolts: Array3<f32>,
+        /// From the picture's onset to the first sample.
+        start_s: f64,
+    },
+}
+
+impl Eeg {
+    pub(crate) fn trial_count(&self) -> usize {
+        match &self.samples {
+            Samples::Continuous { onset_samples, .. } => onset_samples.len(),
+            Samples::Epoched { microvolts, .. } => microvolts.dim().0,
+        }
+    }
+
+    /// The length of the recording, or of one epoch.
+    pub(crate) fn sample_count(&self) -> usize {
+        match &self.samples {
+            Samples::Continuous { microvolts, .. } => microvolts.ncols(),
+            Samples::Epoched { microvolts, .. } => microvolts.dim().2,
+        }
+    }
+}
