@@ -1,6 +1,18 @@
 //! One sitting of one person, and its HDF5 form.
 
+mod decode;
+mod embedded;
+#[cfg(test)]
+pub(crate) mod fixture;
+mod hdf;
+mod limits;
+mod linked;
 mod pictures;
+mod read;
+mod samples;
+mod stimuli;
+mod trials;
+mod write;
 
 use std::path::PathBuf;
 
@@ -8,6 +20,10 @@ pub(crate) use pictures::{DrawPicture, PictureSource, Pictures};
 
 use crate::signal::Eeg;
 use crate::trial::Class;
+
+/// The root attributes `format` and `version` of the files that this release writes.
+const FORMAT_NAME: &str = "oddball-session";
+const FORMAT_VERSION: u32 = 1;
 
 /// Every list that speaks of trials has one entry for each trial of `eeg`.
 #[derive(Debug)]
@@ -46,5 +62,13 @@ pub(crate) struct Truth {
 impl Session {
     pub(crate) fn trial_count(&self) -> usize {
         self.eeg.trial_count()
+    }
+
+    /// The file's name, or what stands for it.
+    pub(crate) fn name(&self) -> String {
+        match self.path.as_deref().and_then(|path| path.file_name()) {
+            Some(name) => name.to_string_lossy().into_owned(),
+            None => "Simulated demo".into(),
+        }
     }
 }

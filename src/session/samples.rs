@@ -1,0 +1,258 @@
+//! `/eeg/data`: which axis is which, the unit, and reading it slab by slab into microvolts.
+
+use std::ops::Range;
+
+use hdf5::H5Type;
+use hdf5::types::{FloatSize, TypeDescriptor};
+use ndarray::{Array3, ArrayD, ArrayView3, Axis, Slice, Zip};
+
+use super::hdf::Entry;
+use super::limits;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+
+/// Small enough to stay in the processor's cache between reading and converting.
+const SLAB_VALUES: usize = 1 << 17;
+/// Around a level below this, `f32` still resolves 0.0001 µV.
+const LARGE_OFFSET_UV: f64 = 1000.0;
+/// The typical change within 50 ms, from the quietest scalp EEG to the loudest intracranial.
+const PLAUSIBLE_UV: Range<f64> = 0.05..2000.0;
+
+const TRIAL: usize = 0;
+const CHANNEL: usize = 1;
+const SAMPLE: usize = 2;
+
+/// The samples as the file holds them, checked but not yet read.
+pub(super) struct StoredSamples {
+    data: Entry,
+    /// For each stored axis, whether it is `TRIAL`, `CHANNEL` or `SAMPLE`.
+    axes: &'static [usize],
+    microvolts_per_unit: Option<f64>,
+    pub(super) sample_rate_hz: f64,
+    /// `None` for continuous data.
+    pub(super) epoch_start_s: Option<f64>,
+}
+
+impl StoredSamples {
+    /// `listed_trials`, the length of a list under `/trials`, tells MATLAB's reversed epochs from ours.
+    pub(super) fn inspect(
+        data: Entry,
+        channel_count: usize,
+        listed_trials: Option<usize>,
+        notices: &mut Vec<String>,
+    ) -> Result<Self> {
+        data.check_numeric()?;
+        let axes = axes(&data, channel_count, listed_trials)?;
+        if axes.len() == 3 && axes != [TRIAL, CHANNEL, SAMPLE] {
+            let order: Vec<_> = axes.iter().map(|&axis| ["trial", "channel", "sample"][axis]).collect();
+            notices.push(format!("The epochs, of shape {:?}, are read as [{}].", data.shape, order.join(", ")));
+        }
+        limits::check(&data.name, data.count(), "values", limits::SAMPLE_VALUES)?;
+        let unwritten = 1.0 - data.check_written()?;
+        if unwritten > 0.0 {
+            let percent = (100.0 * unwritten).ceil();
+            notices.push(format!("About {percent}% of the samples were never written, and read as a constant."));
+        }
+        let sample_rate_hz = sample_rate_hz(&data)?;
+        let microvolts_per_unit = microvolts_per_unit(&data)?;
+        let mut stored = Self { data, axes, microvolts_per_unit, sample_rate_hz, epoch_start_s: None };
+        if let Some(count) = stored.epoch_count() {
+            limits::check(&stored.data.name, count, "trials", limits::TRIALS)?;
+            stored.epoch_start_s = Some(epoch_start_s(&stored.data, stored.sample_count() as f64 / sample_rate_hz)?);
+        }
+        Ok(stored)
+    }
+
+    fn stored_axis(&self, axis: usize) -> Option<usize> {
+        self.axes.iter().position(|&stored| stored == axis)
+    }
+
+    fn length(&self, axis: usize) -> Option<usize> {
+        self.stored_axis(axis).map(|stored| self.data.shape[stored])
+    }
+
+    pub(super) fn epoch_count(&self) -> Option<usize> {
+        self.length(TRIAL)
+    }
+
+    pub(super) fn sample_count(&self) -> usize {
+        self.length(SAMPLE).unwrap_or(1)
+    }
+
+    /// `[trial, channel, sample]`, where continuous data is one long trial.
+    pub(super) fn read(&self, progress: &Progress, notices: &mut Vec<String>) -> Result<Array3<f32>> {
+        let mut microvolts = self.allocate()?;
+        let fits_f32 = self.data.value_bytes() <= 2;
+        if fits_f32 || self.data.stored_type() == Some(TypeDescriptor::Float(FloatSize::U4)) {
+            let offsets = vec![0.0; microvolts.dim().1];
+            self.fill::<f32>(&mut microvolts, &offsets, progress)?;
+        } else {
+            self.fill::<f64>(&mut microvolts, &self.large_offsets()?, progress)?;
+        }
+        match typical_change(microvolts.view(), self.sample_rate_hz) {
+            None => notices.push("The EEG is flat or missing on every channel.".into()),
+            Some(change) if PLAUSIBLE_UV.contains(&change) => {}
+            Some(change)
+                if self.microvolts_per_unit.is_none() && change < 1e-3 && change * 1e6 >= PLAUSIBLE_UV.start =>
+            {
+                microvolts.par_mapv_inplace(|volts| volts * 1e6);
+                notices.push("The EEG has no unit and is far too small for microvolts, so it is read as volts.".into());
+            }
+            Some(change) => notices.push(format!(
+                "The EEG typically changes by {change:.1e} µV in 50 ms, where 1 to 100 is usual. \
+                 Check the attribute unit of /eeg/data."
+            )),
+        }
+        Ok(microvolts)
+    }
+
+    fn allocate(&self) -> Result<Array3<f32>> {
+        // Asking first turns what would abort the process into a message.
+        let count = self.data.count();
+        std::hint::black_box(&mut Vec::<f32>::new()).try_reserve_exact(count).map_err(|_| {
+            let cause = format!("the samples need {:.1} GB of memory, which is not to be had", count as f64 * 4e-9);
+            Error::new(cause, "lower the sample rate or split the session")
+        })?;
+        Ok(Array3::zeros([TRIAL, CHANNEL, SAMPLE].map(|axis| self.length(axis).unwrap_or(1))))
+    }
+
+    /// Gives a part of the stored array the axes `[trial, channel, sample]`.
+    fn arrange<T>(&self, mut part: ArrayD<T>) -> ArrayD<T> {
+        let order = [TRIAL, CHANNEL, SAMPLE].map(|axis| {
+            self.stored_axis(axis).unwrap_or_else(|| {
+                part.insert_axis_inplace(Axis(part.ndim()));
+                part.ndim() - 1
+            })
+        });
+        part.permuted_axes(&order[..])
+    }
+
+    /// For each channel, in the stored unit, a level so far from zero that rounding to `f32` would cost precision.
+    fn large_offsets(&self) -> Result<Vec<f64>> {
+        let sparse = self.axes.iter().zip(&self.data.shape);
+        let sparse = sparse.map(|(&axis, &length)| (0..length, if axis == CHANNEL { 1 } else { length.div_ceil(15) }));
+        let probe = self.arrange(self.data.read_part::<f64>(sparse)?);
+        let large = |level: &f64| (level * self.microvolts_per_unit.unwrap_or(1.0)).abs() > LARGE_OFFSET_UV;
+        let levels = probe.axis_iter(Axis(CHANNEL)).map(|channel| median(channel.iter().copied()));
+        Ok(levels.map(|level| level.filter(large).unwrap_or(0.0)).collect())
+    }
+
+    fn fill<T>(&self, microvolts: &mut Array3<f32>, offsets: &[f64], progress: &Progress) -> Result<()>
+    where
+        T: H5Type + Copy + Into<f64>,
+    {
+        let scale = self.microvolts_per_unit.unwrap_or(1.0);
+        let slabs = slabs(&self.data.shape, self.data.chunk_shape());
+        progress.begin("Reading the EEG", slabs.len());
+        for slab in slabs {
+            let range = |axis: usize| self.stored_axis(axis).map_or(0..1, |stored| slab[stored].clone());
+            let part = self.arrange(self.data.read_part::<T>(slab.iter().map(|range| (range.clone(), 1)))?);
+            let mut place = microvolts.slice_each_axis_mut(|axis| Slice::from(range(axis.axis.index()))).into_dyn();
+            let channels = place.axis_iter_mut(Axis(CHANNEL)).zip(part.axis_iter(Axis(CHANNEL)));
+            for ((mut to, from), offset) in channels.zip(&offsets[range(CHANNEL)]) {
+                Zip::from(to.rows_mut()).and(from.rows()).for_each(|to, from| {
+                    Zip::from(to).and(from).for_each(|to, &from| *to = ((from.into() - offset) * scale) as f32);
+                });
+            }
+            progress.step()?;
+        }
+        Ok(())
+    }
+}
+
+fn axes(data: &Entry, channel_count: usize, listed_trials: Option<usize>) -> Result<&'static [usize]> {
+    let is_channels = |length: usize| length == channel_count;
+    Ok(match data.shape[..] {
+        [_] if channel_count == 1 => &[SAMPLE],
+        [rows, _] if is_channels(rows) => &[CHANNEL, SAMPLE],
+        [_, columns] if is_channels(columns) => &[SAMPLE, CHANNEL],
+        [first, middle, last] if is_channels(middle) && first != last && listed_trials == Some(last) => {
+            &[SAMPLE, CHANNEL, TRIAL]
+        }
+        [_, middle, _] if is_channels(middle) => &[TRIAL, CHANNEL, SAMPLE],
+        [_, _, last] if is_channels(last) => &[TRIAL, SAMPLE, CHANNEL],
+        [first, _, last] if is_channels(first) && listed_trials == Some(last) => &[CHANNEL, SAMPLE, TRIAL],
+        [_, _] | [_, _, _] => {
+            return Err(Error::new(
+                format!("/eeg/channels names {channel_count} channels, but /eeg/data has the shape {:?}", data.shape),
+                "give one name for each channel, and the data as [channel, sample] or [trial, channel, sample]",
+            ));
+        }
+        _ => return Err(data.wrong_shape("[channel, sample] or [trial, channel, sample]")),
+    })
+}
+
+fn sample_rate_hz(data: &Entry) -> Result<f64> {
+    let remedy = "set the attribute sample_rate of /eeg/data to the rate in Hz";
+    let rate = data.attr("sample_rate")?.ok_or_else(|| Error::new("the sample rate is missing", remedy))?.number()?;
+    if limits::SAMPLE_RATE_HZ.contains(&rate) {
+        return Ok(rate);
+    }
+    let (lowest, highest) = limits::SAMPLE_RATE_HZ.into_inner();
+    Err(Error::new(format!("the sample rate is {rate:?}, which is not between {lowest} and {highest} Hz"), remedy))
+}
+
+fn microvolts_per_unit(data: &Entry) -> Result<Option<f64>> {
+    let Some(unit) = data.attr("unit")?.map(|unit| unit.text()).transpose()? else { return Ok(None) };
+    Ok(Some(match unit.to_lowercase().trim_end_matches('s') {
+        "" if unit.is_empty() => return Ok(None),
+        "nv" | "nanovolt" => 1e-3,
+        // The micro sign, then the Greek letter.
+        "uv" | "\u{b5}v" | "\u{3bc}v" | "microvolt" => 1.0,
+        "mv" | "millivolt" => 1e3,
+        "v" | "volt" => 1e6,
+        _ => {
+            let remedy = "set the attribute unit of /eeg/data to uV, mV or V";
+            return Err(Error::new(format!("the unit \"{unit}\" is unknown"), remedy));
+        }
+    }))
+}
+
+fn epoch_start_s(data: &Entry, duration_s: f64) -> Result<f64> {
+    const LATEST_S: f64 = 10.0;
+    let start_s = data.attr("start")?.map_or(Ok(0.0), |start| start.number())?;
+    if start_s + duration_s > 0.0 && start_s < LATEST_S {
+        return Ok(start_s);
+    }
+    Err(Error::new(
+        format!("epochs of {duration_s:.2} s that start at {start_s:?} s miss the response to the picture"),
+        "give the attribute start of /eeg/data in seconds, such as -0.2",
+    ))
+}
+
+/// Tiles `shape` with blocks of whole chunks, so that no chunk is decompressed twice.
+fn slabs(shape: &[usize], chunk: Option<Vec<usize>>) -> impl ExactSizeIterator<Item = Vec<Range<usize>>> {
+    let chunk = chunk.unwrap_or_else(|| vec![1; shape.len()]);
+    let mut slab: Vec<usize> = chunk.iter().zip(shape).map(|(&chunk, &length)| chunk.min(length)).collect();
+    for axis in (0..shape.len()).rev() {
+        let room = (SLAB_VALUES / slab.iter().product::<usize>()).max(1);
+        slab[axis] = (slab[axis] * room).min(shape[axis]);
+    }
+    let counts: Vec<usize> = shape.iter().zip(&slab).map(|(length, &each)| length.div_ceil(each)).collect();
+    ndarray::indices(counts).into_iter().map(move |index| {
+        let range = |axis: usize| index[axis] * slab[axis]..((index[axis] + 1) * slab[axis]).min(shape[axis]);
+        (0..shape.len()).map(range).collect()
+    })
+}
+
+/// The median channel's median change within 50 ms, which neither drift nor artefacts move. Flat channels do not count.
+fn typical_change(microvolts: ArrayView3<'_, f32>, sample_rate_hz: f64) -> Option<f64> {
+    const PROBES: usize = 200;
+    let (trials, channels, samples) = microvolts.dim();
+    let lag = ((0.05 * sample_rate_hz).ceil() as usize).min(samples - 1);
+    let of_channel = |channel: usize| {
+        let changes = (0..PROBES).map(|probe| {
+            let (trial, at) = (probe * trials / PROBES, probe * (samples - lag) / PROBES);
+            f64::from(microvolts[[trial, channel, at + lag]] - microvolts[[trial, channel, at]]).abs()
+        });
+        median(changes.filter(|&change| change > 0.0))
+    };
+    median((0..channels).filter_map(of_channel))
+}
+
+/// Of the finite values; the upper one where there are two.
+pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}

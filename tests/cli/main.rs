@@ -1,0 +1,4 @@
+//! Tests that drive the `oddball` binary. They are modules of one program, because each program links the whole crate.
+#![cfg(test)]
+
+mod support;
