@@ -1,1 +1,31 @@
 //! The classifiers, one to a file, and the committees that join them.
+//!
+//! A model is prepared once for a session, with no label, and then fitted to any number of training sets.
+
+mod blda;
+mod committee;
+mod confidence;
+mod csp;
+mod features;
+mod fusion;
+mod hdca;
+mod names;
+mod spatial;
+mod training;
+mod verdicts;
+mod xdawn;
+
+pub(crate) use committee::{Committee, FEWEST_OF_EACH_CLASS};
+pub(crate) use names::{CommitteeKind, ModelName};
+pub(crate) use verdicts::Verdicts;
+
+use crate::trial::TrialId;
+use training::Training;
+
+/// Gives any usable trial a finite score, higher for a likelier target.
+type Scorer<'a> = Box<dyn Fn(TrialId) -> f64 + Send + Sync + 'a>;
+
+trait Model: Send + Sync + std::fmt::Debug {
+    /// A pure function of `training`.
+    fn fit(&self, training: &Training) -> Scorer<'_>;
+}

@@ -1,0 +1,40 @@
+//! The one learner behind the window and the command line.
+
+use crate::error::Result;
+use crate::model::{Committee, CommitteeKind, Verdicts};
+use crate::progress::Progress;
+use crate::signal::{Eeg, Exclusion};
+use crate::trial::{Answers, TrialId};
+
+/// It is made from the signal alone, so it cannot reach a session's truth, and it keeps nothing from one fit to the
+/// next, so the same answers give the same verdicts by whatever path they came.
+#[derive(Debug)]
+pub(crate) struct Learner {
+    kind: CommitteeKind,
+    committee: Committee,
+}
+
+impl Learner {
+    pub(crate) fn prepare(eeg: &Eeg, kind: CommitteeKind, progress: &Progress) -> Result<Self> {
+        Ok(Self { kind, committee: Committee::prepare(eeg, kind.members(), progress)? })
+    }
+
+    pub(crate) fn kind(&self) -> CommitteeKind {
+        self.kind
+    }
+
+    /// Why the models cannot use this trial, if they cannot.
+    pub(crate) fn exclusion(&self, trial: TrialId) -> Option<Exclusion> {
+        self.committee.exclusion(trial)
+    }
+
+    /// Trials and channels left out, lost rank and shortened epochs, as whole sentences.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        self.committee.notices()
+    }
+
+    /// `None` until the answers hold two usable trials of each class. Those for unusable trials are ignored.
+    pub(crate) fn fit(&self, answers: &Answers) -> Option<Verdicts> {
+        self.committee.fit(answers)
+    }
+}

@@ -1,0 +1,109 @@
+//! Several models prepared for one session, fitted together and fused.
+
+use std::collections::BTreeMap;
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::confidence::Confidence;
+use super::csp::Csp;
+use super::features::Features;
+use super::fusion::Fusion;
+use super::hdca::Hdca;
+use super::verdicts::Opinion;
+use super::xdawn::Xdawn;
+use super::{Model, ModelName, Scorer, Training, Verdicts};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::signal::{Eeg, Exclusion};
+use crate::trial::{Answers, TrialId};
+
+/// What a fit needs, among the usable trials.
+pub(crate) const FEWEST_OF_EACH_CLASS: usize = 2;
+
+#[derive(Debug)]
+pub(crate) struct Committee {
+    members: Vec<ModelName>,
+    models: Vec<Box<dyn Model>>,
+    exclusions: Vec<Option<Exclusion>>,
+    notices: Vec<String>,
+}
+
+impl Committee {
+    /// Does all the work that needs no label. `members` is not empty.
+    pub(crate) fn prepare(eeg: &Eeg, members: &[ModelName], progress: &Progress) -> Result<Self> {
+        let Features { slow, windows, exclusions, notices } = Features::prepare(eeg, progress)?;
+        let model = |name: &ModelName| -> Box<dyn Model> {
+            match name {
+                ModelName::Hdca => Box::new(Hdca { windows: windows.clone() }),
+                ModelName::Csp => Box::new(Csp { slow: slow.clone() }),
+                ModelName::Xdawn => Box::new(Xdawn { slow: slow.clone() }),
+            }
+        };
+        Ok(Self { members: members.to_vec(), models: members.iter().map(model).collect(), exclusions, notices })
+    }
+
+    pub(crate) fn members(&self) -> &[ModelName] {
+        &self.members
+    }
+
+    pub(crate) fn exclusion(&self, trial: TrialId) -> Option<Exclusion> {
+        self.exclusions.get(trial.0).copied().unwrap_or(Some(Exclusion::OutsideRecording))
+    }
+
+    /// What was left out or made do with, as whole sentences.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        let mut counts = BTreeMap::new();
+        self.exclusions.iter().flatten().for_each(|why| *counts.entry(why).or_insert(0) += 1);
+        let left_out = counts.into_iter().map(|(why, count)| {
+            let trials = if count == 1 { "trial is" } else { "trials are" };
+            format!("{count} {trials} left out of the models: {}.", why.describe())
+        });
+        left_out.chain(self.notices.iter().cloned()).collect()
+    }
+
+    /// A pure function of `answers`. `None` until they hold [`FEWEST_OF_EACH_CLASS`].
+    pub(crate) fn fit(&self, answers: &Answers) -> Option<Verdicts> {
+        let usable = answers.iter().filter(|(trial, _)| self.exclusion(**trial).is_none());
+        let training: Training = usable.map(|(&trial, &class)| (trial, class)).collect();
+        if training.fewest() < FEWEST_OF_EACH_CLASS {
+            return None;
+        }
+        let (opinions, fusion) = rayon::join(
+            || self.models.par_iter().map(|model| self.opinion(model.as_ref(), &training)).collect(),
+            || self.fusion(&training),
+        );
+        Some(Verdicts::new(&self.members, opinions, fusion))
+    }
+
+    fn opinion(&self, model: &dyn Model, training: &Training) -> Opinion {
+        let scorer = model.fit(training);
+        let score = |(trial, why): (usize, &Option<Exclusion>)| why.is_none().then(|| scorer(TrialId(trial)));
+        let scores: Vec<_> = self.exclusions.par_iter().enumerate().with_min_len(256).map(score).collect();
+        let trained: Vec<_> = training.trials.iter().filter_map(|trial| scores[trial.0]).collect();
+        Opinion { confidence: Confidence::fit(&trained, &training.classes), scores }
+    }
+
+    /// Each member, trained on one half of the labels, votes on the other half.
+    fn fusion(&self, training: &Training) -> Fusion {
+        let [early, late] = training.halves();
+        if early.fewest() < FEWEST_OF_EACH_CLASS {
+            return Fusion::equal(self.models.len(), &training.classes);
+        }
+        let of_member = |model: &dyn Model| {
+            let (on_early, on_late) = rayon::join(|| votes(model, &late, &early), || votes(model, &early, &late));
+            [on_early, on_late].concat()
+        };
+        let votes: Vec<_> = self.models.par_iter().map(|model| of_member(model.as_ref())).collect();
+        let classes = [early.classes, late.classes].concat();
+        let votes = Array2::from_shape_fn((classes.len(), votes.len()), |(trial, member)| votes[member][trial]);
+        Fusion::fit(votes.view(), &classes)
+    }
+}
+
+fn votes(model: &dyn Model, training: &Training, held_out: &Training) -> Vec<f32> {
+    let scorer: Scorer = model.fit(training);
+    let trained: Vec<_> = training.trials.iter().map(|&trial| scorer(trial)).collect();
+    let confidence = Confidence::fit(&trained, &training.classes);
+    held_out.trials.iter().map(|&trial| confidence.vote(scorer(trial)) as f32).collect()
+}

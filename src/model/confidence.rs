@@ -1,0 +1,54 @@
+//! A member's confidence (Marathe et al. 2016): how far a score lies from the threshold, on the scale of the
+//! training scores.
+
+use crate::trial::Class;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Confidence {
+    /// Maximises the true less the false positive rate on the training scores.
+    pub(super) threshold: f64,
+    lowest: f64,
+    highest: f64,
+}
+
+impl Confidence {
+    /// Both classes must be present.
+    pub(super) fn fit(scores: &[f64], classes: &[Class]) -> Self {
+        let mut ranked: Vec<_> = scores.iter().copied().zip(classes.iter().map(|class| class.is_target())).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (highest, lowest) = (ranked[0].0, ranked[ranked.len() - 1].0);
+        let targets = ranked.iter().filter(|(_, is_target)| *is_target).count() as i64;
+        let others = ranked.len() as i64 - targets;
+
+        // The rates' difference times both class sizes: whole numbers, so that a tie is exact.
+        let (mut gain, mut best_gain, mut threshold) = (0, i64::MIN, highest);
+        for (&(score, is_target), &(next, _)) in ranked.iter().zip(&ranked[1..]) {
+            gain += if is_target { others } else { -targets };
+            if next < score && gain > best_gain {
+                (best_gain, threshold) = (gain, score.midpoint(next));
+            }
+        }
+        Self { threshold, lowest, highest }
+    }
+
+    /// The confidence, positive for a target and negative for a non-target. It is 1 and -1 at the ends of the
+    /// training scores, and zero if those were all alike.
+    pub(super) fn vote(&self, score: f64) -> f64 {
+        let reach = if score > self.threshold { self.highest - self.threshold } else { self.threshold - self.lowest };
+        if reach > 0.0 { (score - self.threshold) / reach } else { 0.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn follows_the_published_formula() {
+        let classes = [false, false, true, false, false, true, true].map(Class::from_is_target);
+        let confidence = Confidence::fit(&[-5.0, -1.0, 0.0, 1.0, 2.0, 4.0, 5.0], &classes);
+        assert_eq!(confidence.threshold, 3.0);
+        assert_eq!([5.0, 4.0, 3.0, -1.0, -5.0, 9.0].map(|at| confidence.vote(at)), [1.0, 0.5, 0.0, -0.5, -1.0, 3.0]);
+        assert_eq!(Confidence::fit(&[2.0; 7], &classes).vote(8.0), 0.0);
+    }
+}

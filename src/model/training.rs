@@ -1,0 +1,44 @@
+//! The labelled trials that a model is fitted to.
+
+use crate::trial::{Class, TrialId};
+
+/// Usable trials in ascending order, with the class of each. A model is only given one with both classes.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Training {
+    pub(super) trials: Vec<TrialId>,
+    pub(super) classes: Vec<Class>,
+}
+
+impl FromIterator<(TrialId, Class)> for Training {
+    fn from_iter<I: IntoIterator<Item = (TrialId, Class)>>(answers: I) -> Self {
+        let (trials, classes) = answers.into_iter().unzip();
+        Self { trials, classes }
+    }
+}
+
+impl Training {
+    pub(super) fn answers(&self) -> impl Iterator<Item = (TrialId, Class)> {
+        self.trials.iter().copied().zip(self.classes.iter().copied())
+    }
+
+    pub(super) fn of_class(&self, wanted: Class) -> Vec<TrialId> {
+        self.answers().filter(|&(_, class)| class == wanted).map(|(trial, _)| trial).collect()
+    }
+
+    /// The size of the smaller class.
+    pub(super) fn fewest(&self) -> usize {
+        self.of_class(Class::Target).len().min(self.of_class(Class::NonTarget).len())
+    }
+
+    /// The earlier and the later half of each class.
+    pub(super) fn halves(&self) -> [Self; 2] {
+        let [target_middle, other_middle] = [Class::Target, Class::NonTarget].map(|class| {
+            let trials = self.of_class(class);
+            trials.get(trials.len() / 2).copied()
+        });
+        let is_late = |(trial, class): (TrialId, Class)| {
+            Some(trial) >= if class.is_target() { target_middle } else { other_middle }
+        };
+        [false, true].map(|late| self.answers().filter(|&answer| is_late(answer) == late).collect())
+    }
+}

@@ -1,0 +1,95 @@
+//! How well each channel was recorded.
+
+use ndarray::{ArrayView2, Axis};
+use rayon::prelude::*;
+
+use super::eeg::Eeg;
+use super::epochs::{DISPLAY_TRANSIENT, cut};
+use super::filter::Band;
+use super::layout::{Layout, Place, Span, channel_of};
+use super::resample::Sampling;
+use crate::error::Result;
+use crate::math::{median, robust_spread};
+use crate::progress::Progress;
+
+const BAND: Band = Band { low_hz: 1.0, high_hz: 30.0 };
+/// The survey reads this many seconds, spread evenly through the recording.
+const EXCERPTS: usize = 60;
+/// Both are multiples of the median channel's amplitude.
+const FLAT_BELOW: f64 = 1e-4;
+const NOISY_ABOVE: f64 = 3.0;
+/// Two channels that differ by less than this share of their amplitude are one.
+const COPY_WITHIN: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ChannelQuality {
+    /// The robust standard deviation from 1 to 30 Hz.
+    pub(crate) amplitude_uv: f64,
+    /// The share of samples that are missing.
+    pub(crate) gap_share: f64,
+    pub(crate) state: ChannelState,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ChannelState {
+    Good,
+    Noisy,
+    /// Constant, or mostly missing.
+    Flat,
+    /// The same signal as this earlier channel.
+    CopyOf(usize),
+}
+
+pub(crate) fn survey_channels(eeg: &Eeg, progress: &Progress) -> Result<Vec<ChannelQuality>> {
+    let layout = excerpts(eeg);
+    let [epochs] = cut(&layout, BAND, DISPLAY_TRANSIENT, [Sampling::Rate(100.0)], progress)?;
+    let whole = || epochs.microvolts.outer_iter().zip(&epochs.exclusions).filter(|(_, why)| why.is_none());
+    let signal_of = |channel: usize| -> Vec<f64> {
+        whole().flat_map(|(epoch, _)| epoch.index_axis_move(Axis(1), channel)).copied().map(f64::from).collect()
+    };
+    let signals: Vec<_> = (0..layout.channel_count).map(signal_of).collect();
+    let amplitudes: Vec<f64> = signals.par_iter().cloned().map(robust_spread).collect();
+    let (typical, flat) = (typical_amplitude(&amplitudes), flat_channels(&amplitudes));
+
+    let quality = |channel: usize| {
+        let amplitude_uv = amplitudes[channel];
+        let same = |(a, b): (&f64, &f64)| (a - b).abs() <= COPY_WITHIN * amplitude_uv;
+        let original = (0..channel).find(|&other| signals[other].iter().zip(&signals[channel]).all(same));
+        let state = match original {
+            _ if flat[channel] => ChannelState::Flat,
+            Some(original) => ChannelState::CopyOf(original),
+            None if amplitude_uv > NOISY_ABOVE * typical => ChannelState::Noisy,
+            None => ChannelState::Good,
+        };
+        ChannelQuality { amplitude_uv, gap_share: gap_share(&layout.runs, channel), state }
+    };
+    Ok((0..layout.channel_count).into_par_iter().map(quality).collect())
+}
+
+/// For each channel, whether its band-passed amplitude is as good as none.
+pub(crate) fn flat_channels(amplitudes: &[f64]) -> Vec<bool> {
+    let floor = FLAT_BELOW * typical_amplitude(amplitudes);
+    amplitudes.iter().map(|&amplitude| amplitude <= floor).collect()
+}
+
+fn typical_amplitude(amplitudes: &[f64]) -> f64 {
+    median(&mut amplitudes.iter().copied().filter(|&amplitude| amplitude > 0.0).collect::<Vec<_>>()).unwrap_or(0.0)
+}
+
+fn excerpts(eeg: &Eeg) -> Layout<'_> {
+    let mut layout = Layout::of_trials(eeg, Span { start_s: 0.0, end_s: 1.0 });
+    let longest = layout.runs.iter().map(ArrayView2::ncols).max().unwrap_or(0);
+    let length = (eeg.sample_rate_hz.ceil() as usize).min(longest).max(1);
+    let in_run = |(run, samples): (usize, &ArrayView2<f32>)| {
+        (0..samples.ncols() / length).map(move |at| Ok(Place { run, sample: at * length }))
+    };
+    let all: Vec<_> = layout.runs.iter().enumerate().flat_map(in_run).collect();
+    layout.places = all.iter().copied().step_by(all.len().div_ceil(EXCERPTS).max(1)).collect();
+    layout.length = length;
+    layout
+}
+
+fn gap_share(runs: &[ArrayView2<f32>], channel: usize) -> f64 {
+    let missing = |run| channel_of(run, channel).iter().filter(|value| !value.is_finite()).count();
+    runs.iter().map(missing).sum::<usize>() as f64 / runs.iter().map(ArrayView2::ncols).sum::<usize>().max(1) as f64
+}

@@ -1,0 +1,128 @@
+//! Cross-validation on contiguous blocks of trials. Neighbouring epochs overlap, so shuffled folds would test on
+//! EEG that was trained on.
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::math::{auc, mean};
+use crate::model::{Committee, FEWEST_OF_EACH_CLASS, Verdicts};
+use crate::progress::Progress;
+use crate::trial::{Answers, Class, TrialId};
+
+/// Whose scores are meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Judge {
+    /// An index into the committee's members.
+    Member(usize),
+    Joint,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CrossValidation {
+    folds: Vec<Fold>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Fold {
+    /// Ascending, and not empty.
+    held_out: Vec<(TrialId, Class)>,
+    /// Of a committee fitted to the other folds, if they held enough of each class.
+    verdicts: Option<Verdicts>,
+}
+
+impl CrossValidation {
+    /// The verdicts of the committee that did not train on `trial`. A trial of unknown class goes with its neighbours.
+    pub(crate) fn verdicts(&self, trial: TrialId) -> Option<&Verdicts> {
+        let fold = self.folds.partition_point(|fold| fold.held_out[0].0 <= trial).saturating_sub(1);
+        self.folds[fold].verdicts.as_ref()
+    }
+
+    /// Out of fold.
+    pub(crate) fn score(&self, judge: Judge, trial: TrialId) -> Option<f64> {
+        let verdicts = self.verdicts(trial)?;
+        match judge {
+            Judge::Member(member) => verdicts.score(member, trial),
+            Judge::Joint => verdicts.joint_score(trial),
+        }
+    }
+
+    /// One for each fold; `None` where it holds one class, or the other folds hold too few of one.
+    pub(crate) fn fold_aucs(&self, judge: Judge) -> Vec<Option<f64>> {
+        let of_fold = |fold: &Fold| {
+            let scored = fold.held_out.iter().map(|&(trial, class)| Some((self.score(judge, trial)?, class)));
+            let (scores, classes): (Vec<_>, Vec<_>) = scored.collect::<Option<_>>()?;
+            auc(&scores, &classes)
+        };
+        self.folds.iter().map(of_fold).collect()
+    }
+
+    /// Over the folds that have an AUC, of which there is at least one.
+    pub(crate) fn mean_auc(&self, judge: Judge) -> f64 {
+        mean(&self.fold_aucs(judge).into_iter().flatten().collect::<Vec<_>>()).unwrap_or(0.5)
+    }
+
+    /// How many usable trials of this class took part.
+    pub(crate) fn count(&self, class: Class) -> usize {
+        self.folds.iter().flat_map(|fold| &fold.held_out).filter(|answer| answer.1 == class).count()
+    }
+
+    pub(crate) fn notices(&self) -> Vec<String> {
+        let unscored = self.fold_aucs(Judge::Joint).iter().filter(|auc| auc.is_none()).count();
+        let notice = format!(
+            "The mean leaves out {unscored} of the {} folds, for lack of one class to test or to train on.",
+            self.folds.len()
+        );
+        if unscored > 0 { vec![notice] } else { Vec::new() }
+    }
+}
+
+/// Splits the usable trials of `known` into `fold_count` blocks, and judges each by a committee fitted to the rest.
+pub(crate) fn cross_validate(
+    committee: &Committee,
+    known: &Answers,
+    fold_count: usize,
+    progress: &Progress,
+) -> Result<CrossValidation> {
+    let usable = known.iter().filter(|(trial, _)| committee.exclusion(**trial).is_none());
+    let usable: Vec<_> = usable.map(|(&trial, &class)| (trial, class)).collect();
+    check_enough(&usable, fold_count)?;
+
+    // The first folds take the remainder, as in scikit-learn's KFold.
+    let start = |fold: usize| fold * (usable.len() / fold_count) + fold.min(usable.len() % fold_count);
+    progress.begin("Cross-validating", fold_count);
+    let fit = |fold: usize| {
+        progress.check()?;
+        let (from, to) = (start(fold), start(fold + 1));
+        let verdicts = committee.fit(&usable[..from].iter().chain(&usable[to..]).copied().collect());
+        progress.step()?;
+        Ok(Fold { held_out: usable[from..to].to_vec(), verdicts })
+    };
+    let result = CrossValidation { folds: (0..fold_count).into_par_iter().map(fit).collect::<Result<_>>()? };
+    if result.fold_aucs(Judge::Joint).iter().all(Option::is_none) {
+        return Err(Error::new(
+            format!("none of the {fold_count} folds holds both classes and leaves enough of each to train on"),
+            "use another number of folds, and keep the trials in the order in which they were shown",
+        ));
+    }
+    Ok(result)
+}
+
+fn check_enough(usable: &[(TrialId, Class)], fold_count: usize) -> Result<()> {
+    for class in [Class::Target, Class::NonTarget] {
+        let count = usable.iter().filter(|answer| answer.1 == class).count();
+        if count <= FEWEST_OF_EACH_CLASS {
+            let plural = if count == 1 { "" } else { "s" };
+            return Err(Error::new(
+                format!("the trials with usable EEG and a known class include {count} {}{plural}", class.name()),
+                format!("cross-validation needs at least {} of each class", FEWEST_OF_EACH_CLASS + 1),
+            ));
+        }
+    }
+    if !(2..=usable.len() / 2).contains(&fold_count) {
+        return Err(Error::new(
+            format!("{} usable trials cannot be split into {fold_count} folds that hold both classes", usable.len()),
+            format!("use from 2 to {} folds", usable.len() / 2),
+        ));
+    }
+    Ok(())
+}
