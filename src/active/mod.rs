@@ -2,6 +2,8 @@
 
 mod learner;
 mod strategy;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use learner::Learner;
 pub(crate) use strategy::{Strategy, order_questions, strategy_now};

@@ -11,6 +11,8 @@ mod fusion;
 mod hdca;
 mod names;
 mod spatial;
+#[cfg(test)]
+mod tests;
 mod training;
 mod verdicts;
 mod xdawn;

@@ -7,6 +7,8 @@ mod layout;
 mod montage;
 mod quality;
 mod resample;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use eeg::{Channel, Eeg, Samples};
 pub(crate) use epochs::{Epochs, Waveform, epochs, waveform};

@@ -126,3 +126,30 @@ fn check_enough(usable: &[(TrialId, Class)], fold_count: usize) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::CommitteeKind;
+    use crate::session::fixture::{Planted, planted};
+
+    #[test]
+    fn no_trial_is_judged_by_a_committee_that_saw_its_class() {
+        let (session, progress) = (planted(Planted { trials: 202, ..Planted::default() }), Progress::default());
+        let committee = Committee::prepare(&session.eeg, CommitteeKind::Classic.members(), &progress).unwrap();
+        let mut known: Answers = TrialId::all(202).zip(session.truth.classes.unwrap().into_iter().flatten()).collect();
+        let honest = cross_validate(&committee, &known, 4, &progress).unwrap();
+
+        let second_fold = 51..102;
+        for (_, class) in known.range_mut(TrialId(second_fold.start)..TrialId(second_fold.end)) {
+            *class = Class::from_is_target(!class.is_target());
+        }
+        let flipped = cross_validate(&committee, &known, 4, &progress).unwrap();
+        for trial in TrialId::all(202) {
+            let same = honest.score(Judge::Joint, trial) == flipped.score(Judge::Joint, trial);
+            assert_eq!(same, second_fold.contains(&trial.0), "{trial:?}");
+        }
+        let [honest, flipped] = [honest, flipped].map(|result| result.fold_aucs(Judge::Joint)[1].unwrap());
+        assert!(honest > 0.8 && (honest + flipped - 1.0).abs() < 1e-12);
+    }
+}

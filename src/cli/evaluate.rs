@@ -1,0 +1,87 @@
+//! `oddball evaluate`: how well the models tell a session's targets, by cross-validation against its truth.
+
+use std::path::PathBuf;
+
+use serde_json::{Map, Value, json};
+
+use super::output::{Output, columns};
+use crate::error::{Error, Result};
+use crate::math::standard_deviation;
+use crate::model::{Committee, CommitteeKind, ModelName};
+use crate::session::Session;
+use crate::study::{CrossValidation, Judge, cross_validate};
+use crate::trial::{Answers, Class, TrialId};
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// A session with known classes in /trials/truth.
+    session: PathBuf,
+
+    /// The committee whose members and joint decision are scored.
+    #[arg(long, value_enum, default_value_t)]
+    committee: CommitteeKind,
+
+    /// Score only these models, separated by commas.
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "LIST")]
+    models: Vec<ModelName>,
+
+    /// The number of contiguous blocks of trials.
+    #[arg(long, default_value_t = 10, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
+    folds: u32,
+}
+
+pub(super) fn run(args: Args, output: &Output) -> Result<()> {
+    let mut models = if args.models.is_empty() { args.committee.members().to_vec() } else { args.models.clone() };
+    models.sort_unstable();
+    models.dedup();
+    let mut judges: Vec<_> = models.iter().enumerate().map(|(at, model)| (model.name(), Judge::Member(at))).collect();
+    if args.models.is_empty() {
+        judges.push(("joint", Judge::Joint));
+    }
+
+    let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
+    output.notices(&session.notices);
+    let result = validate(&session, &models, args.folds as usize, output).map_err(|error| error.in_file(&args.session))?;
+    output.notices(result.notices());
+
+    let (targets, others) = (result.count(Class::Target), result.count(Class::NonTarget));
+    let by_judge = |value: &dyn Fn(Judge) -> Value| -> Map<_, _> {
+        judges.iter().map(|&(name, judge)| (name.to_owned(), value(judge))).collect()
+    };
+    let json = json!({
+        "committee": args.models.is_empty().then(|| args.committee.name()),
+        "trials": targets + others,
+        "targets": targets,
+        "folds": args.folds,
+        "auc": by_judge(&|judge| json!(result.mean_auc(judge))),
+        "fold_auc": by_judge(&|judge| json!(result.fold_aucs(judge))),
+    });
+    let heading = format!("{}: {} trials, {targets} targets, {} folds", session.name(), targets + others, args.folds);
+    output.result(&json, &format!("{}\n{}", columns(&[[heading]]), table(&result, &judges)))
+}
+
+fn validate(session: &Session, models: &[ModelName], folds: usize, output: &Output) -> Result<CrossValidation> {
+    let classes = session.truth.classes.iter().flatten().enumerate();
+    let known: Answers = classes.filter_map(|(trial, class)| Some((TrialId(trial), (*class)?))).collect();
+    if known.is_empty() {
+        return Err(Error::new(
+            "no trial has a known class to score against",
+            "add /trials/truth, with 1 for a target and 0 for a non-target",
+        ));
+    }
+    let committee = output.with_progress(|progress| Committee::prepare(&session.eeg, models, progress))?;
+    output.notices(committee.notices());
+    output.with_progress(|progress| cross_validate(&committee, &known, folds, progress))
+}
+
+fn table(result: &CrossValidation, judges: &[(&str, Judge)]) -> String {
+    let row = |&(name, judge): &(&str, Judge)| {
+        let aucs: Vec<f64> = result.fold_aucs(judge).into_iter().flatten().collect();
+        let (lowest, highest) = (aucs.iter().copied().reduce(f64::min), aucs.iter().copied().reduce(f64::max));
+        let figures = [Some(result.mean_auc(judge)), standard_deviation(&aucs), lowest, highest];
+        let cells = figures.map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.3}")));
+        [name.to_owned()].into_iter().chain(cells).collect()
+    };
+    let header = ["Model", "AUC", "SD", "Lowest", "Highest"].map(String::from).to_vec();
+    columns(&[header].into_iter().chain(judges.iter().map(row)).collect::<Vec<_>>())
+}
