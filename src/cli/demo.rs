@@ -1,0 +1,63 @@
+//! `oddball demo`: the simulated session, written as a file.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use serde_json::json;
+
+use super::output::Output;
+use crate::demo::{self, DemoSettings};
+use crate::error::{Error, Result};
+use crate::files::Overwrite;
+use crate::trial::Class;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// Write the demo as a session file instead of opening it.
+    #[arg(long, value_name = "FILE")]
+    pub(super) out: Option<PathBuf>,
+
+    /// Another seed gives other scenes and other EEG.
+    #[arg(long, value_name = "N", default_value_t = DemoSettings::default().seed)]
+    seed: u64,
+
+    /// How many pictures are shown, from 20 to 20000.
+    #[arg(long, value_name = "N", default_value_t = DemoSettings::default().trials, value_parser = trial_count())]
+    trials: usize,
+
+    /// Replace FILE if it exists.
+    #[arg(long, requires = "out")]
+    force: bool,
+}
+
+impl Args {
+    pub(super) fn settings(&self) -> DemoSettings {
+        DemoSettings { seed: self.seed, trials: self.trials }
+    }
+}
+
+fn trial_count() -> RangedU64ValueParser<usize> {
+    let (fewest, most) = DemoSettings::TRIALS.into_inner();
+    RangedU64ValueParser::new().range(fewest as u64..=most as u64)
+}
+
+pub(super) fn run(args: Args, output: &Output) -> Result<()> {
+    let settings = args.settings();
+    let path = args.out.ok_or_else(|| Error::new("no file is named for the demo", "give --out FILE"))?;
+    let overwrite = Overwrite::if_forced(args.force);
+    overwrite.check(&path)?;
+    let session = output.with_progress(|progress| {
+        let session = demo::generate(settings, progress)?;
+        session.write(&path, overwrite, progress).map(|()| session)
+    })?;
+    let (trials, pictures) = (session.trial_count(), session.pictures.count());
+    let targets = session.truth.classes.iter().flatten().filter(|&&class| class == Some(Class::Target)).count();
+    let file = path.display().to_string();
+    output.result(
+        &json!({
+            "file": file, "simulated": true, "seed": settings.seed,
+            "trials": trials, "targets": targets, "pictures": pictures,
+        }),
+        &format!("Wrote {file}: a simulated session of {trials} trials, {targets} of them targets."),
+    )
+}
