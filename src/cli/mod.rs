@@ -1,5 +1,6 @@
 //! The command line: a file for each command, arguments in, text or JSON out.
 
+mod demo;
 mod output;
 
 use std::process::ExitCode;
@@ -22,7 +23,10 @@ struct Cli {
 }
 
 #[derive(Debug, Subcommand)]
-enum Command {}
+enum Command {
+    /// Open the simulated demo, or write it as a session.
+    Demo(demo::Args),
+}
 
 pub(crate) fn run() -> ExitCode {
     let cli = Cli::parse();
@@ -39,5 +43,6 @@ pub(crate) fn run() -> ExitCode {
 fn dispatch(cli: Cli, output: &Output) -> Result<()> {
     match cli.command {
         None => Ok(()),
+        Some(Command::Demo(args)) => demo::run(args, output),
     }
 }

@@ -31,7 +31,11 @@ const ELECTRODE_NOISE_UV: f32 = 1.6;
 enum Generator {
     /// The nth of the 1/f sources that are spread under the scalp.
     Ongoing(usize),
-    Alpha { near: &'static str, peak_hz: f32, rms_uv: f32 },
+    Alpha {
+        near: &'static str,
+        peak_hz: f32,
+        rms_uv: f32,
+    },
     Blinks,
     Visual,
     P300,

@@ -57,7 +57,9 @@ pub(crate) fn generate(settings: DemoSettings, progress: &Progress) -> Result<Se
         },
         eeg: eeg::simulate(&schedule, seed, progress)?,
         truth: Truth {
-            classes: Some(showings.iter().map(|shown| Some(Class::from_is_target(shown.kind == Kind::Target))).collect()),
+            classes: Some(
+                showings.iter().map(|shown| Some(Class::from_is_target(shown.kind == Kind::Target))).collect(),
+            ),
             kinds: Some(showings.iter().map(|shown| shown.kind.name().to_owned()).collect()),
             response_times_s: Some(showings.iter().map(Showing::response_time_s).collect()),
         },

@@ -30,7 +30,9 @@ fn channel(session: &Session, name: &str) -> usize {
 /// `[channel, sample]`, the first 0.9 s.
 fn average(session: &Session, trials: &[usize]) -> Array2<f32> {
     let (microvolts, onsets, _) = recording(session);
-    let epoch = |&trial: &usize| microvolts.slice(s![.., onsets[trial] as usize..onsets[trial] as usize + samples(0.9)]).to_owned();
+    let epoch = |&trial: &usize| {
+        microvolts.slice(s![.., onsets[trial] as usize..onsets[trial] as usize + samples(0.9)]).to_owned()
+    };
     trials.iter().map(epoch).reduce(|sum, epoch| sum + epoch).unwrap() / trials.len() as f32
 }
 
@@ -48,7 +50,8 @@ fn mean_uv(average: &Array2<f32>, channel: usize, from_s: f64, to_s: f64) -> f32
 
 #[test]
 fn the_seed_alone_decides_the_session() {
-    let on_threads = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| demo(3, 60));
+    let on_threads =
+        |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| demo(3, 60));
     let (one, many, other) = (on_threads(1), on_threads(3), demo(4, 60));
     assert!(one.eeg == many.eeg && one.truth == many.truth && one.press_samples == many.press_samples);
     assert_eq!(one.pictures.decode(PictureId(7)).unwrap(), many.pictures.decode(PictureId(7)).unwrap());

@@ -84,7 +84,9 @@ fn hangar(scene: &mut Scene, frame: Frame) {
 fn control_tower(canvas: &mut Canvas, at: Point) {
     canvas.shadow(&circle(at, 5.0), 34.0);
     canvas.shadow_aloft(&circle(at, 10.0), 36.0);
-    for (radius, colour) in [(12.0, WHITE.times(0.85)), (10.0, hex(0x3F7088)), (7.0, WHITE.times(0.9)), (1.5, hex(0xB5473A))] {
+    for (radius, colour) in
+        [(12.0, WHITE.times(0.85)), (10.0, hex(0x3F7088)), (7.0, WHITE.times(0.9)), (1.5, hex(0xB5473A))]
+    {
         canvas.raised.fill(&circle(at, radius), colour);
     }
 }

@@ -258,7 +258,8 @@ impl Canvas {
             for ((pixel, source), (sideways, grain)) in row.iter_mut().zip(source).zip(sideways.iter().zip(grain)) {
                 let (source, light) = (source.map(f32::from), exposure - sideways + grain);
                 let grey = GREYING * (0.3 * source[0] + 0.6 * source[1] + 0.1 * source[2]);
-                *pixel = from_fn(|part| byte((source[part] * (1.0 - GREYING) + grey) * light * tint[part] + HAZE[part]));
+                *pixel =
+                    from_fn(|part| byte((source[part] * (1.0 - GREYING) + grey) * light * tint[part] + HAZE[part]));
             }
         }
         picture

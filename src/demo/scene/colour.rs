@@ -92,9 +92,8 @@ impl Clouds {
                 let share = along as f32 / cell as f32;
                 from + (to - from) * share * share * (3.0 - 2.0 * share)
             };
-            let knot = |column: usize, line: usize| {
-                speckle(((cell * TILE + line % cells) * TILE + column % cells) as u32)
-            };
+            let knot =
+                |column: usize, line: usize| speckle(((cell * TILE + line % cells) * TILE + column % cells) as u32);
             let post = |column| blend(knot(column, y / cell), knot(column, y / cell + 1), y % cell);
             for column in 0..cells {
                 let (left, right) = (post(column), post(column + 1));

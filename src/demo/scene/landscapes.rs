@@ -169,7 +169,8 @@ fn coast(scene: &mut Scene, grid: Frame) -> Built {
     let shore = winding(scene, line, 45.0);
     let water = Water::new(shore, |_| (0.0, 2000.0));
     water.draw(scene, Shore::Beach);
-    let road = Road { course: Course { frame: line.moved(0.0, -135.0), swing: 0.6 * shore.swing, ..shore }, width: 15.0 };
+    let road =
+        Road { course: Course { frame: line.moved(0.0, -135.0), swing: 0.6 * shore.swing, ..shore }, width: 15.0 };
     roads(scene, &[road]);
     let site = water_site(scene, &water, 90.0);
     let (middle, reach) = (scene.dice.within(200.0), scene.dice.between(100.0, 330.0));
@@ -240,7 +241,8 @@ fn harbour(scene: &mut Scene, grid: Frame) -> Built {
 }
 
 fn freighter(scene: &mut Scene, frame: Frame) {
-    let outline = frame.symmetric(&[(125.0, 0.0), (116.0, 10.0), (100.0, 18.0), (80.0, 21.0), (-108.0, 21.0), (-118.0, 15.0)]);
+    let outline =
+        frame.symmetric(&[(125.0, 0.0), (116.0, 10.0), (100.0, 18.0), (80.0, 21.0), (-108.0, 21.0), (-118.0, 15.0)]);
     scene.canvas.block(&outline, 9.0, hex(scene.dice.pick(&[0x7E4A3E, 0x4F6B5E, 0x5B6570])));
     scene.canvas.raised.border(&outline, 1.4, WHITE.times(0.8));
     containers(scene, frame.moved(6.0, 0.0), 178.0, 39.0);

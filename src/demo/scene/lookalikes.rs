@@ -9,9 +9,11 @@ use super::geometry::{Frame, circle, steps};
 use super::water::{hull, wake};
 use super::{Scene, Site};
 
+type Lookalike = fn(&mut Scene, Frame);
+
 pub(super) fn draw(scene: &mut Scene, site: Site) {
     scene.canvas.flatten();
-    let (at, choices): (_, &[fn(&mut Scene, Frame)]) = match site {
+    let (at, choices): (_, &[Lookalike]) = match site {
         Site::Land(at) => (at, &[turbine_ashore, church, crane]),
         Site::Water(at) => (at, &[trimaran, trimaran, turbine]),
     };
@@ -38,7 +40,8 @@ fn turbine(scene: &mut Scene, frame: Frame) {
     canvas.tube(foot, &[(-27.0, 3.6), (-40.0, 3.8), (-42.0, 2.5)], WHITE.times(0.95));
     for blade in 0..3 {
         let arm = frame.turned(TAU * blade as f32 / 3.0 + TAU / 15.0 * scene.time).scaled(scale);
-        let outline = arm.shape(&[(0.0, -1.6), (30.0, -1.9), (60.0, -0.6), (60.0, 0.7), (14.0, 5.4), (6.0, 1.8), (0.0, 1.6)]);
+        let outline =
+            arm.shape(&[(0.0, -1.6), (30.0, -1.9), (60.0, -0.6), (60.0, 0.7), (14.0, 5.4), (6.0, 1.8), (0.0, 1.6)]);
         canvas.shadow_aloft(&outline, HEIGHT);
         canvas.raised.border(&outline, 1.3, INK.faded(0.35));
         canvas.raised.fill(&outline, WHITE);
@@ -61,7 +64,8 @@ fn church(scene: &mut Scene, frame: Frame) {
         seams(canvas, part, length);
     }
     Roof { length: 16.0, width: 16.0, height: 24.0, hip: 8.0, colour: colour.times(0.9) }.draw(canvas, transept);
-    Roof { length: 23.0, width: 23.0, height: 28.0, hip: 11.5, colour: hex(0xA85A42) }.draw(canvas, frame.moved(-42.0, 0.0));
+    Roof { length: 23.0, width: 23.0, height: 28.0, hip: 11.5, colour: hex(0xA85A42) }
+        .draw(canvas, frame.moved(-42.0, 0.0));
 }
 
 fn seams(canvas: &mut Canvas, frame: Frame, length: f32) {

@@ -84,7 +84,8 @@ impl Nursery {
             _ => return self.plant_hedges(canvas, field),
         };
         let grid = steps(-330.0, 330.0, spacing);
-        let mut places: Vec<Point> = grid.clone().flat_map(|x| grid.clone().map(move |y| field.frame.at(x, y))).collect();
+        let mut places: Vec<Point> =
+            grid.clone().flat_map(|x| grid.clone().map(move |y| field.frame.at(x, y))).collect();
         places.retain(|&at| in_view(at, -12.0) && field.holds(at, 7.0 - jitter));
         self.dice.shuffle(&mut places);
         for at in places {
