@@ -11,6 +11,8 @@ mod pictures;
 mod read;
 mod samples;
 mod stimuli;
+#[cfg(test)]
+mod tests;
 mod trials;
 mod write;
 
