@@ -1,1 +1,14 @@
-//! The analyst's labels and the append-only log that keeps them.
+//! The analyst's labels and the append-only log that keeps them. `docs/labels.md` describes the file.
+
+mod format;
+mod history;
+mod journal;
+mod log;
+mod marks;
+mod place;
+mod settings;
+
+pub(crate) use history::Round;
+pub(crate) use log::LabelLog;
+pub(crate) use marks::{Change, Labels, Mark, Source};
+pub(crate) use settings::{Settings, answer_covers_repeats};

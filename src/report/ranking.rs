@@ -1,0 +1,165 @@
+//! Every trial or picture in the order in which to look at it, and that list as a file.
+
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::csv::to_csv;
+use crate::error::{Error, Result};
+use crate::files::{self, Overwrite};
+use crate::labels::{Labels, Source};
+use crate::model::Verdicts;
+use crate::session::{Pictures, Session};
+use crate::trial::{Class, PictureId, TrialId};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum RankBy {
+    /// A row for each trial.
+    #[default]
+    Trial,
+    /// A row for each picture, its showings combined.
+    Picture,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Ranked {
+    /// The first showing.
+    pub(crate) trial: TrialId,
+    pub(crate) trials: Vec<TrialId>,
+    pub(crate) picture: Option<PictureId>,
+    pub(crate) label: Option<(Class, Source)>,
+    /// The committee's view, of labelled rows too. `None` with no model or no usable EEG.
+    pub(crate) probability: Option<f64>,
+    pub(crate) confidence: Option<f64>,
+}
+
+/// The committee's view of one trial or picture.
+#[derive(Clone, Copy, Debug)]
+struct View {
+    /// Orders the rows, since probabilities near 1 round to the same number.
+    logit: f64,
+    probability: f64,
+    confidence: f64,
+}
+
+/// Labelled targets, the unlabelled, those with no usable EEG, labelled non-targets; each part by falling
+/// probability, then by trial. A trial that showed no picture always has a row of its own.
+pub(crate) fn rank(
+    by: RankBy,
+    trial_count: usize,
+    pictures: &Pictures,
+    labels: &Labels,
+    verdicts: Option<&Verdicts>,
+) -> Vec<Ranked> {
+    rank_by_views(by, trial_count, pictures, labels, |trial| {
+        let verdicts = verdicts?;
+        Some(View {
+            logit: verdicts.joint_score(trial)?,
+            probability: verdicts.probability(trial)?,
+            confidence: verdicts.confidence(trial)?,
+        })
+    })
+}
+
+fn rank_by_views(
+    by: RankBy,
+    trial_count: usize,
+    pictures: &Pictures,
+    labels: &Labels,
+    view_of: impl Fn(TrialId) -> Option<View>,
+) -> Vec<Ranked> {
+    let alone = TrialId::all(trial_count).filter(|&trial| by == RankBy::Trial || pictures.cover(trial).is_none());
+    let mut groups: Vec<Vec<TrialId>> = alone.map(|trial| vec![trial]).collect();
+    if by == RankBy::Picture {
+        groups.extend(pictures.trials_by_cover().into_values());
+    }
+    let scored_row = |trials: Vec<TrialId>| {
+        let trial = *trials.first()?;
+        let views = trials.iter().filter_map(|&trial| view_of(trial)).filter(|view| view.logit.is_finite());
+        let view = combined_view(&views.collect::<Vec<_>>());
+        let row = Ranked {
+            trial,
+            picture: pictures.cover(trial),
+            label: combined_label(&trials, labels),
+            probability: view.map(|view| view.probability),
+            confidence: view.map(|view| view.confidence),
+            trials,
+        };
+        Some((view.map_or(f64::NEG_INFINITY, |view| view.logit), row))
+    };
+    let part = |row: &Ranked| match row.label {
+        Some((Class::Target, _)) => 0,
+        None => 1,
+        Some((Class::NonTarget, _)) => 2,
+    };
+    let mut rows: Vec<(f64, Ranked)> = groups.into_iter().filter_map(scored_row).collect();
+    rows.sort_unstable_by(|(a_logit, a), (b_logit, b)| {
+        part(a).cmp(&part(b)).then(b_logit.total_cmp(a_logit)).then(a.trial.cmp(&b.trial))
+    });
+    rows.into_iter().map(|(_, row)| row).collect()
+}
+
+/// Averages the showings' log-odds. Summing them would count the share of targets among the labels once for each
+/// showing, and so rank pictures by how often they were shown.
+fn combined_view(views: &[View]) -> Option<View> {
+    if views.len() < 2 {
+        return views.first().copied();
+    }
+    let mean = |value: fn(&View) -> f64| views.iter().map(value).sum::<f64>() / views.len() as f64;
+    let logit = mean(|view| view.logit);
+    Some(View { logit, probability: 1.0 / (1.0 + (-logit).exp()), confidence: mean(|view| view.confidence) })
+}
+
+/// The class of most labelled showings. A tie goes to the target, which is the dearer one to miss.
+fn combined_label(trials: &[TrialId], labels: &Labels) -> Option<(Class, Source)> {
+    let given = || trials.iter().filter_map(|&trial| labels.label(trial));
+    let targets = given().filter(|(class, _)| class.is_target()).count();
+    let winner = Class::from_is_target(2 * targets >= given().count());
+    given().filter(|(class, _)| *class == winner).min()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RankingFormat {
+    Csv,
+    Json,
+}
+
+impl RankingFormat {
+    pub(crate) fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("csv") => Ok(Self::Csv),
+            Some("json") => Ok(Self::Json),
+            _ => Err(Error::new("a ranking is written as CSV or JSON", "end the name in .csv or .json").in_file(path)),
+        }
+    }
+}
+
+/// Writes the rows in the format that the extension names. Where a row stands for several trials, a last column
+/// counts them, which also lets `label --from` give the label back to all.
+pub(crate) fn export_ranking(rows: &[Ranked], session: &Session, path: &Path, overwrite: Overwrite) -> Result<()> {
+    let mut header = vec!["rank", "trial", "picture", "label", "source", "probability", "confidence"];
+    if rows.iter().any(|row| row.trials.len() > 1) {
+        header.push("showings");
+    }
+    let cells = (1_usize..).zip(rows).map(|(rank, row)| {
+        let cells = [
+            json!(rank),
+            json!(row.trial),
+            json!(row.picture.map(|picture| session.pictures.name(picture))),
+            json!(row.label.map(|(class, _)| class.name())),
+            json!(row.label.map_or("model", |(_, source)| source.name())),
+            json!(row.probability),
+            json!(row.confidence),
+            json!(row.trials.len()),
+        ];
+        cells.into_iter().take(header.len()).collect::<Vec<_>>()
+    });
+    let text = match RankingFormat::of(path)? {
+        RankingFormat::Csv => to_csv(&header, cells),
+        RankingFormat::Json => {
+            let object = |cells| Value::Object(Map::from_iter(header.iter().map(|&name| name.to_owned()).zip(cells)));
+            format!("[\n{}\n]\n", cells.map(|cells| object(cells).to_string()).collect::<Vec<_>>().join(",\n"))
+        }
+    };
+    files::write(path, overwrite, text.as_bytes())
+}
