@@ -30,7 +30,10 @@ pub(crate) struct LabelLog {
 enum Access {
     Writing(Journal),
     /// Opened to write, but it cannot for now. `why` is a sentence for the screen.
-    Waiting { why: String, refusal: Error },
+    Waiting {
+        why: String,
+        refusal: Error,
+    },
     Reading,
 }
 

@@ -1,13 +1,16 @@
 //! The analyst's labels and the append-only log that keeps them. `docs/labels.md` describes the file.
 
+mod adopt;
 mod format;
 mod history;
 mod journal;
 mod log;
 mod marks;
+mod names;
 mod place;
 mod settings;
 
+pub(crate) use adopt::Offer;
 pub(crate) use history::Round;
 pub(crate) use log::LabelLog;
 pub(crate) use marks::{Change, Labels, Mark, Source};

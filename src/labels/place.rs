@@ -79,7 +79,10 @@ impl Place {
     }
 
     pub(super) fn kept_in_data_dir(&self) -> String {
-        format!("Labels are kept in {}, since they could not be written beside the session.", self.in_data_dir.display())
+        format!(
+            "Labels are kept in {}, since they could not be written beside the session.",
+            self.in_data_dir.display()
+        )
     }
 
     /// Points to the log of a session like this one that lay elsewhere, as on a disc that is now mounted under

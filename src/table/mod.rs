@@ -1,5 +1,171 @@
-//! Tables as people and spreadsheets save them.
+//! Tables as people and spreadsheets save them. `docs/labels.md` lists the forms that are read.
+//!
+//! Bytes become text (`encoding`), text becomes a grid of cells (`layout`, `grid`), and a [`Table`] gives the
+//! cells meaning. Another file type needs only to fill a grid.
 
+mod cell;
+mod encoding;
 mod formula;
+mod grid;
+mod layout;
+mod number;
+#[cfg(test)]
+mod tests;
 
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub(crate) use cell::Cell;
 pub(crate) use formula::{guard_formula, unguard_formula};
+
+use crate::error::{Error, Result};
+use grid::Grid;
+
+const MAX_BYTES: u64 = 256 << 20;
+
+/// The names that a column may go by, the usual one first. Letter case, spaces and punctuation do not count.
+pub(crate) type Names<'a> = &'a [&'a str];
+
+#[derive(Debug)]
+pub(crate) struct Table {
+    grid: Grid,
+    /// Rows of the grid.
+    header: usize,
+    body: Vec<usize>,
+    notices: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Column(usize);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row<'a> {
+    table: &'a Table,
+    index: usize,
+}
+
+/// Reads the table at `path` and returns what `interpret` makes of it, with notices of what was assumed.
+/// The header is the first row that has a column for each of `wanted`; with none wanted, the first full row.
+///
+/// A file in a legacy code page does not say which. Western European is tried first; if `interpret` refuses that,
+/// another is accepted provided that all which it accepts give the same result.
+pub(crate) fn read<T: PartialEq>(
+    path: &Path,
+    wanted: &[Names],
+    interpret: impl Fn(&Table) -> Result<T>,
+) -> Result<(T, Vec<String>)> {
+    read_bytes(&load(path)?, wanted, interpret).map_err(|error| error.in_file(path))
+}
+
+fn load(path: &Path) -> Result<Vec<u8>> {
+    let failed = |error| Error::io(path, "read the table", &error);
+    let file = File::open(path).map_err(failed)?;
+    let mut bytes = Vec::new();
+    // A pipe has no length to ask for, so the reading is bounded too.
+    let is_too_large = file.metadata().map_err(failed)?.len() > MAX_BYTES
+        || file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > MAX_BYTES;
+    if is_too_large {
+        return Err(Error::new(format!("the table is larger than {} MB", MAX_BYTES >> 20), "split it").in_file(path));
+    }
+    Ok(bytes)
+}
+
+fn read_bytes<T: PartialEq>(
+    bytes: &[u8],
+    wanted: &[Names],
+    interpret: impl Fn(&Table) -> Result<T>,
+) -> Result<(T, Vec<String>)> {
+    let read_text = |text: &str| {
+        let table = Table::parse(text, wanted)?;
+        Ok((interpret(&table)?, table.notices))
+    };
+    if let Some(text) = encoding::decode_unicode(bytes)? {
+        return read_text(&text);
+    }
+    let mut readings = encoding::decode_legacy(bytes).map(|(code_page, text)| {
+        let (value, mut notices) = read_text(&text)?;
+        notices.push(format!("The table is not in Unicode and was read as {code_page}."));
+        Ok((value, notices))
+    });
+    let refusal = match readings.next() {
+        Some(Err(refusal)) => refusal,
+        Some(accepted) => return accepted,
+        None => encoding::unknown(),
+    };
+    let mut accepted = readings.flatten();
+    let first = accepted.next().ok_or(refusal)?;
+    if accepted.all(|other| other.0 == first.0) { Ok(first) } else { Err(encoding::unknown()) }
+}
+
+impl Table {
+    fn parse(text: &str, wanted: &[Names]) -> Result<Self> {
+        let (grid, header) = layout::arrange(text, wanted)?;
+        let mut table = Self { grid, header, body: Vec::new(), notices: Vec::new() };
+        if header > 0 {
+            table.notices.push(format!("The header is on {}; what is above it was passed over.", table.place(header)));
+        }
+        let mut remarks = Vec::new();
+        for index in header + 1..table.grid.row_count() {
+            if layout::is_remark(&table.grid, index, header) {
+                remarks.push(index);
+            } else {
+                table.check_width(index)?;
+                table.body.push(index);
+            }
+        }
+        if let Some(&first) = remarks.first() {
+            let (count, first) = (remarks.len(), table.place(first));
+            table
+                .notices
+                .push(format!("Comments, rules or repeated headers passed over: {count}, the first on {first}."));
+        }
+        Ok(table)
+    }
+
+    /// A cell beyond the header means that the row's cells may all have slipped.
+    fn check_width(&self, index: usize) -> Result<()> {
+        match self.grid.row(index).skip(self.grid.width(self.header)).find(|cell| !cell.is_empty()) {
+            None => Ok(()),
+            Some(extra) => Err(Error::new(
+                format!("{} has more cells than the header, such as {}", self.place(index), cell::quote(extra)),
+                "name every column, and put text that holds the separator in double quotes",
+            )),
+        }
+    }
+
+    fn place(&self, index: usize) -> String {
+        self.grid.place(index)
+    }
+
+    /// The column with the usual name, or else the one with any of the others. Two that fit equally are refused.
+    pub(crate) fn column(&self, names: Names) -> Result<Option<Column>> {
+        let named = |names: Names| -> Vec<(usize, &str)> {
+            self.grid.row(self.header).enumerate().filter(|(_, name)| layout::is_one_of(name, names)).collect()
+        };
+        let usual = named(&names[..names.len().min(1)]);
+        match (if usual.is_empty() { named(names) } else { usual })[..] {
+            [] => Ok(None),
+            [(index, _)] => Ok(Some(Column(index))),
+            [(_, first), (_, second), ..] => Err(Error::new(
+                format!("{} has both {} and {}", self.place(self.header), cell::quote(first), cell::quote(second)),
+                format!("keep one column named '{}' and rename the other", names[0]),
+            )),
+        }
+    }
+
+    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        self.body.iter().map(|&index| Row { table: self, index })
+    }
+}
+
+impl<'a> Row<'a> {
+    /// Such as "line 7", counted as an editor does.
+    pub(crate) fn place(self) -> String {
+        self.table.place(self.index)
+    }
+
+    pub(crate) fn cell(self, column: Column) -> Cell<'a> {
+        Cell { row: self, column }
+    }
+}

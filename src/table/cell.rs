@@ -1,0 +1,58 @@
+//! One cell, and the words that people put in it.
+
+use super::{Column, Row};
+use crate::error::{Error, Result};
+use crate::trial::Class;
+
+/// As spreadsheets, R, pandas and BIDS write it.
+const MISSING: &[&str] = &["", "n/a", "#n/a", "na", "<na>", "nan", "null", "none", "-", "–", "—"];
+
+/// After the English words come those that a spreadsheet in another language saves for true and false.
+const YES: &[&str] = &["target", "yes", "true", "t", "y", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"];
+const NO: &[&str] =
+    &["nontarget", "nottarget", "notatarget", "no", "false", "n", "f", "nt", "falsch", "faux", "falso", "onwaar"];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cell<'a> {
+    pub(super) row: Row<'a>,
+    pub(super) column: Column,
+}
+
+impl<'a> Cell<'a> {
+    /// Without quotes or padding. Empty where the row stops short.
+    pub(crate) fn text(self) -> &'a str {
+        self.row.table.grid.cell(self.row.index, self.column.0)
+    }
+
+    pub(crate) fn is_missing(self) -> bool {
+        MISSING.iter().any(|word| self.text().eq_ignore_ascii_case(word))
+    }
+
+    pub(crate) fn class(self) -> Result<Option<Class>> {
+        if self.is_missing() {
+            return Ok(None);
+        }
+        let word = self.text().to_lowercase().replace(|c: char| c.is_whitespace() || "-_‐‑–".contains(c), "");
+        let number = super::number::without_text_mark(self.text()).replace(',', ".").parse::<f64>().ok();
+        if YES.contains(&&*word) || number == Some(1.0) {
+            Ok(Some(Class::Target))
+        } else if NO.contains(&&*word) || number == Some(0.0) {
+            Ok(Some(Class::NonTarget))
+        } else {
+            Err(self.refuse("is not a class", "write target or non-target, yes or no, true or false, or 1 or 0"))
+        }
+    }
+
+    /// An error that names the line, the column and the value. `fault` completes "the value ...".
+    pub(crate) fn refuse(self, fault: &str, remedy: impl Into<String>) -> Error {
+        let table = self.row.table;
+        let column = table.grid.cell(table.header, self.column.0);
+        Error::new(format!("{}: {column:.40} {} {fault}", self.row.place(), quote(self.text())), remedy)
+    }
+}
+
+/// Text from a file, short enough for a message.
+pub(super) fn quote(text: &str) -> String {
+    const LONGEST: usize = 120;
+    format!("'{text:.LONGEST$}{}'", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+}
