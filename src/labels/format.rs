@@ -70,7 +70,7 @@ pub(super) fn header_line(identity: &Identity, settings: &StoredSettings) -> Str
 }
 
 pub(super) fn event_line(event: &Event) -> String {
-    let changing = |name: &str, changes: &[Change]| json!({ "event": name, "changes": changes.iter().map(change_json).collect::<Value>() });
+    let changing = |name: &str, changes: &[Change]| json!({ "event": name, "changes": Value::from_iter(changes.iter().map(change_json)) });
     stamped(match event {
         Event::Mark(changes) => changing("mark", changes),
         Event::Undo(changes) => changing("undo", changes),

@@ -1,6 +1,6 @@
 //! A file held by one writer, which grows by whole, synced writes or not at all.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
@@ -194,26 +194,30 @@ fn read_bounded(file: &File) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+fn for_writing() -> fs::OpenOptions {
+    File::options().read(true).write(true).create(true).truncate(false).clone()
+}
+
 /// The file, and whether it could be locked.
+#[cfg(not(windows))]
 fn open_exclusively(path: &Path) -> io::Result<(File, bool)> {
-    let mut options = File::options();
-    options.read(true).write(true).create(true).truncate(false);
-    // A Windows lock would shut out readers too, so there the handle itself refuses other writers.
-    #[cfg(windows)]
-    {
-        const SHARE_READ_AND_DELETE: u32 = 0x1 | 0x4;
-        const SHARING_VIOLATION: i32 = 32;
-        std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, SHARE_READ_AND_DELETE);
-        return match options.open(path) {
-            Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => Err(ErrorKind::WouldBlock.into()),
-            opened => Ok((opened?, true)),
-        };
-    }
-    let file = options.open(path)?;
+    let file = for_writing().open(path)?;
     match file.try_lock() {
         Ok(()) => Ok((file, true)),
-        Err(TryLockError::WouldBlock) => Err(ErrorKind::WouldBlock.into()),
-        Err(TryLockError::Error(_)) => Ok((file, false)),
+        Err(fs::TryLockError::WouldBlock) => Err(ErrorKind::WouldBlock.into()),
+        Err(fs::TryLockError::Error(_)) => Ok((file, false)),
+    }
+}
+
+/// A Windows lock would shut out readers too, so there the handle itself refuses other writers.
+#[cfg(windows)]
+fn open_exclusively(path: &Path) -> io::Result<(File, bool)> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const SHARE_READ_AND_DELETE: u32 = 0x1 | 0x4;
+    const SHARING_VIOLATION: i32 = 32;
+    match for_writing().share_mode(SHARE_READ_AND_DELETE).open(path) {
+        Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => Err(ErrorKind::WouldBlock.into()),
+        opened => Ok((opened?, true)),
     }
 }
 

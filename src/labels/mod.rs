@@ -9,6 +9,8 @@ mod marks;
 mod names;
 mod place;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use adopt::Offer;
 pub(crate) use history::Round;

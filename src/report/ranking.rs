@@ -163,3 +163,51 @@ pub(crate) fn export_ranking(rows: &[Ranked], session: &Session, path: &Path, ov
     };
     files::write(path, overwrite, text.as_bytes())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::labels::Mark;
+
+    /// Trial `i` shows `covers[i]` and scores `logits[i]`, where NaN is no usable EEG.
+    fn ranked(by: RankBy, covers: &[Option<usize>], logits: &[f64], labels: &[(usize, Class)]) -> Vec<Ranked> {
+        let shown = covers.iter().map(|cover| Vec::from_iter(cover.map(PictureId))).collect();
+        let mark = |&(trial, class)| (TrialId(trial), Mark::Labelled { class, source: Source::Table });
+        let view = |trial: TrialId| {
+            let logit = Some(logits[trial.0]).filter(|logit| !logit.is_nan())?;
+            Some(View { logit, probability: 1.0 / (1.0 + (-logit).exp()), confidence: logit.abs() })
+        };
+        let pictures = Pictures { shown, ..Pictures::default() };
+        rank_by_views(by, logits.len(), &pictures, &labels.iter().map(mark).collect(), view)
+    }
+
+    fn order(rows: &[Ranked]) -> Vec<usize> {
+        rows.iter().map(|row| row.trial.0).collect()
+    }
+
+    #[test]
+    fn labels_outrank_the_model_and_certainties_keep_their_order() {
+        let logits = [f64::NAN, 50.0, 60.0, -9.0, 99.0, -1.0, -1.0, f64::NAN];
+        let rows =
+            ranked(RankBy::Trial, &[], &logits, &[(3, Class::Target), (4, Class::NonTarget), (7, Class::Target)]);
+        assert_eq!(order(&rows), [3, 7, 2, 1, 5, 6, 0, 4]);
+        assert_eq!((rows[2].probability, rows[3].probability, rows[6].probability), (Some(1.0), Some(1.0), None));
+    }
+
+    #[test]
+    fn a_picture_has_the_mean_log_odds_of_its_usable_showings() {
+        let covers = [Some(0), Some(1), Some(0), None, Some(0), None];
+        let rows = ranked(RankBy::Picture, &covers, &[3.0, 2.0, -3.0, 1.0, f64::NAN, -1.0], &[]);
+        assert_eq!(order(&rows), [1, 3, 0, 5]);
+        assert_eq!((rows[2].probability, rows[2].confidence), (Some(0.5), Some(3.0)));
+        assert_eq!(rows[2].trials, [0, 2, 4].map(TrialId));
+    }
+
+    #[test]
+    fn a_picture_has_the_label_of_most_showings() {
+        let class = |labels| ranked(RankBy::Picture, &[Some(0); 4], &[0.0; 4], labels)[0].label.map(|(class, _)| class);
+        let labels = [(0, Class::NonTarget), (1, Class::Target), (2, Class::NonTarget)];
+        let expected = [None, Some(Class::NonTarget), Some(Class::Target), Some(Class::NonTarget)];
+        assert_eq!([0, 1, 2, 3].map(|count| class(&labels[..count])), expected);
+    }
+}
