@@ -1,6 +1,8 @@
 //! The command line: a file for each command, arguments in, text or JSON out.
 
 mod demo;
+mod export;
+mod label;
 mod output;
 
 use std::process::ExitCode;
@@ -26,6 +28,10 @@ struct Cli {
 enum Command {
     /// Open the simulated demo, or write it as a session.
     Demo(demo::Args),
+    /// Add labels from a table, or from the classes that the session holds.
+    Label(label::Args),
+    /// Write the ranking of the trials or pictures as CSV or JSON.
+    Export(export::Args),
 }
 
 pub(crate) fn run() -> ExitCode {
@@ -44,5 +50,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
     match cli.command {
         None => Ok(()),
         Some(Command::Demo(args)) => demo::run(args, output),
+        Some(Command::Label(args)) => label::run(args, output),
+        Some(Command::Export(args)) => export::run(args, output),
     }
 }

@@ -1,4 +1,6 @@
 //! Tests that drive the `oddball` binary. They are modules of one program, because each program links the whole crate.
 #![cfg(test)]
 
+mod export;
+mod label;
 mod support;
