@@ -19,9 +19,9 @@ const CHANNELS: [&str; 32] = [
 const RATE: f32 = RATE_HZ as f32;
 
 /// The peak of a noticed target's P300 at Pz. This against `P300_ONGOING_UV` sets how hard the demo is.
-const P300_UV: f32 = 11.0;
+const P300_UV: f32 = 15.0;
 /// What the P300's own generator does between responses. No spatial filter can take it away.
-const P300_ONGOING_UV: f32 = 5.0;
+const P300_ONGOING_UV: f32 = 6.5;
 /// The latency at the median response time.
 const P300_LATENCY_S: f32 = 0.45;
 const ONGOING_SOURCES: usize = 22;
@@ -104,7 +104,7 @@ impl Generator {
             },
             Self::Blinks => {
                 let eyes = [[-0.33, 0.9, -0.3], [0.33, 0.9, -0.3]];
-                let falloff = |at| eyes.iter().map(|&eye| (squared_distance(at, eye) + 0.3).powf(-1.3)).sum();
+                let falloff = |at| eyes.iter().map(|&eye| (squared_distance(at, eye) + 0.3).powf(-1.55)).sum();
                 Source { pattern: pattern(falloff), microvolts: blinks(count, dice) }
             }
             Self::Visual => Source {
