@@ -22,7 +22,8 @@ fn prepared() -> (Learner, Vec<Class>) {
 fn learns_from_no_labels_through_the_three_phases() {
     let (learner, truth) = prepared();
     let (mut answers, mut phases) = (Answers::new(), Vec::new());
-    let unasked = |answers: &Answers| TrialId::all(TRIALS).skip(1).filter(|id| !answers.contains_key(id)).collect::<Vec<_>>();
+    let unasked =
+        |answers: &Answers| TrialId::all(TRIALS).skip(1).filter(|id| !answers.contains_key(id)).collect::<Vec<_>>();
     for round in 0..15 {
         let verdicts = learner.fit(&answers);
         phases.push(strategy_now(Strategy::LeastConfident, &answers, verdicts.as_ref()));
@@ -45,7 +46,10 @@ fn orders_questions_by_the_strategy_with_unusable_trials_last() {
     let all: Vec<_> = TrialId::all(TRIALS).collect();
     let order = |strategy, seed| {
         let mut order = order_questions(strategy, &all, Some(&verdicts), seed);
-        assert_eq!(order, order_questions(strategy, &TrialId::all(TRIALS).rev().collect::<Vec<_>>(), Some(&verdicts), seed));
+        assert_eq!(
+            order,
+            order_questions(strategy, &TrialId::all(TRIALS).rev().collect::<Vec<_>>(), Some(&verdicts), seed)
+        );
         assert_eq!((order.pop(), order.len()), (Some(TrialId(0)), TRIALS - 1));
         order
     };

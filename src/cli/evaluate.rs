@@ -41,7 +41,8 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
 
     let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
     output.notices(&session.notices);
-    let result = validate(&session, &models, args.folds as usize, output).map_err(|error| error.in_file(&args.session))?;
+    let result =
+        validate(&session, &models, args.folds as usize, output).map_err(|error| error.in_file(&args.session))?;
     output.notices(result.notices());
 
     let (targets, others) = (result.count(Class::Target), result.count(Class::NonTarget));

@@ -48,7 +48,9 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         output.notices(["The table holds no labels, so nothing has changed."]);
     }
     if changed > 0 {
-        output.notices([format!("Earlier labels replaced by the other class: {changed}. Undo in the window restores them.")]);
+        output.notices([format!(
+            "Earlier labels replaced by the other class: {changed}. Undo in the window restores them."
+        )]);
     }
     let (added, unchanged) = (changes.len() - changed, offer.answers.len() - changes.len());
     let (targets, non_targets) = (log.labels().count(Class::Target), log.labels().count(Class::NonTarget));

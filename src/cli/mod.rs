@@ -1,6 +1,8 @@
 //! The command line: a file for each command, arguments in, text or JSON out.
 
+mod benchmark;
 mod demo;
+mod evaluate;
 mod export;
 mod label;
 mod output;
@@ -32,6 +34,10 @@ enum Command {
     Label(label::Args),
     /// Write the ranking of the trials or pictures as CSV or JSON.
     Export(export::Args),
+    /// Cross-validate the models against a session's known classes.
+    Evaluate(evaluate::Args),
+    /// Time opening a session, and refitting and ranking.
+    Benchmark(benchmark::Args),
 }
 
 pub(crate) fn run() -> ExitCode {
@@ -48,6 +54,8 @@ pub(crate) fn run() -> ExitCode {
 
 fn dispatch(cli: Cli, output: &Output) -> Result<()> {
     match cli.command {
+        Some(Command::Evaluate(args)) => evaluate::run(args, output),
+        Some(Command::Benchmark(args)) => benchmark::run(args, output),
         None => Ok(()),
         Some(Command::Demo(args)) => demo::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),

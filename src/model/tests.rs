@@ -69,7 +69,8 @@ fn with_row(microvolts: &Array2<f32>, row: impl Fn(usize) -> f32) -> Array2<f32>
 #[test]
 fn finds_a_planted_response_and_nothing_in_noise() {
     Case::new(Planted::default()).finds_the_targets("");
-    Case::new(Planted { channels: 1, p300_uv: 20.0, sample_rate_hz: 250.0, ..Planted::default() }).finds_the_targets("");
+    Case::new(Planted { channels: 1, p300_uv: 20.0, sample_rate_hz: 250.0, ..Planted::default() })
+        .finds_the_targets("");
     let aucs = Case::new(Planted { p300_uv: 0.0, ..Planted::default() }).aucs();
     assert!(aucs.iter().all(|auc| (auc - 0.5).abs() < 0.13), "{aucs:?}");
 }
@@ -131,7 +132,9 @@ fn two_of_each_class_are_enough_even_on_many_channels() {
     let case = Case::new(Planted { channels: 48, ..Planted::default() });
     let committee = case.committee().unwrap();
     let first = |class: Class, count| case.answers().into_iter().filter(move |answer| answer.1 == class).take(count);
-    let fit = |targets, others| committee.fit(&first(Class::Target, targets).chain(first(Class::NonTarget, others)).collect());
+    let fit = |targets, others| {
+        committee.fit(&first(Class::Target, targets).chain(first(Class::NonTarget, others)).collect())
+    };
     assert!(fit(0, 0).is_none() && fit(1, 50).is_none() && fit(30, 1).is_none());
     for verdicts in [fit(2, 2), fit(2, 90), fit(4, 4), fit(30, 3)].map(Option::unwrap) {
         for trial in TrialId::all(400) {

@@ -86,7 +86,9 @@ fn stored_epochs_are_cropped_by_their_start() {
     };
     let whole = stored(-0.75);
     assert_eq!((whole.span, whole.microvolts.dim()), (SECOND, (2, 100, 2)));
-    assert!(whole.microvolts.indexed_iter().all(|((_, at, channel), value)| (value - wave(channel, at + 75)).abs() < 0.5));
+    assert!(
+        whole.microvolts.indexed_iter().all(|((_, at, channel), value)| (value - wave(channel, at + 75)).abs() < 0.5)
+    );
     assert_eq!(stored(-2.0).span, Span { start_s: 0.0, end_s: 0.5 });
     assert_eq!(stored(0.25).span, Span { start_s: 0.25, end_s: 1.0 });
     for start_s in [-2.5, 1.0, 1e300, -1e300] {

@@ -56,7 +56,10 @@ fn the_number_of_threads_changes_nothing() {
 #[test]
 fn leaves_out_unknown_trials_and_folds_of_one_class() {
     let sandbox = small();
-    set_truth(&sandbox, |trial| if trial >= 160 { -1 } else { i8::from(trial >= 40 && SmallSession::is_target(trial)) });
+    set_truth(
+        &sandbox,
+        |trial| if trial >= 160 { -1 } else { i8::from(trial >= 40 && SmallSession::is_target(trial)) },
+    );
     let run = sandbox.run(&["evaluate", "s.h5", "--folds", "4", "--json"]).succeeded();
     let result: Value = serde_json::from_str(&run.stdout).unwrap();
     assert_eq!(result["trials"], 160);
@@ -91,7 +94,8 @@ fn the_classic_committee_matches_python_on_real_recordings() {
         sandbox.copy_real_session(&file);
         let result = sandbox.json(&["evaluate", &file, "--committee", "classic"]);
         for judge in JUDGES {
-            let (auc, python) = (result["auc"][judge].as_f64().unwrap(), expected[name]["auc"][judge].as_f64().unwrap());
+            let (auc, python) =
+                (result["auc"][judge].as_f64().unwrap(), expected[name]["auc"][judge].as_f64().unwrap());
             // The last recording holds no signal, so a high score there means that the truth leaked.
             let sound = if name == "muse-s3-day1" { auc < 0.58 } else { auc >= python - 0.02 };
             assert!(sound, "{name}, {judge}: {auc} against {python}");

@@ -50,9 +50,11 @@ fn rows_come_in_the_documented_order() {
     assert!(text.starts_with("rank,trial,picture,label,source,probability,confidence\n"));
 
     let rows = rows(&text);
-    let mut parts: Vec<_> = rows.iter().map(|row| (&*row["label"], &*row["source"], row["probability"].is_empty())).collect();
+    let mut parts: Vec<_> =
+        rows.iter().map(|row| (&*row["label"], &*row["source"], row["probability"].is_empty())).collect();
     parts.dedup();
-    let expected = [("target", "marker", false), ("", "model", false), ("", "model", true), ("non-target", "marker", false)];
+    let expected =
+        [("target", "marker", false), ("", "model", false), ("", "model", true), ("non-target", "marker", false)];
     assert_eq!(parts, expected);
     assert!(rows[20..119].iter().map(|row| -row["probability"].parse::<f64>().unwrap()).is_sorted());
     assert_eq!([&rows[119]["rank"], &rows[119]["trial"], &rows[119]["picture"]], ["120", "199", "picture-199.png"]);
@@ -110,7 +112,11 @@ fn the_truth_changes_no_ranking() {
         let classes = || (0..200).map(is_target);
         put(&session, "trials/truth", &classes().map(i8::from).collect::<Vec<_>>());
         put(&session, "trials/kind", &texts(classes().map(|yes| if yes { "target" } else { "background" })));
-        put(&session, "trials/response_time", &classes().map(|yes| if yes { 0.4 } else { f64::NAN }).collect::<Vec<_>>());
+        put(
+            &session,
+            "trials/response_time",
+            &classes().map(|yes| if yes { 0.4 } else { f64::NAN }).collect::<Vec<_>>(),
+        );
     };
     let rankings = || ["trial", "picture"].map(|by| export(&sandbox, "s.h5", by));
     tell(SmallSession::is_target);

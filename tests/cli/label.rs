@@ -35,7 +35,8 @@ fn one_bad_row_applies_nothing() {
 
 #[test]
 fn a_wrong_call_has_status_2() {
-    for rest in [&[][..], &["--block", "1"], &["--from", "t.csv", "--from-truth"], &["--from", "t.csv", "--block", "1"]] {
+    for rest in [&[][..], &["--block", "1"], &["--from", "t.csv", "--from-truth"], &["--from", "t.csv", "--block", "1"]]
+    {
         assert_eq!(Sandbox::new().run(&[&["label", "s.h5"], rest].concat()).status, Some(2), "{rest:?}");
     }
 }

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod demo;
+mod evaluate;
 mod export;
 mod label;
 mod support;
