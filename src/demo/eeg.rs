@@ -21,11 +21,11 @@ const RATE: f32 = RATE_HZ as f32;
 /// The peak of a noticed target's P300 at Pz. This against `P300_ONGOING_UV` sets how hard the demo is.
 const P300_UV: f32 = 15.0;
 /// What the P300's own generator does between responses. No spatial filter can take it away.
-const P300_ONGOING_UV: f32 = 6.5;
+const P300_ONGOING_UV: f32 = 3.5;
 /// The latency at the median response time.
 const P300_LATENCY_S: f32 = 0.45;
 const ONGOING_SOURCES: usize = 22;
-const ELECTRODE_NOISE_UV: f32 = 1.6;
+const ELECTRODE_NOISE_UV: f32 = 1.2;
 
 #[derive(Clone, Copy, Debug)]
 enum Generator {
@@ -96,7 +96,7 @@ impl Generator {
                 let (around, out) = (2.4 * nth as f32 + dice.within(0.2), (1.0 - up * up).sqrt());
                 let centre = [out * around.cos(), out * around.sin(), up];
                 let pattern = patch(&[centre], dice.between(0.4, 0.7));
-                Source { pattern, microvolts: waxing(pink(count, dice), 0.3, dice.between(5.0, 7.0), dice) }
+                Source { pattern, microvolts: waxing(pink(count, dice), 0.3, dice.between(2.5, 4.0), dice) }
             }
             Self::Alpha { near, peak_hz, rms_uv } => Source {
                 pattern: patch(&[position(near)], 0.5),
@@ -153,7 +153,7 @@ impl Wave {
 /// P1, N1 and P2 for every picture, and an N2 for those that catch the eye.
 fn visual_response(shown: &Showing, dice: &mut Dice) -> Vec<Wave> {
     let (gain, jitter_s) = (1.0 + 0.2 * dice.normal(), 0.005 * dice.normal());
-    let n2_uv = if shown.kind == Kind::Background { 0.0 } else { -2.0 };
+    let n2_uv = if shown.kind == Kind::Background { 0.0 } else { -3.0 };
     let waves = [(0.1, 0.017, 4.5), (0.165, 0.022, -5.5), (0.235, 0.03, 3.0), (0.29, 0.03, n2_uv)];
     waves.map(|(peak_s, width_s, peak_uv)| Wave::even(peak_s + jitter_s, width_s, gain * peak_uv)).into()
 }
