@@ -18,10 +18,10 @@ const CHANNELS: [&str; 32] = [
 ];
 const RATE: f32 = RATE_HZ as f32;
 
-/// The peak of a noticed target's P300 at Pz. This against `P300_ONGOING_UV` sets how hard the demo is.
-const P300_UV: f32 = 15.0;
+/// The peak of a noticed target's P300 at Pz. This against the ongoing activity sets how hard the demo is.
+const P300_UV: f32 = 18.0;
 /// What the P300's own generator does between responses. No spatial filter can take it away.
-const P300_ONGOING_UV: f32 = 3.5;
+const P300_ONGOING_UV: f32 = 3.0;
 /// The latency at the median response time.
 const P300_LATENCY_S: f32 = 0.45;
 const ONGOING_SOURCES: usize = 22;
@@ -96,7 +96,7 @@ impl Generator {
                 let (around, out) = (2.4 * nth as f32 + dice.within(0.2), (1.0 - up * up).sqrt());
                 let centre = [out * around.cos(), out * around.sin(), up];
                 let pattern = patch(&[centre], dice.between(0.4, 0.7));
-                Source { pattern, microvolts: waxing(pink(count, dice), 0.3, dice.between(2.5, 4.0), dice) }
+                Source { pattern, microvolts: waxing(pink(count, dice), 0.3, dice.between(2.5, 3.5), dice) }
             }
             Self::Alpha { near, peak_hz, rms_uv } => Source {
                 pattern: patch(&[position(near)], 0.5),

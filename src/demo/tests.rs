@@ -67,7 +67,7 @@ fn the_p300_is_parietal_graded_by_kind_and_follows_the_response() {
     let effect = |trials: &[usize]| average(&session, trials) - &background;
     let (target, pz) = (effect(&targets), channel(&session, "Pz"));
     let size = |effect: &Array2<f32>, channel| mean_uv(effect, channel, 0.4, 0.55);
-    assert!((5.0..15.0).contains(&size(&target, pz)), "{}", size(&target, pz));
+    assert!((10.0..18.0).contains(&size(&target, pz)), "{}", size(&target, pz));
     assert!((0.2..0.65).contains(&(size(&effect(&lookalikes), pz) / size(&target, pz))));
     for far in ["Fz", "T7", "T8"] {
         assert!(size(&target, channel(&session, far)) < 0.5 * size(&target, pz), "{far}");
