@@ -4,6 +4,7 @@ mod benchmark;
 mod demo;
 mod evaluate;
 mod export;
+mod info;
 mod label;
 mod output;
 
@@ -30,6 +31,8 @@ struct Cli {
 enum Command {
     /// Open the simulated demo, or write it as a session.
     Demo(demo::Args),
+    /// Describe a session.
+    Info(info::Args),
     /// Add labels from a table, or from the classes that the session holds.
     Label(label::Args),
     /// Write the ranking of the trials or pictures as CSV or JSON.
@@ -58,6 +61,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Benchmark(args)) => benchmark::run(args, output),
         None => Ok(()),
         Some(Command::Demo(args)) => demo::run(args, output),
+        Some(Command::Info(args)) => info::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }

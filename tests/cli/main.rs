@@ -4,5 +4,6 @@
 mod demo;
 mod evaluate;
 mod export;
+mod info;
 mod label;
 mod support;
