@@ -81,7 +81,8 @@ impl Wide {
         };
         let marked = forms.into_iter().find(|form| form.units(start).next() == Some(0xFEFF));
         marked.or_else(|| {
-            let ascii_bytes = |form: &Self| form.unit_bytes * form.units(start).filter(|unit| *unit < 127).count();
+            let ascii_bytes =
+                |form: &Self| form.unit_bytes * form.units(start).filter(|unit| (9..127).contains(unit)).count();
             // The last of equals wins, and little-endian is the more common.
             forms.into_iter().rev().filter(is_much_ascii).max_by_key(ascii_bytes)
         })

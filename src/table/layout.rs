@@ -23,6 +23,9 @@ struct Sample {
 
 /// The cells of `text`, and which row is the header.
 pub(super) fn arrange(text: &str, wanted: &[Names]) -> Result<(Grid, usize)> {
+    if text.chars().all(|c| is_padding(c) || SEPARATORS.contains(&c)) {
+        return Err(empty());
+    }
     let start = text.trim_start_matches(is_padding);
     if start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with('{')) {
         let grid = Grid::from_json(start)?;
@@ -108,11 +111,15 @@ pub(super) fn is_remark(grid: &Grid, row: usize, header: usize) -> bool {
     is_comment || is_rule || grid.filled(row).eq(grid.filled(header))
 }
 
+fn empty() -> Error {
+    Error::new("the table is empty", "give a header row and then the rows")
+}
+
 fn no_header(grid: &Grid, wanted: &[Names]) -> Error {
     let count_found = |&row: &usize| wanted.iter().filter(|it| grid.row(row).any(|name| is_one_of(name, it))).count();
     let closest = sample_rows(grid).rev().max_by_key(count_found).filter(|row| count_found(row) > 0);
     let Some(row) = closest.or_else(|| first_full_row(grid)) else {
-        return Error::new("the table is empty", "give a header row and then the rows");
+        return empty();
     };
     let lacking = wanted.iter().filter(|names| !grid.row(row).any(|name| is_one_of(name, names)));
     let lacking = lacking.map(|names| names.iter().take(2).map(|name| quote(name)).collect::<Vec<_>>().join(" or "));

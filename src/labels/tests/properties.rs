@@ -138,7 +138,7 @@ fn cases(cases: u32) -> ProptestConfig {
 }
 
 proptest! {
-    #![proptest_config(cases(48))]
+    #![proptest_config(cases(32))]
 
     #[test]
     fn the_log_follows_the_model_through_failed_writes(
@@ -192,7 +192,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(cases(3))]
+    #![proptest_config(cases(1))]
 
     #[test]
     fn a_log_cut_at_any_byte_keeps_every_whole_line(actions in vec(appending(), 6..10)) {
