@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use super::format::file_name;
 use crate::session::Pictures;
-use crate::table::unguard_formula;
+use crate::table::{fold, unguard_formula};
 use crate::trial::PictureId;
 
 pub(super) struct PictureNames<'a> {
     pictures: &'a Pictures,
     by_name: HashMap<&'a str, Vec<PictureId>>,
-    /// In lower case, with and without the extension.
+    /// Folded, with and without the extension.
     by_file_name: HashMap<String, Vec<PictureId>>,
 }
 
@@ -20,7 +20,7 @@ impl<'a> PictureNames<'a> {
         for picture in (0..pictures.count()).map(PictureId) {
             let name = pictures.name(picture).trim();
             names.by_name.entry(name).or_default().push(picture);
-            let file = file_name(name).to_lowercase();
+            let file = fold(file_name(name));
             if let Some((stem, _)) = file.rsplit_once('.') {
                 names.by_file_name.entry(stem.to_owned()).or_default().push(picture);
             }
@@ -36,7 +36,7 @@ impl<'a> PictureNames<'a> {
         if let Some(exact) = self.by_name.get(unguarded).or_else(|| self.by_name.get(given)) {
             return exact.clone();
         }
-        let Some(candidates) = self.by_file_name.get(&file_name(unguarded).to_lowercase()) else { return Vec::new() };
+        let Some(candidates) = self.by_file_name.get(&fold(file_name(unguarded))) else { return Vec::new() };
         let fit = |&picture: &PictureId| {
             let name = self.pictures.name(picture);
             let shared = folders(name).zip(folders(unguarded)).take_while(|(ours, theirs)| ours == theirs).count();
@@ -53,7 +53,7 @@ impl<'a> PictureNames<'a> {
     }
 }
 
-/// In lower case, from the nearest outwards.
+/// Folded, from the nearest outwards.
 fn folders(path: &str) -> impl Iterator<Item = String> {
-    path.rsplit(['/', '\\']).skip(1).filter(|folder| !matches!(*folder, "" | ".")).map(str::to_lowercase)
+    path.rsplit(['/', '\\']).skip(1).filter(|folder| !matches!(*folder, "" | ".")).map(fold)
 }

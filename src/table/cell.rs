@@ -1,5 +1,7 @@
 //! One cell, and the words that people put in it.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::{Column, Row};
 use crate::error::{Error, Result};
 use crate::trial::Class;
@@ -32,8 +34,8 @@ impl<'a> Cell<'a> {
         if self.is_missing() {
             return Ok(None);
         }
-        let word = self.text().to_lowercase().replace(|c: char| c.is_whitespace() || "-_‐‑–".contains(c), "");
-        let number = super::number::without_text_mark(self.text()).replace(',', ".").parse::<f64>().ok();
+        let word = fold(self.text()).replace(|c: char| c.is_whitespace() || "-_‐‑–".contains(c), "");
+        let number = super::number::without_text_mark(&fold(self.text())).replace(',', ".").parse::<f64>().ok();
         if YES.contains(&&*word) || number == Some(1.0) {
             Ok(Some(Class::Target))
         } else if NO.contains(&&*word) || number == Some(0.0) {
@@ -49,6 +51,11 @@ impl<'a> Cell<'a> {
         let column = table.grid.cell(table.header, self.column.0);
         Error::new(format!("{}: {column:.40} {} {fault}", self.row.place(), quote(self.text())), remedy)
     }
+}
+
+/// Text as people compare it: in lower case, however its accents, spaces and full-width letters are encoded.
+pub(crate) fn fold(text: &str) -> String {
+    if text.is_ascii() { text.to_ascii_lowercase() } else { text.nfkc().flat_map(char::to_lowercase).collect() }
 }
 
 /// Text from a file, short enough for a message.

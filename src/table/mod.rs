@@ -16,7 +16,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use cell::Cell;
+pub(crate) use cell::{Cell, fold};
 pub(crate) use formula::{guard_formula, unguard_formula};
 
 use crate::error::{Error, Result};

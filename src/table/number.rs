@@ -82,12 +82,21 @@ pub(super) fn without_text_mark(text: &str) -> &str {
     text.strip_prefix('\'').unwrap_or(text)
 }
 
+/// Only the minus sign and the full-width forms: normalising everything would turn 10² into 102.
+fn to_ascii(c: char) -> char {
+    match c {
+        '−' => '-',
+        '！'..='～' => char::from((u32::from(c) - u32::from('！')) as u8 + b'!'),
+        _ => c,
+    }
+}
+
 fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
     let (decimal, grouping) = match mark {
         DecimalMark::Point => ('.', ','),
         DecimalMark::Comma => (',', '.'),
     };
-    let text = without_text_mark(text).replace('−', "-");
+    let text: String = without_text_mark(text).chars().map(to_ascii).collect();
     let (signed, fraction) = text.split_once(decimal).unwrap_or((&text, ""));
     let whole = signed.trim_start_matches(['+', '-']);
     let sign = &signed[..signed.len() - whole.len()];

@@ -8,7 +8,7 @@ use crate::trial::PictureId;
 /// Trials 0 and 3 show one picture, trial 4 is a clip, and trial 5 shows nothing.
 fn offer(table: impl AsRef<[u8]>) -> Result<Offer> {
     let mut desk = Desk::new();
-    let names = ["day/a.png", "night/a.png", "=Мост.JPG", "clip-1.png", "clip-2.png", "unused.png"];
+    let names = ["day/a.png", "night/a.png", "=Мост.JPG", "café 1.png", "clip-2.png", "unused.png"];
     let shown: [&[usize]; TRIALS] = [&[0], &[1], &[2], &[0], &[3, 4], &[]];
     desk.session.pictures.names = names.map(String::from).into();
     desk.session.pictures.shown = shown.map(|frames| frames.iter().copied().map(PictureId).collect()).into();
@@ -30,6 +30,8 @@ fn a_picture_means_all_its_showings_and_a_trial_only_itself() {
 
 #[test]
 fn names_match_as_loosely_as_is_safe() {
+    assert_eq!(trials("picture,label\ncafe\u{301}\u{a0}1.png,yes"), [4]);
+    assert_eq!(trials("trial,label\n３,ｙｅｓ\n5,０"), [3, 5]);
     assert_eq!(trials("image,class\nC:\\study\\Night\\A.PNG,yes\n=мост,0"), [1, 2]);
     assert_eq!(trials("picture,label\n'=Мост.JPG,yes"), [2]);
     assert_eq!(trials(encoding_rs::WINDOWS_1251.encode("picture;label\n=Мост.JPG;yes").0), [2]);
