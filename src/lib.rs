@@ -4,6 +4,7 @@
 //! Modules import only from those listed after them in `docs/architecture.md`.
 
 mod active;
+mod app;
 mod cli;
 mod demo;
 mod error;
@@ -17,6 +18,7 @@ mod session;
 mod signal;
 mod study;
 mod table;
+mod theme;
 mod trial;
 
 /// Runs the command named by the process's arguments, or the window when there is none.

@@ -7,11 +7,14 @@ mod export;
 mod info;
 mod label;
 mod output;
+mod window;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::app::Origin;
 use crate::error::Result;
 use output::Output;
 
@@ -21,6 +24,9 @@ use output::Output;
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
+
+    /// A session to open in the window.
+    session: Option<PathBuf>,
 
     /// Print one JSON object instead of a table.
     #[arg(long, global = true)]
@@ -59,7 +65,8 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
     match cli.command {
         Some(Command::Evaluate(args)) => evaluate::run(args, output),
         Some(Command::Benchmark(args)) => benchmark::run(args, output),
-        None => Ok(()),
+        None => window::open_file(cli.session),
+        Some(Command::Demo(args)) if args.out.is_none() => window::open(Some(Origin::Demo(args.settings()))),
         Some(Command::Demo(args)) => demo::run(args, output),
         Some(Command::Info(args)) => info::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),

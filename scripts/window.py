@@ -1,0 +1,80 @@
+"""Drives the real window on a private Xvfb display. Needs xvfb, xdotool, Pillow and h5py."""
+import json
+import os
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+from PIL import ImageGrab
+
+
+class Window:
+    def __init__(self, process: subprocess.Popen[bytes], display: str) -> None:
+        self.process, self.display = process, display
+
+    def xdotool(self, *args: object) -> None:
+        subprocess.run(["xdotool", *map(str, args)], env=os.environ | {"DISPLAY": self.display}, check=True, timeout=60)
+
+    def key(self, key: str, wait_s: float = 0.4) -> None:
+        self.xdotool("key", key)
+        time.sleep(wait_s)
+
+    def click(self, x: int, y: int, wait_s: float = 0.6) -> None:
+        self.xdotool("mousemove", x, y, "sleep", 0.15, "click", 1)
+        time.sleep(wait_s)
+
+    def screenshot(self, path: Path | str) -> None:
+        # Out of the way, so that no tooltip shows.
+        self.xdotool("mousemove", 700, 4, "sleep", 0.5)
+        ImageGrab.grab(xdisplay=self.display).save(path, optimize=True)
+
+    def answer(self, session: Path, count: int, pause_s: float = 0.15) -> list[int]:
+        """Answers `count` pictures correctly by key. The log's last round says which one is on screen."""
+        with h5py.File(session, locking=False) as file:
+            truth = file["trials/truth"][:]
+        log, answered = session.with_suffix(".labels.jsonl"), []
+        for _ in range(count):
+            trial = question(log, unlike=answered[-1] if answered else None)
+            time.sleep(pause_s)
+            self.key("t" if truth[trial] == 1 else "n", wait_s=0)
+            answered.append(trial)
+        question(log, unlike=answered[-1])
+        return answered
+
+
+def question(log: Path, unlike: int | None) -> int:
+    """Waits until the log shows an open question other than `unlike`."""
+    deadline = time.monotonic() + 20
+    while time.monotonic() < deadline:
+        whole_lines = log.read_text().split("\n")[1:-1] if log.exists() else []
+        asked, marked = [], set()
+        for line in map(json.loads, whole_lines):
+            asked = line["trials"] if line["event"] == "round" else asked
+            marked.update(change["trial"] for change in line.get("changes", []))
+        trial = next((trial for trial in asked if trial not in marked), unlike)
+        if trial != unlike:
+            return trial
+        time.sleep(0.01)
+    raise TimeoutError(f"no new question after trial {unlike}: a key was lost")
+
+
+@contextmanager
+def opened(binary: Path, data_dir: Path, *args: object, size: tuple[int, int] = (1280, 720)) -> Iterator[Window]:
+    """Ends with SIGKILL, as a crash would."""
+    screen = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size[0]}x{size[1]}x24", "-nolisten", "tcp"]
+    with subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        display = ":" + server.stdout.readline().decode().strip()
+        env = os.environ | {"DISPLAY": display, "ODDBALL_DATA_DIR": str(data_dir)}
+        window = Window(subprocess.Popen([binary, *map(str, args)], env=env), display)
+        try:
+            window.xdotool("search", "--sync", "--onlyvisible", "--name", "Oddball", "windowmove", 0, 0)
+            window.xdotool("search", "--name", "Oddball", "windowsize", *size, "windowfocus", "%@")
+            time.sleep(2)
+            yield window
+        finally:
+            window.process.kill()
+            window.process.wait()
+            server.terminate()

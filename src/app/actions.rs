@@ -1,0 +1,156 @@
+//! What screens and dialogs ask of the window, and how the window does it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{Context, ViewportCommand};
+
+use super::chrome::dialogs::Dialog;
+use super::chrome::path_prompt::{PathPrompt, Purpose, Saving};
+use super::commands::Command;
+use super::screens::{Screen, results};
+use super::window::Window;
+use super::workspace::{Opening, Origin};
+use crate::demo::DemoSettings;
+use crate::error::Result;
+use crate::labels::LabelLog;
+use crate::progress::Progress;
+use crate::session::{Pictures, Session};
+use crate::theme::Theme;
+use crate::trial::{Class, TrialId};
+
+const ZOOM_STEP_PERCENT: u32 = 10;
+
+pub(crate) enum Action {
+    Run(Command),
+    Open(Origin),
+    /// Opens a session whose log was refused, after giving that log another name.
+    OpenWithNewLog(Arc<Session>),
+    Opened(Opening),
+    Forget(PathBuf),
+    Select(Option<TrialId>),
+    Relabel(TrialId, Option<Class>),
+    /// Asks where to save.
+    AskToSave(Saving),
+    Save(Saving, PathBuf),
+    LookForPictures(PathBuf),
+    FoundPictures {
+        folder: PathBuf,
+        pictures: Pictures,
+        missing: usize,
+    },
+    StartOver,
+    Retry,
+    Tell(String),
+}
+
+impl From<Command> for Action {
+    fn from(command: Command) -> Self {
+        Self::Run(command)
+    }
+}
+
+impl Window {
+    pub(super) fn act(&mut self, ctx: &Context, action: Action) {
+        match action {
+            Action::Run(command) => self.run(ctx, command),
+            Action::Open(origin) => self.open(move |data_dir, progress| Opening::of(&origin, data_dir, progress)),
+            Action::OpenWithNewLog(session) => self.open(move |data_dir, _| {
+                LabelLog::set_aside(&session, data_dir)?;
+                Ok(Opening::with_log(session, data_dir))
+            }),
+            Action::Opened(opening) => self.enter(ctx, opening),
+            Action::Forget(path) => self.preferences.recent.retain(|other| *other != path),
+            Action::AskToSave(saving) => self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Save(saving)))),
+            Action::Save(saving, path) => self.start(saving.doing, move |progress| {
+                (saving.write)(&path, progress)?;
+                Ok(Action::Tell(format!("Saved {}", path.display())))
+            }),
+            Action::Tell(text) => self.toasts.tell(text),
+            other => self.act_on_session(ctx, other),
+        }
+    }
+
+    fn act_on_session(&mut self, ctx: &Context, action: Action) {
+        let Some(work) = &mut self.work else { return };
+        match action {
+            Action::Select(trial) => work.selected = trial,
+            Action::Relabel(trial, class) => work.relabel(trial, class),
+            Action::Retry => {
+                work.model.retry();
+                work.write_failure = None;
+            }
+            Action::StartOver => {
+                if let Some(kept) = work.start_over() {
+                    self.toasts.tell(format!("The old labels are kept in {}", kept.display()));
+                }
+            }
+            Action::LookForPictures(folder) => {
+                let session = work.session.clone();
+                self.start("Looking for the pictures", move |_| {
+                    let folder = std::path::absolute(&folder).unwrap_or(folder);
+                    let pictures = session.pictures.relocated(&folder)?;
+                    Ok(Action::FoundPictures { folder, missing: pictures.missing(), pictures })
+                });
+            }
+            // Another session may have been opened during the search.
+            Action::FoundPictures { folder, pictures, missing } if pictures.names == work.pictures().names => {
+                self.toasts.tell(format!("Found {} of {} pictures", pictures.count() - missing, pictures.count()));
+                work.use_pictures(ctx, pictures, missing);
+                if work.is_writable() {
+                    work.change_settings(|settings| settings.picture_folder = Some(folder));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn run(&mut self, ctx: &Context, command: Command) {
+        if !command.is_available(self.work.as_ref()) {
+            return;
+        }
+        let zoom = self.preferences.zoom_percent();
+        match command {
+            Command::Open => self.dialog = Some(Dialog::Path(PathPrompt::browsing(Purpose::OpenSession, &self.jobs))),
+            Command::OpenDemo => self.act(ctx, Action::Open(Origin::Demo(DemoSettings::default()))),
+            Command::LocatePictures => self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::PictureFolder))),
+            Command::Close => (self.work, self.screen) = (None, Screen::Welcome),
+            Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
+            Command::StartOver => self.dialog = Some(Dialog::StartOver),
+            Command::Show(screen) => self.screen = screen,
+            Command::SwitchTheme => {
+                self.preferences.theme = if self.preferences.theme == Theme::Dark { Theme::Light } else { Theme::Dark };
+            }
+            Command::LargerText => self.preferences.set_zoom_percent(zoom + ZOOM_STEP_PERCENT),
+            Command::SmallerText => self.preferences.set_zoom_percent(zoom - ZOOM_STEP_PERCENT),
+            Command::UsualText => self.preferences.set_zoom_percent(100),
+            Command::Help => self.dialog = Some(Dialog::Help),
+            Command::About => self.dialog = Some(Dialog::About),
+            other => self.run_on_session(ctx, other),
+        }
+    }
+
+    fn run_on_session(&mut self, ctx: &Context, command: Command) {
+        let Some(work) = &mut self.work else { return };
+        match command {
+            Command::Edit(command) => work.run(command),
+            Command::Label(command) => self.views.label.run(command, work),
+            Command::Results(command) => self.views.results.run(command, work),
+            Command::ExportRanking => {
+                let saving = results::export(work, self.views.results.rank_by(work));
+                self.act(ctx, Action::AskToSave(saving));
+            }
+            _ => {}
+        }
+    }
+
+    /// Runs `work` as a job; what it returns is done next, and a failure is shown.
+    fn start(&mut self, title: &str, work: impl FnOnce(&Progress) -> Result<Action> + Send + 'static) {
+        self.errands.push(self.jobs.spawn(Some(title), work));
+    }
+
+    fn open(&mut self, read: impl FnOnce(&std::path::Path, &Progress) -> Result<Opening> + Send + 'static) {
+        let data_dir = self.data_dir.clone();
+        self.opening = Some(self.jobs.spawn(Some("Opening"), move |progress| read(&data_dir, progress)));
+    }
+}

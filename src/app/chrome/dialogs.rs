@@ -1,0 +1,126 @@
+//! The sheets that take over the window until they are answered.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use egui::{Align, Frame, Id, Label, Layout, Modal, ScrollArea, Sides, Ui, vec2};
+
+use super::path_prompt::PathPrompt;
+use crate::app::actions::Action;
+use crate::app::commands::Menu;
+use crate::app::jobs::Jobs;
+use crate::app::keys;
+use crate::app::widgets::{Severity, button, heading, key_cap, note, primary_button, section, small, weak};
+use crate::error::Error;
+use crate::session::Session;
+use crate::theme::space;
+
+pub(crate) enum Dialog {
+    Help,
+    About,
+    StartOver,
+    Path(PathPrompt),
+    /// With the session, when only its label log was refused.
+    CannotOpen(Error, Option<Arc<Session>>),
+}
+
+impl Dialog {
+    /// Breaks when it has been answered or dismissed.
+    pub(crate) fn show(&mut self, ui: &Ui, jobs: &Jobs, actions: &mut Vec<Action>) -> ControlFlow<()> {
+        let wanted = if matches!(self, Self::Help) { 980.0 } else { 500.0_f32 };
+        let room = ui.ctx().content_rect().size() - vec2(4.0, 7.5) * space::SECTION;
+        let id = Id::unique(("dialog", std::mem::discriminant(self)));
+        let shown = Modal::new(id).frame(Frame::window(ui.style())).show(ui.ctx(), |ui| {
+            ui.set_width(wanted.min(room.x));
+            match self {
+                Self::Help => help(ui, room.y),
+                Self::About => about(ui),
+                Self::StartOver => start_over(ui, actions),
+                Self::Path(prompt) => prompt.show(ui, jobs, actions),
+                Self::CannotOpen(error, session) => cannot_open(ui, error, session.as_ref(), actions),
+            }
+        });
+        if shown.should_close() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// The buttons at the foot of a sheet. Says whether `accept` was chosen; `dismiss` closes the sheet.
+pub(super) fn footer(ui: &mut Ui, dismiss: &str, accept: Option<&str>) -> bool {
+    ui.add_space(space::GAP);
+    let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
+    let row = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        let is_accepted = accept.is_some_and(|label| primary_button(ui, "", label).clicked());
+        if button(ui, "", dismiss).clicked() {
+            ui.close();
+        }
+        is_accepted
+    });
+    row.inner
+}
+
+fn help(ui: &mut Ui, height: f32) {
+    ui.label(heading("Keys"));
+    ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+        ui.columns(3, |columns| {
+            let mut rows = [0; 3];
+            for &(menu, title) in Menu::ALL {
+                let shortest = (0..rows.len()).min_by_key(|&column| rows[column]).unwrap_or(0);
+                let ui = &mut columns[shortest];
+                ui.set_max_width(ui.available_width() - space::PAD);
+                ui.spacing_mut().item_spacing = vec2(space::TIGHT, space::TIGHT);
+                ui.add_space(space::WIDE);
+                section(ui, title);
+                rows[shortest] += 2;
+                for spec in menu.commands().flatten().filter(|spec| !spec.keys.is_empty()) {
+                    rows[shortest] += 1;
+                    let name = |ui: &mut Ui| {
+                        ui.add(Label::new(weak(spec.label.trim_end_matches('…'))).truncate()).on_hover_text(spec.hint)
+                    };
+                    Sides::new().height(20.0).shrink_left().show(ui, name, |ui| {
+                        for shortcut in spec.keys.iter().rev() {
+                            key_cap(ui, &keys::describe(ui.ctx(), shortcut));
+                        }
+                    });
+                }
+            }
+        });
+    });
+    footer(ui, "Close", None);
+}
+
+fn about(ui: &mut Ui) {
+    ui.label(heading(concat!("Oddball ", env!("CARGO_PKG_VERSION"))));
+    ui.label("Finds targets in pictures by EEG, and asks about as few of them as it can.");
+    ui.label(weak("The classic committee and its active learning follow Marathe and colleagues (2016)."));
+    ui.label(small("MIT licence. Set in Inter (SIL Open Font Licence), with Phosphor icons (MIT)."));
+    footer(ui, "Close", None);
+}
+
+fn start_over(ui: &mut Ui, actions: &mut Vec<Action>) {
+    ui.label(heading("Start over with no labels?"));
+    ui.label(weak("Your answers so far are not deleted: their file is kept under a new name."));
+    if footer(ui, "Cancel", Some("Start over")) {
+        actions.push(Action::StartOver);
+        ui.close();
+    }
+}
+
+fn cannot_open(ui: &mut Ui, error: &Error, session: Option<&Arc<Session>>, actions: &mut Vec<Action>) {
+    ui.label(heading(if session.is_some() { "The labels could not be opened" } else { "This could not be opened" }));
+    if let Error::Failed { file, cause, remedy } = error {
+        if let Some(file) = file {
+            ui.add(Label::new(small(file.display().to_string())).selectable(true));
+        }
+        note(ui, Severity::Error, &sentence(cause));
+        note(ui, Severity::Plain, &sentence(remedy));
+    }
+    if footer(ui, "Close", session.map(|_| "Keep that file aside and start afresh")) {
+        actions.extend(session.cloned().map(Action::OpenWithNewLog));
+        ui.close();
+    }
+}
+
+fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}

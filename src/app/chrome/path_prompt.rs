@@ -1,0 +1,239 @@
+//! Asking for a path. The system's dialog is absent on some desktops, so a field is always there too.
+
+use std::path::{Path, PathBuf};
+use std::pin::Pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::{Align, Key, Layout, TextEdit, Ui, vec2};
+use rfd::{AsyncFileDialog, FileHandle};
+
+use super::dialogs::footer;
+use crate::app::actions::Action;
+use crate::app::jobs::{Job, Jobs};
+use crate::app::widgets::{Severity, button, heading, note, segmented, weak};
+use crate::app::workspace::Origin;
+use crate::error::Result;
+use crate::files;
+use crate::progress::Progress;
+use crate::theme::space;
+
+/// Nobody cancels a dialog this quickly, so there was none.
+const NO_DIALOG_WITHIN: Duration = Duration::from_millis(600);
+
+/// Something to be written once the user has said where.
+#[derive(Clone)]
+pub(crate) struct Saving {
+    pub(crate) title: String,
+    pub(crate) explanation: String,
+    /// For the status bar, such as "Exporting".
+    pub(crate) doing: &'static str,
+    /// With no extension.
+    pub(crate) suggested: PathBuf,
+    /// The first is the default.
+    pub(crate) extensions: &'static [&'static str],
+    /// The user has agreed to replace what is at the path.
+    pub(crate) write: Arc<WriteTo>,
+}
+
+type WriteTo = dyn Fn(&Path, &Progress) -> Result<()> + Send + Sync;
+
+/// `NAME-suffix` beside the session, or in the home folder for the demo.
+pub(crate) fn beside(session: Option<&Path>, suffix: &str) -> PathBuf {
+    let home = || directories::UserDirs::new().map(|dirs| dirs.home_dir().to_owned()).unwrap_or_default();
+    let folder = session.map_or_else(home, |path| files::folder_of(path).to_owned());
+    let stem = session.and_then(Path::file_stem).map_or("simulated-demo".into(), |stem| stem.to_string_lossy());
+    let path = folder.join(format!("{stem}-{suffix}"));
+    std::path::absolute(&path).unwrap_or(path)
+}
+
+/// A path as people type or paste it: in quotes, as a `file://` address, or from `~`.
+pub(crate) fn typed_path(text: &str) -> PathBuf {
+    let text = text.trim().trim_matches(['"', '\'']);
+    let text = text.strip_prefix("file://").unwrap_or(text);
+    match text.strip_prefix("~/").zip(directories::UserDirs::new()) {
+        Some((rest, dirs)) => dirs.home_dir().join(rest),
+        None => PathBuf::from(text),
+    }
+}
+
+pub(crate) enum Purpose {
+    OpenSession,
+    PictureFolder,
+    Save(Saving),
+}
+
+pub(crate) struct PathPrompt {
+    purpose: Purpose,
+    text: String,
+    browser: Option<Job<Browsed>>,
+    has_no_browser: bool,
+    /// A path that exists, which the user must accept a second time.
+    to_replace: Option<PathBuf>,
+    complaint: Option<&'static str>,
+    is_new: bool,
+}
+
+enum Browsed {
+    Chose(PathBuf),
+    Cancelled,
+    NoDialog,
+}
+
+impl PathPrompt {
+    pub(crate) fn new(purpose: Purpose) -> Self {
+        let text = match &purpose {
+            Purpose::Save(saving) => format!("{}.{}", saving.suggested.display(), saving.extensions[0]),
+            _ => String::new(),
+        };
+        Self { purpose, text, browser: None, has_no_browser: false, to_replace: None, complaint: None, is_new: true }
+    }
+
+    /// Goes straight to the system's dialog.
+    pub(crate) fn browsing(purpose: Purpose, jobs: &Jobs) -> Self {
+        let mut prompt = Self::new(purpose);
+        prompt.browse(jobs);
+        prompt
+    }
+
+    fn browse(&mut self, jobs: &Jobs) {
+        let (dialog, path) = (AsyncFileDialog::new(), typed_path(&self.text));
+        let chosen: Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>> = match &self.purpose {
+            Purpose::OpenSession => {
+                Box::pin(dialog.add_filter("Sessions", &["h5", "hdf5"]).add_filter("All files", &["*"]).pick_file())
+            }
+            Purpose::PictureFolder => Box::pin(dialog.pick_folder()),
+            Purpose::Save(_) => {
+                let name = path.file_name().unwrap_or_default().to_string_lossy();
+                Box::pin(dialog.set_directory(files::folder_of(&path)).set_file_name(name).save_file())
+            }
+        };
+        let opened = Instant::now();
+        self.browser = Some(jobs.spawn(None, move |_| {
+            Ok(match pollster::block_on(chosen) {
+                Some(file) => Browsed::Chose(file.path().to_owned()),
+                None if opened.elapsed() < NO_DIALOG_WITHIN => Browsed::NoDialog,
+                None => Browsed::Cancelled,
+            })
+        }));
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, jobs: &Jobs, actions: &mut Vec<Action>) {
+        let (title, explanation, verb) = match &self.purpose {
+            Purpose::OpenSession => {
+                ("Open a session", "Give the path of its file, or drop the file on this window.", "Open")
+            }
+            Purpose::PictureFolder => {
+                ("Find the picture folder", "Give the folder where the pictures are now.", "Look there")
+            }
+            Purpose::Save(saving) => (&*saving.title, &*saving.explanation, "Save"),
+        };
+        ui.label(heading(title));
+        ui.label(weak(explanation));
+        self.formats(ui);
+        let is_entered = self.field(ui, jobs);
+
+        let path = self.path();
+        let is_replacing = self.to_replace.as_ref() == Some(&path);
+        if is_replacing {
+            note(ui, Severity::Warning, "A file of this name exists already.");
+        }
+        if let Some(complaint) = self.complaint {
+            note(ui, Severity::Error, complaint);
+        }
+        if self.has_no_browser {
+            note(ui, Severity::Plain, "This desktop offers no file dialog, so type or paste the path.");
+        }
+        // Enter alone never replaces a file.
+        if footer(ui, "Cancel", Some(if is_replacing { "Replace" } else { verb })) || (is_entered && !is_replacing) {
+            self.accept(ui, path, actions);
+        }
+        match Job::finish(&mut self.browser) {
+            Some(Ok(Browsed::Chose(path))) => {
+                self.text = path.display().to_string();
+                // The system's dialog has asked about replacing this very name.
+                self.to_replace = Some(path.clone());
+                self.accept(ui, self.with_extension(path), actions);
+            }
+            Some(Ok(Browsed::Cancelled)) if matches!(self.purpose, Purpose::OpenSession) && self.text.is_empty() => {
+                ui.close()
+            }
+            Some(Ok(Browsed::NoDialog) | Err(_)) => self.has_no_browser = true,
+            Some(Ok(Browsed::Cancelled)) | None => {}
+        }
+    }
+
+    fn formats(&mut self, ui: &mut Ui) {
+        let Purpose::Save(Saving { extensions: extensions @ [_, _, ..], .. }) = self.purpose else { return };
+        let path = self.path();
+        let names: Vec<_> = extensions.iter().map(|extension| extension.to_uppercase()).collect();
+        let choices: Vec<_> = names.iter().map(String::as_str).enumerate().collect();
+        let mut chosen = extensions.iter().position(|extension| has_extension(&path, extension)).unwrap_or(0);
+        if segmented(ui, &mut chosen, &choices) {
+            self.text = path.with_extension(extensions[chosen]).display().to_string();
+        }
+    }
+
+    /// Says whether Enter was pressed in it.
+    fn field(&mut self, ui: &mut Ui, jobs: &Jobs) -> bool {
+        let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
+        let row = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+            if !self.has_no_browser
+                && ui.add_enabled(self.browser.is_none(), |ui: &mut Ui| button(ui, "", "Browse…")).clicked()
+            {
+                self.browse(jobs);
+            }
+            let response = path_field(ui, &mut self.text, "Path");
+            if std::mem::take(&mut self.is_new) {
+                response.request_focus();
+            }
+            if response.changed() {
+                self.complaint = None;
+            }
+            response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
+        });
+        row.inner
+    }
+
+    fn path(&self) -> PathBuf {
+        self.with_extension(typed_path(&self.text))
+    }
+
+    /// Only a known extension is ever written, so a session or a log cannot be replaced by mistake.
+    fn with_extension(&self, mut path: PathBuf) -> PathBuf {
+        if let Purpose::Save(saving) = &self.purpose
+            && !saving.extensions.iter().any(|extension| has_extension(&path, extension))
+        {
+            path.add_extension(saving.extensions[0]);
+        }
+        path
+    }
+
+    fn accept(&mut self, ui: &Ui, path: PathBuf, actions: &mut Vec<Action>) {
+        let is_saving = matches!(self.purpose, Purpose::Save(_));
+        if path.as_os_str().is_empty() {
+            self.complaint = Some("Give a path first.");
+        } else if is_saving && !files::folder_of(&path).is_dir() {
+            self.complaint = Some("There is no such folder.");
+        } else if is_saving && path.exists() && self.to_replace.as_ref() != Some(&path) {
+            self.to_replace = Some(path);
+        } else {
+            actions.push(match &self.purpose {
+                Purpose::OpenSession => Action::Open(Origin::File(path)),
+                Purpose::PictureFolder => Action::LookForPictures(path),
+                Purpose::Save(saving) => Action::Save(saving.clone(), path),
+            });
+            ui.close();
+        }
+    }
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+/// A field that takes the rest of its row.
+pub(crate) fn path_field(ui: &mut Ui, text: &mut String, hint: &str) -> egui::Response {
+    let field = TextEdit::singleline(text).hint_text(hint).margin(vec2(space::GAP, 5.0));
+    ui.add(field.desired_width(ui.available_width())).accessible_name(hint)
+}

@@ -1,0 +1,232 @@
+//! The one table from which menus, shortcuts, buttons and the help sheet are made.
+
+use egui::{Key, KeyboardShortcut, Modifiers};
+
+use super::icons;
+use super::screens::Screen;
+use super::screens::label::LabelCommand;
+use super::screens::results::ResultsCommand;
+use super::workspace::{Reply, Workspace};
+use crate::trial::Class;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Command {
+    Open,
+    OpenDemo,
+    Close,
+    ExportRanking,
+    LocatePictures,
+    Quit,
+    Edit(EditCommand),
+    StartOver,
+    Label(LabelCommand),
+    Results(ResultsCommand),
+    Show(Screen),
+    SwitchTheme,
+    LargerText,
+    SmallerText,
+    UsualText,
+    Help,
+    About,
+}
+
+/// Commands that write to the label log from any screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EditCommand {
+    Undo,
+    Redo,
+    AskSkippedAgain,
+    CoverRepeats,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Menu {
+    File,
+    Edit,
+    Label,
+    Results,
+    View,
+    Help,
+}
+
+impl Menu {
+    pub(crate) const ALL: &[(Self, &str)] = &[
+        (Self::File, "File"),
+        (Self::Edit, "Edit"),
+        (Self::Label, "Label"),
+        (Self::Results, "Results"),
+        (Self::View, "View"),
+        (Self::Help, "Help"),
+    ];
+
+    /// In groups, which a menu divides by lines.
+    pub(crate) fn commands(self) -> impl Iterator<Item = &'static [Spec]> {
+        TABLE.iter().filter(move |(menu, _)| *menu == self).map(|(_, group)| *group)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Spec {
+    pub(crate) command: Command,
+    pub(crate) label: &'static str,
+    pub(crate) hint: &'static str,
+    pub(crate) icon: &'static str,
+    pub(crate) keys: &'static [KeyboardShortcut],
+}
+
+const fn bare(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::NONE, key)
+}
+
+const fn ctrl(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+const fn ctrl_shift(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
+}
+
+const fn spec(
+    command: Command,
+    icon: &'static str,
+    label: &'static str,
+    keys: &'static [KeyboardShortcut],
+    hint: &'static str,
+) -> Spec {
+    Spec { command, label, hint, icon, keys }
+}
+
+#[rustfmt::skip]
+const TABLE: &[(Menu, &[Spec])] = {
+    use Command::*;
+    use {EditCommand as E, LabelCommand as L, ResultsCommand as R};
+    &[
+        (Menu::File, &[
+            spec(Open, icons::OPEN, "Open…", &[ctrl(Key::O)], "Open a session file"),
+            spec(OpenDemo, icons::PLAY, "Try the demo", &[ctrl(Key::D)], "Open a simulated session; no file is needed"),
+            spec(LocatePictures, icons::PICTURE, "Find the picture folder…", &[], "Point to linked pictures that have moved"),
+        ]),
+        (Menu::File, &[
+            spec(ExportRanking, icons::EXPORT, "Export the ranking…", &[ctrl(Key::E)], "Write the ranking as CSV or JSON"),
+        ]),
+        (Menu::File, &[
+            spec(Close, "", "Close the session", &[ctrl(Key::W)], "Every answer is saved already"),
+            spec(Quit, "", "Quit", &[ctrl(Key::Q)], "Every answer is saved already"),
+        ]),
+        (Menu::Edit, &[
+            spec(Edit(E::Undo), icons::UNDO, "Undo", &[ctrl(Key::Z)], "Take back the last answer or change"),
+            spec(Edit(E::Redo), icons::REDO, "Redo", &[ctrl_shift(Key::Z), ctrl(Key::Y)], "Put back what was undone"),
+        ]),
+        (Menu::Edit, &[
+            spec(Edit(E::CoverRepeats), "", "Answers cover repeats", &[], "When a picture was shown several times, one answer labels all those trials"),
+            spec(Edit(E::AskSkippedAgain), icons::SKIP, "Ask the skipped again", &[], "Let skipped pictures come up again"),
+            spec(StartOver, icons::RESTART, "Start over…", &[], "Begin again with no labels; the old ones are kept in a file"),
+        ]),
+        (Menu::Label, &[
+            spec(Label(L::Reply(Reply::Is(Class::Target))), icons::CHECK, "Target", &[bare(Key::T), bare(Key::ArrowRight)], "The picture shows a target"),
+            spec(Label(L::Reply(Reply::Is(Class::NonTarget))), icons::CROSS, "Not a target", &[bare(Key::N), bare(Key::ArrowLeft)], "The picture shows no target"),
+            spec(Label(L::Reply(Reply::Skip)), icons::SKIP, "Skip", &[bare(Key::S)], "Leave this picture; it is not asked again"),
+        ]),
+        (Menu::Label, &[
+            spec(Label(L::ZoomIn), icons::ZOOM_IN, "Zoom in", &[bare(Key::Plus), bare(Key::Equals)], "Or scroll over the picture; drag to pan"),
+            spec(Label(L::ZoomOut), icons::ZOOM_OUT, "Zoom out", &[bare(Key::Minus)], "Or scroll over the picture"),
+            spec(Label(L::Fit), icons::FIT, "Fit the picture", &[bare(Key::Num0)], "Or double-click the picture"),
+            spec(Label(L::MoreContrast), icons::CONTRAST, "More contrast", &[bare(Key::CloseBracket)], "For hazy pictures"),
+            spec(Label(L::LessContrast), "", "Less contrast", &[bare(Key::OpenBracket)], "For harsh pictures"),
+            spec(Label(L::PauseClip), icons::PAUSE, "Pause clips", &[bare(Key::P)], "Hold a clip on its present frame"),
+        ]),
+        (Menu::Label, &[
+            spec(Label(L::Reveal), "", "Show the model's view", &[bare(Key::M)], "The trial's EEG, its file name and the votes. They can sway your answer"),
+        ]),
+        (Menu::Results, &[
+            spec(Results(R::Mark(Some(Class::Target))), icons::CHECK, "Confirm as target", &[bare(Key::T)], "Label all that is selected as a target"),
+            spec(Results(R::Mark(Some(Class::NonTarget))), icons::CROSS, "Mark as not a target", &[bare(Key::N)], "Label all that is selected as not a target"),
+            spec(Results(R::Mark(None)), icons::ERASE, "Clear the label", &[bare(Key::Delete), bare(Key::Backspace)], "Leave all that is selected to the model"),
+        ]),
+        (Menu::Results, &[
+            spec(Results(R::SelectAll), "", "Select all shown", &[ctrl(Key::A)], "Shift-click selects a stretch, Ctrl-click adds one"),
+            spec(Results(R::SelectNone), "", "Select none", &[bare(Key::Escape)], "Drop the selection"),
+        ]),
+        (Menu::View, &[
+            spec(Show(Screen::Welcome), icons::HOME, "Welcome", &[], "Open a session or the demo"),
+            spec(Show(Screen::Overview), icons::OVERVIEW, "Overview", &[ctrl(Key::Num1)], "What is in the session"),
+            spec(Show(Screen::Label), icons::LABEL, "Label", &[ctrl(Key::Num2)], "Answer for the pictures that teach the model most"),
+            spec(Show(Screen::Results), icons::RESULTS, "Results", &[ctrl(Key::Num3)], "Every picture, the likeliest targets first"),
+        ]),
+        (Menu::View, &[
+            spec(SwitchTheme, icons::THEME, "Switch dark and light", &[ctrl(Key::L)], "Change the theme"),
+            spec(LargerText, "", "Larger text", &[ctrl(Key::Plus), ctrl(Key::Equals)], "Enlarge the whole window's contents"),
+            spec(SmallerText, "", "Smaller text", &[ctrl(Key::Minus)], "Shrink the whole window's contents"),
+            spec(UsualText, "", "Usual text size", &[ctrl(Key::Num0)], "Back to 100%"),
+        ]),
+        (Menu::Help, &[
+            spec(Help, icons::HELP, "Keys", &[bare(Key::F1), bare(Key::Questionmark)], "Every shortcut on one sheet"),
+            spec(About, icons::INFO, "About Oddball", &[], "Version and credits"),
+        ]),
+    ]
+};
+
+pub(crate) fn all() -> impl Iterator<Item = &'static Spec> {
+    TABLE.iter().flat_map(|(_, group)| *group)
+}
+
+impl Command {
+    pub(crate) fn spec(self) -> &'static Spec {
+        all().find(|spec| spec.command == self).expect("every command has a row in the table")
+    }
+
+    /// The only screen on which it works, if there is one.
+    pub(crate) fn screen(self) -> Option<Screen> {
+        match self {
+            Self::Label(_) => Some(Screen::Label),
+            Self::Results(_) => Some(Screen::Results),
+            _ => None,
+        }
+    }
+
+    /// A held key answers once, but may go on zooming.
+    pub(crate) fn repeats(self) -> bool {
+        use LabelCommand::{LessContrast, MoreContrast, ZoomIn, ZoomOut};
+        matches!(self, Self::Label(ZoomIn | ZoomOut | MoreContrast | LessContrast))
+    }
+
+    pub(crate) fn is_available(self, work: Option<&Workspace>) -> bool {
+        let Some(work) = work else {
+            return match self {
+                Self::Show(screen) => !screen.needs_session(),
+                Self::Open | Self::OpenDemo | Self::Quit | Self::Help | Self::About => true,
+                Self::SwitchTheme | Self::LargerText | Self::SmallerText | Self::UsualText => true,
+                _ => false,
+            };
+        };
+        match self {
+            Self::Edit(_) | Self::StartOver | Self::Label(LabelCommand::Reply(_)) if !work.is_writable() => false,
+            Self::Edit(EditCommand::Undo) => work.log().can_undo(),
+            Self::Edit(EditCommand::Redo) => work.log().can_redo(),
+            Self::Edit(EditCommand::AskSkippedAgain) => work.tally().skipped > 0,
+            Self::StartOver => work.tally().labelled() + work.tally().skipped > 0,
+            Self::LocatePictures => work.pictures().is_linked(),
+            Self::Label(LabelCommand::Reply(_)) => work.question().is_some(),
+            Self::Results(ResultsCommand::Mark(_)) => work.is_writable() && work.selected.is_some(),
+            _ => true,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_commands_share_a_key_on_one_screen() {
+        let specs: Vec<_> = all().collect();
+        for (at, first) in specs.iter().enumerate() {
+            for second in &specs[at + 1..] {
+                assert_ne!(first.command, second.command);
+                let apart = first.command.screen().zip(second.command.screen()).is_some_and(|(a, b)| a != b);
+                let clash = first.keys.iter().any(|key| second.keys.contains(key));
+                assert!(apart || !clash, "{} and {} share a key", first.label, second.label);
+            }
+        }
+    }
+}

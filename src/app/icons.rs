@@ -1,0 +1,33 @@
+//! Code points in `assets/fonts/Phosphor.ttf`, named for what they mean here.
+
+pub(crate) const BROKEN_PICTURE: &str = "\u{e7a8}";
+pub(crate) const CHECK: &str = "\u{e182}";
+pub(crate) const CLIP: &str = "\u{e792}";
+pub(crate) const CONTRAST: &str = "\u{e18c}";
+pub(crate) const CROSS: &str = "\u{e4f6}";
+pub(crate) const DONE: &str = "\u{e184}";
+pub(crate) const ERASE: &str = "\u{e21e}";
+pub(crate) const EXPORT: &str = "\u{eaf0}";
+pub(crate) const FILE: &str = "\u{e230}";
+pub(crate) const FIT: &str = "\u{e1d0}";
+pub(crate) const HELP: &str = "\u{e2d8}";
+pub(crate) const HOME: &str = "\u{e2c2}";
+pub(crate) const INFO: &str = "\u{e2ce}";
+pub(crate) const LABEL: &str = "\u{e1d6}";
+pub(crate) const LOCK: &str = "\u{e308}";
+pub(crate) const OPEN: &str = "\u{e256}";
+pub(crate) const OVERVIEW: &str = "\u{ebe0}";
+pub(crate) const PAUSE: &str = "\u{e39e}";
+pub(crate) const PICTURE: &str = "\u{e2ca}";
+pub(crate) const PLAY: &str = "\u{e3d0}";
+pub(crate) const REDO: &str = "\u{e08c}";
+pub(crate) const RESTART: &str = "\u{e038}";
+pub(crate) const RESULTS: &str = "\u{e464}";
+pub(crate) const SEARCH: &str = "\u{e30c}";
+pub(crate) const SKIP: &str = "\u{e5a6}";
+pub(crate) const THEME: &str = "\u{e330}";
+pub(crate) const UNDO: &str = "\u{e08a}";
+pub(crate) const WARNING: &str = "\u{e4e0}";
+pub(crate) const WAVE: &str = "\u{e000}";
+pub(crate) const ZOOM_IN: &str = "\u{e310}";
+pub(crate) const ZOOM_OUT: &str = "\u{e30e}";

@@ -1,0 +1,21 @@
+//! The window. Screens read state and return actions; all that is slow runs as a job.
+
+mod actions;
+mod chrome;
+mod commands;
+mod icons;
+mod jobs;
+mod keys;
+mod launch;
+mod picture_cache;
+mod preferences;
+mod screens;
+mod style;
+#[cfg(test)]
+mod tests;
+mod widgets;
+mod window;
+mod workspace;
+
+pub(crate) use launch::launch;
+pub(crate) use workspace::Origin;

@@ -1,0 +1,164 @@
+//! The analyst's screen: one picture, one key.
+
+mod controls;
+mod sidebar;
+
+use egui::{CentralPanel, Frame, Label, Margin, Panel, Rect, Sides, Ui, Vec2, vec2};
+
+use super::{Scene, Screen};
+use crate::app::commands::{Command, EditCommand};
+use crate::app::widgets::trial_detail::TrialDetail;
+use crate::app::widgets::viewer::{Showing, Viewer};
+use crate::app::widgets::{
+    command_button, command_icon, counted, empty_state, heading, panel_frame, primary_button, progress_bar, weak,
+};
+use crate::app::workspace::{Question, Reply, Workspace};
+use crate::app::{icons, style};
+use crate::theme::space;
+use crate::trial::TrialId;
+
+const ZOOM_STEP: f32 = 1.5;
+const PICTURES_AHEAD: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LabelCommand {
+    Reply(Reply),
+    ZoomIn,
+    ZoomOut,
+    Fit,
+    MoreContrast,
+    LessContrast,
+    PauseClip,
+    Reveal,
+}
+
+#[derive(Default)]
+pub(crate) struct View {
+    pub(crate) viewer: Viewer,
+    /// Off by default: the model's guess and the file name would bias the answer.
+    pub(crate) revealed: bool,
+    /// What the last frame put before the analyst. A reply goes to this or to nothing.
+    shown: Option<(TrialId, Showing)>,
+    /// Why the last reply was not taken.
+    refusal: Option<&'static str>,
+    detail: TrialDetail,
+}
+
+impl View {
+    pub(crate) fn forget_what_was_shown(&mut self) {
+        self.shown = None;
+    }
+
+    pub(crate) fn run(&mut self, command: LabelCommand, work: &mut Workspace) {
+        let tone = &mut self.viewer.tone;
+        match command {
+            LabelCommand::Reply(reply) => self.reply(reply, work),
+            LabelCommand::ZoomIn => self.viewer.zoom_by(ZOOM_STEP, Vec2::ZERO),
+            LabelCommand::ZoomOut => self.viewer.zoom_by(ZOOM_STEP.recip(), Vec2::ZERO),
+            LabelCommand::Fit => self.viewer.fit(),
+            LabelCommand::MoreContrast => tone.contrast = (tone.contrast + 1).min(10),
+            LabelCommand::LessContrast => tone.contrast = (tone.contrast - 1).max(-10),
+            LabelCommand::PauseClip => self.viewer.paused ^= true,
+            LabelCommand::Reveal => self.revealed ^= true,
+        }
+    }
+
+    fn reply(&mut self, reply: Reply, work: &mut Workspace) {
+        let asked = work.question().map(|question| question.trial);
+        self.refusal = match (self.shown.filter(|(trial, _)| Some(*trial) == asked), reply) {
+            (Some((trial, Showing::Picture)), _) | (Some((trial, _)), Reply::Skip) => {
+                work.reply(trial, reply);
+                None
+            }
+            (Some((_, Showing::Placeholder)), _) => Some("Not counted: there is no picture to judge"),
+            _ => Some("Not counted: the key came before the picture"),
+        };
+    }
+
+    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let work = scene.work;
+        if work.pictures().is_empty() {
+            let body =
+                "There is nothing to look at, but labels can come from a table: oddball label SESSION --from TABLE";
+            return empty_state(ui, icons::PICTURE, "This session has no pictures", body, |_| {});
+        }
+        let width = (0.24 * ui.available_width()).clamp(232.0, 340.0);
+        Panel::right("progress").exact_size(width).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
+            sidebar::show(ui, scene, self.revealed, &mut self.detail);
+        });
+        CentralPanel::default().frame(Frame::NONE.inner_margin(Margin::symmetric(16, 12))).show(ui, |ui| {
+            match work.question() {
+                Some(question) => self.ask(ui, scene, question),
+                None => nothing_to_ask(ui, scene),
+            }
+        });
+    }
+
+    fn ask(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, question: Question<'_>) {
+        let work = scene.work;
+        let title = |ui: &mut Ui| ui.add(Label::new(heading(format!("Is there {}?", work.target()))).truncate());
+        Sides::new().shrink_left().show(ui, title, |ui| match self.refusal {
+            Some(refusal) => ui.colored_label(style::palette(ui).warning, refusal),
+            None => {
+                let Question { round, place, .. } = question;
+                ui.label(weak(format!("Round {}, {} of {}", round.number, place + 1, round.trials.len())))
+            }
+        });
+
+        let room = ui.available_rect_before_wrap();
+        let strip_height = if room.height() < 440.0 { 28.0 } else { 46.0 };
+        let (rest, strip) = room.split_top_bottom_at_y(room.bottom() - strip_height);
+        let buttons = Rect::from_min_size(rest.left_bottom() - vec2(0.0, 40.0 + 10.0), vec2(room.width(), 40.0));
+        let showing = self.viewer.show(ui, work, question.trial, rest.with_max_y(buttons.top() - 10.0));
+        self.shown = Some((question.trial, showing));
+        for trial in work.upcoming().into_iter().take(PICTURES_AHEAD) {
+            self.viewer.expect(work, trial);
+        }
+
+        let replies = controls::replies(ui, scene, buttons, showing);
+        let side = |rect: Rect, layout| egui::UiBuilder::new().max_rect(rect).layout(layout);
+        ui.scope_builder(
+            side(buttons.with_max_x(replies.left()), egui::Layout::left_to_right(egui::Align::Center)),
+            |ui| {
+                ui.spacing_mut().item_spacing.x = 0.0;
+                for command in [EditCommand::Undo, EditCommand::Redo] {
+                    command_icon(ui, Command::Edit(command), Some(work), scene.actions);
+                }
+            },
+        );
+        ui.scope_builder(
+            side(buttons.with_min_x(replies.right()), egui::Layout::right_to_left(egui::Align::Center)),
+            |ui| {
+                controls::viewing(ui, scene, &mut self.viewer, question.trial);
+            },
+        );
+        controls::round_strip(ui, work, strip, question);
+    }
+}
+
+fn nothing_to_ask(ui: &mut Ui, scene: &mut Scene<'_>) {
+    let work = scene.work;
+    if work.has_open_trials() {
+        if work.is_writable() && work.write_failure.is_none() {
+            let share = work.model.progress().map_or(1.0, |progress| progress.fraction());
+            let body = "The model is reading the EEG and your answers so far.";
+            empty_state(ui, icons::WAVE, "Choosing the next pictures", body, |ui| progress_bar(ui, 240.0, share));
+        } else {
+            let body = "Answers cannot be saved, as the message above explains.";
+            empty_state(ui, icons::LOCK, "No round can begin", body, |_| {});
+        }
+        return;
+    }
+    let tally = work.tally();
+    let title = if tally.skipped == 0 { "Every picture is labelled" } else { "Every picture is labelled or skipped" };
+    empty_state(ui, icons::DONE, title, &format!("You found {}.", counted(tally.targets, "target")), |ui| {
+        if primary_button(ui, icons::RESULTS, "See the results").clicked() {
+            scene.actions.push(Command::Show(Screen::Results).into());
+        }
+        if tally.skipped > 0 {
+            command_button(ui, Command::Edit(EditCommand::AskSkippedAgain), Some(work), scene.actions);
+        }
+        ui.add_space(space::TIGHT);
+        command_icon(ui, Command::Edit(EditCommand::Undo), Some(work), scene.actions);
+    });
+}

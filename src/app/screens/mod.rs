@@ -1,0 +1,61 @@
+//! One module for each screen. A screen keeps its own view settings, reads the rest, and returns actions.
+
+pub(super) mod label;
+pub(super) mod overview;
+pub(super) mod results;
+pub(super) mod welcome;
+
+use egui::Ui;
+
+use super::actions::Action;
+use super::jobs::Jobs;
+use super::widgets::inspector::Inspector;
+use super::workspace::Workspace;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Screen {
+    Welcome,
+    Overview,
+    Label,
+    Results,
+}
+
+impl Screen {
+    pub(crate) fn needs_session(self) -> bool {
+        self != Self::Welcome
+    }
+
+    fn has_inspector(self) -> bool {
+        !matches!(self, Self::Welcome | Self::Overview | Self::Label)
+    }
+}
+
+/// What a screen is given for one frame.
+pub(crate) struct Scene<'a> {
+    pub(crate) work: &'a Workspace,
+    pub(crate) jobs: &'a Jobs,
+    pub(crate) actions: &'a mut Vec<Action>,
+}
+
+/// The screens' own state, made anew for each session.
+#[derive(Default)]
+pub(crate) struct Views {
+    overview: overview::View,
+    pub(super) label: label::View,
+    pub(super) results: results::View,
+    inspector: Inspector,
+}
+
+impl Views {
+    pub(super) fn show(&mut self, ui: &mut Ui, screen: Screen, scene: &mut Scene<'_>) {
+        if screen.has_inspector() {
+            self.inspector.show(ui, scene);
+        }
+        match screen {
+            Screen::Welcome => {}
+            Screen::Overview => self.overview.show(ui, scene),
+            Screen::Label => self.label.show(ui, scene),
+            Screen::Results => self.results.show(ui, scene),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The first screen: try the demo, or open a session.
+
+use std::path::{Path, PathBuf};
+
+use egui::{
+    Align, Align2, Button, Id, Key, LayerId, Layout, Order, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2,
+    vec2,
+};
+
+use crate::app::actions::Action;
+use crate::app::chrome::path_prompt::{path_field, typed_path};
+use crate::app::commands::Command;
+use crate::app::widgets::{
+    button, card, column, command_button, empty_state, icon_button, primary_button, progress_bar, section, small, weak,
+};
+use crate::app::workspace::Origin;
+use crate::app::{icons, style};
+use crate::files;
+use crate::progress::Progress;
+use crate::theme::{space, text};
+
+#[derive(Default)]
+pub(crate) struct View {
+    path: String,
+}
+
+impl View {
+    pub(crate) fn show(&mut self, ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
+        let top = ((ui.available_height() - 440.0 - 30.0 * recent.len() as f32) * 0.4).max(space::PAD);
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            column(ui, 780.0, |ui| {
+                ui.add_space(top);
+                ui.label(RichText::new("Oddball").font(style::strong(text::TITLE)));
+                ui.label(
+                    weak("The brain answers a rare picture. Label a few, and the EEG ranks the rest.")
+                        .size(text::LARGE),
+                );
+                emblem(ui);
+                ui.spacing_mut().item_spacing.x = space::PAD;
+                ui.columns_const(|[left, right]| {
+                    card(left, |ui| demo(ui, actions));
+                    card(right, |ui| self.open(ui, actions));
+                });
+                if !recent.is_empty() {
+                    ui.add_space(space::PAD);
+                    section(ui, "Recent sessions");
+                    ui.spacing_mut().item_spacing = vec2(space::TIGHT, space::HAIR);
+                    for path in recent {
+                        recent_row(ui, path, actions);
+                    }
+                }
+                ui.add_space(space::PAD);
+            });
+        });
+    }
+
+    fn open(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        introduce(
+            ui,
+            "Your own session",
+            "An HDF5 file of EEG and pictures. Choose it, give its path, or drop it on this window.",
+        );
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = space::GAP;
+            command_button(ui, Command::Open, None, actions);
+            let field = path_field(ui, &mut self.path, "Path, then Enter");
+            if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) && !self.path.trim().is_empty() {
+                actions.push(Action::Open(Origin::File(typed_path(&self.path))));
+            }
+        });
+    }
+}
+
+fn introduce(ui: &mut Ui, title: &str, body: &str) {
+    ui.label(RichText::new(title).font(style::strong(text::LARGE)));
+    ui.label(weak(body));
+    ui.add_space(space::TIGHT);
+}
+
+fn demo(ui: &mut Ui, actions: &mut Vec<Action>) {
+    introduce(ui, "New here?", "Look for aircraft in drawn aerial scenes, with simulated EEG. No file is needed.");
+    let spec = Command::OpenDemo.spec();
+    if primary_button(ui, spec.icon, spec.label).clicked() {
+        actions.push(spec.command.into());
+    }
+}
+
+fn recent_row(ui: &mut Ui, path: &Path, actions: &mut Vec<Action>) {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
+    ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        if icon_button(ui, icons::CROSS, &format!("Forget {name}")).on_hover_text("Remove from this list").clicked() {
+            actions.push(Action::Forget(path.to_owned()));
+        }
+        let words =
+            (weak(icons::FILE), &*name, small(files::folder_of(path).display().to_string()), egui::Atom::grow());
+        let row =
+            Button::new(words).gap(space::GAP).frame_when_inactive(false).truncate().min_size(ui.available_size());
+        if ui.add(row).accessible_name(name.clone()).clicked() {
+            actions.push(Action::Open(Origin::File(path.to_owned())));
+        }
+    });
+}
+
+/// The idea in a line: a row of pictures, one of them odd, and the wave that follows it.
+fn emblem(ui: &mut Ui) {
+    const PICTURES: usize = 18;
+    const ODD_ONE: usize = 11;
+    let palette = style::palette(ui);
+    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 132.0), Sense::hover());
+    let pitch = (rect.width() + space::GAP) / PICTURES as f32;
+    for at in 0..PICTURES {
+        let corner = pos2(rect.left() + at as f32 * pitch, rect.bottom() - 42.0);
+        let fill = if at == ODD_ONE { palette.target } else { palette.control_hover };
+        ui.painter().rect_filled(egui::Rect::from_min_size(corner, vec2(pitch - space::GAP, 24.0)), space::TIGHT, fill);
+    }
+    let peak = ODD_ONE as f32 + 1.0;
+    let point = |step: usize| {
+        let x = step as f32 / 480.0 * rect.width();
+        let time = x / pitch;
+        let bump = |at: f32, width: f32| (-((time - at) / width).powi(2)).exp();
+        let ripple = 3.5 * (time * std::f32::consts::TAU).sin() + 2.2 * (time * 2.3).sin() + 1.2 * (time * 14.7).sin();
+        pos2(rect.left() + x, rect.top() + 66.0 + ripple - 56.0 * bump(peak, 0.42) + 11.0 * bump(peak - 0.75, 0.22))
+    };
+    let (left, pitch) = (rect.left(), pitch);
+    let colour = move |_, at: egui::Pos2| {
+        let nearness = (-(((at.x - left) / pitch - peak) / 0.9).powi(4)).exp();
+        palette.text_faint.lerp_to_gamma(palette.target, nearness)
+    };
+    ui.painter().line((0..=480).map(point).collect(), egui::epaint::PathStroke::new_uv(2.0, colour));
+}
+
+pub(crate) fn opening(ui: &mut Ui, progress: &Progress) {
+    empty_state(ui, icons::WAVE, "Opening", &progress.stage(), |ui| {
+        progress_bar(ui, 240.0, progress.fraction());
+        ui.add_space(space::GAP);
+        if button(ui, "", "Cancel").clicked() {
+            progress.cancel();
+        }
+    });
+}
+
+/// Covers the window while a file is dragged over it.
+pub(crate) fn drop_hint(ui: &Ui) {
+    if ui.input(|input| input.raw.hovered_files.is_empty()) {
+        return;
+    }
+    let palette = style::palette(ui);
+    let painter = ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("drop")));
+    let rect = ui.ctx().content_rect().shrink(space::WIDE);
+    painter.rect(
+        rect,
+        space::CARD_RADIUS,
+        palette.canvas.gamma_multiply(0.9),
+        Stroke::new(2.0, palette.accent),
+        StrokeKind::Inside,
+    );
+    painter.text(rect.center(), Align2::CENTER_CENTER, "Drop to open", style::strong(text::FIGURE), palette.text);
+}

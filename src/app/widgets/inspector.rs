@@ -1,0 +1,59 @@
+//! The panel that shows the selected trial: its picture, label, scores and waveform.
+
+use egui::{Label, Panel, ScrollArea, Sense, Sides, Ui, vec2};
+
+use super::trial_detail::TrialDetail;
+use super::{icon_button, panel_frame, picture, segmented, small, strong};
+use crate::app::actions::Action;
+use crate::app::icons;
+use crate::app::screens::Scene;
+use crate::labels::{Mark, Source};
+use crate::theme::space;
+use crate::trial::{Class, TrialId};
+
+#[derive(Default)]
+pub(crate) struct Inspector {
+    detail: TrialDetail,
+}
+
+impl Inspector {
+    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let Some(trial) = scene.work.selected else { return };
+        let width = (0.25 * ui.available_width()).clamp(272.0, 400.0);
+        Panel::right("inspector").exact_size(width).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
+            let title = |ui: &mut Ui| ui.label(strong(format!("Trial {}", trial.0)));
+            if Sides::new().show(ui, title, |ui| icon_button(ui, icons::CROSS, "Close the inspector")).1.clicked() {
+                scene.actions.push(Action::Select(None));
+            }
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                picture_and_name(ui, scene, trial);
+                label(ui, scene, trial);
+                ui.add_space(space::GAP);
+                self.detail.show(ui, scene, trial);
+            });
+        });
+    }
+}
+
+fn picture_and_name(ui: &mut Ui, scene: &Scene<'_>, trial: TrialId) {
+    let Some(cover) = scene.work.pictures().cover(trial) else { return };
+    let (room, _) = ui.allocate_exact_size(vec2(1.0, 0.75) * ui.available_width(), Sense::hover());
+    picture::playing(ui, scene.work, trial, room);
+    ui.add(Label::new(small(picture::file_name(scene.work.pictures().name(cover)))).truncate());
+}
+
+fn label(ui: &mut Ui, scene: &mut Scene<'_>, trial: TrialId) {
+    let mut class = scene.work.labels().class(trial);
+    let choices = [(Some(Class::Target), "Target"), (Some(Class::NonTarget), "Not one"), (None, "No label")];
+    if ui.add_enabled_ui(scene.work.is_writable(), |ui| segmented(ui, &mut class, &choices)).inner {
+        scene.actions.push(Action::Relabel(trial, class));
+    }
+    let origin = match scene.work.labels().mark(trial) {
+        None | Some(Mark::Labelled { source: Source::Analyst, .. }) => return,
+        Some(Mark::Skipped) => "You skipped this picture.",
+        Some(Mark::Labelled { source: Source::Bulk, .. }) => "Labelled with a selection.",
+        Some(Mark::Labelled { source: Source::Table, .. }) => "Labelled from a table.",
+        Some(Mark::Labelled { source: Source::Marker, .. }) => "Labelled from the recording's markers.",
+    };
+    ui.label(small(origin));
+}

@@ -1,0 +1,18 @@
+//! The parts that screens are made of.
+
+mod buttons;
+pub(crate) mod confidence_histogram;
+pub(crate) mod inspector;
+mod layout;
+pub(crate) mod picture;
+pub(crate) mod trial_detail;
+pub(crate) mod viewer;
+mod words;
+
+pub(crate) use buttons::{
+    button, command_button, command_icon, icon_button, key_cap, primary_button, segmented, switch, with_hint,
+};
+pub(crate) use layout::{
+    Severity, card, column, empty_state, fact, meter, note, panel_frame, progress_bar, stat, wrap_unless_room,
+};
+pub(crate) use words::{counted, grouped, heading, percent, section, small, strong, weak};

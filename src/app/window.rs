@@ -1,0 +1,208 @@
+//! The window's state, and the order of work within a frame.
+
+use std::path::PathBuf;
+
+use egui::{CentralPanel, Context, Frame, Ui, ViewportCommand};
+
+use super::actions::Action;
+use super::chrome::dialogs::Dialog;
+use super::chrome::toasts::Toasts;
+use super::chrome::{banners, menu_bar, rail, status_bar};
+use super::commands::{Command, EditCommand};
+use super::jobs::{Derived, Job, Jobs};
+use super::preferences::Preferences;
+use super::screens::label::LabelCommand;
+use super::screens::{Scene, Screen, Views, welcome};
+use super::workspace::{Opening, Origin, Workspace};
+use super::{keys, style};
+use crate::error::Error;
+use crate::progress::Progress;
+
+pub(crate) struct Window {
+    pub(super) data_dir: PathBuf,
+    pub(super) preferences: Preferences,
+    pub(super) jobs: Jobs,
+    pub(super) screen: Screen,
+    pub(super) work: Option<Workspace>,
+    pub(super) views: Views,
+    pub(super) dialog: Option<Dialog>,
+    pub(super) toasts: Toasts,
+    pub(super) opening: Option<Job<Opening>>,
+    /// Jobs that end in an action, such as an export.
+    pub(super) errands: Vec<Job<Action>>,
+    welcome: welcome::View,
+    stored_preferences: Preferences,
+    storing: Derived<Preferences, ()>,
+    title: String,
+}
+
+impl Window {
+    pub(crate) fn new(ctx: &Context, data_dir: PathBuf, origin: Option<Origin>) -> Self {
+        style::install(ctx);
+        let mut toasts = Toasts::default();
+        let preferences = Preferences::load(&data_dir).unwrap_or_else(|error| {
+            toasts.fail(&error);
+            Preferences::default()
+        });
+        let mut window = Self {
+            data_dir,
+            stored_preferences: preferences.clone(),
+            preferences,
+            jobs: Jobs::new(ctx),
+            screen: Screen::Welcome,
+            work: None,
+            views: Views::default(),
+            dialog: None,
+            toasts,
+            opening: None,
+            errands: Vec::new(),
+            welcome: welcome::View::default(),
+            storing: Derived::default(),
+            title: String::new(),
+        };
+        window.apply_preferences(ctx);
+        if let Some(origin) = origin {
+            window.act(ctx, Action::Open(origin));
+        }
+        window
+    }
+
+    pub(crate) fn show(&mut self, ui: &mut Ui) {
+        let ctx = &ui.ctx().clone();
+        // Keys come first: they speak of what the last frame showed, and this frame shows their effect.
+        for action in self.input(ctx).into_iter().chain(self.finished_jobs()) {
+            self.act(ctx, action);
+        }
+        self.apply_preferences(ctx);
+        if let Some(work) = &mut self.work {
+            work.update(ctx, &self.jobs);
+            if self.screen == Screen::Label {
+                work.keep_asking(&self.jobs);
+            }
+        }
+        self.views.label.forget_what_was_shown();
+
+        let mut actions = Vec::new();
+        self.draw(ui, &mut actions);
+        if let Some(work) = &self.work {
+            work.cache.end_frame();
+        }
+        if !actions.is_empty() {
+            ctx.request_repaint();
+        }
+        for action in actions {
+            self.act(ctx, action);
+        }
+        self.update_title(ctx);
+    }
+
+    fn input(&mut self, ctx: &Context) -> Vec<Action> {
+        let mut actions = Vec::new();
+        if self.dialog.is_none() && !ctx.any_popup_open() {
+            actions.extend(keys::take_commands(ctx, self.screen).into_iter().map(Action::Run));
+        }
+        let dropped = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
+        actions.extend(dropped.map(|path| Action::Open(Origin::File(path))));
+        actions
+    }
+
+    fn finished_jobs(&mut self) -> Vec<Action> {
+        let mut results = Vec::new();
+        match Job::finish(&mut self.opening) {
+            Some(Err(error)) if error != Error::Cancelled => self.dialog = Some(Dialog::CannotOpen(error, None)),
+            other => results.extend(other.map(|opening| opening.map(Action::Opened))),
+        }
+        self.errands.retain(|job| job.poll().map(|result| results.push(result)).is_none());
+        results.into_iter().filter_map(|result| result.map_err(|error| self.toasts.fail(&error)).ok()).collect()
+    }
+
+    fn draw(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let work = self.work.as_ref();
+        let is_on = |command: Command| match command {
+            Command::Edit(EditCommand::CoverRepeats) => Some(work.is_some_and(Workspace::answer_covers_repeats)),
+            Command::Label(LabelCommand::Reveal) => Some(self.views.label.revealed),
+            Command::Label(LabelCommand::PauseClip) => Some(self.views.label.viewer.paused),
+            _ => None,
+        };
+        menu_bar::show(ui, self.screen, work, &is_on, actions);
+        status_bar::show(ui, work, &self.jobs, actions);
+        rail::show(ui, self.screen, work, actions);
+
+        let canvas = Frame::NONE.fill(style::palette(ui).canvas);
+        CentralPanel::default().frame(canvas).show(ui, |ui| match (work, &self.opening) {
+            (_, Some(job)) => welcome::opening(ui, &job.progress),
+            (Some(work), None) if self.screen.needs_session() => {
+                banners::show(ui, work, actions);
+                self.views.show(ui, self.screen, &mut Scene { work, jobs: &self.jobs, actions });
+            }
+            _ => self.welcome.show(ui, &self.preferences.recent, actions),
+        });
+        welcome::drop_hint(ui);
+
+        if self.dialog.as_mut().is_some_and(|dialog| dialog.show(ui, &self.jobs, actions).is_break()) {
+            self.dialog = None;
+            ui.ctx().request_repaint();
+        }
+        self.toasts.show(ui);
+    }
+
+    pub(super) fn enter(&mut self, ctx: &Context, opening: Opening) {
+        let opened = match opening {
+            Opening::Done(opened) => *opened,
+            Opening::LogRefused(session, error) => {
+                self.dialog = Some(Dialog::CannotOpen(error, Some(session)));
+                return;
+            }
+        };
+        if let Some(path) = &opened.session.path {
+            self.preferences.remember(path);
+        }
+        let work = Workspace::new(ctx, opened);
+        for notice in work.log().notices() {
+            self.toasts.tell(notice.clone());
+        }
+        self.screen = if work.pictures().is_empty() { Screen::Overview } else { Screen::Label };
+        (self.work, self.views, self.dialog) = (Some(work), Views::default(), None);
+    }
+
+    fn apply_preferences(&mut self, ctx: &Context) {
+        ctx.set_theme(style::egui_theme(self.preferences.theme));
+        ctx.set_zoom_factor(self.preferences.zoom_percent() as f32 / 100.0);
+        if self.preferences == self.stored_preferences && self.storing.progress().is_none() {
+            return;
+        }
+        self.storing.want(&self.jobs, self.preferences.clone(), || {
+            let (preferences, data_dir) = (self.preferences.clone(), self.data_dir.clone());
+            move |_: &Progress| preferences.save(&data_dir)
+        });
+        if self.storing.progress().is_none() {
+            self.stored_preferences = self.preferences.clone();
+            self.storing.error().inspect(|error| self.toasts.fail(error));
+        }
+    }
+
+    fn update_title(&mut self, ctx: &Context) {
+        let title = self.work.as_ref().map_or("Oddball".into(), |work| format!("{} - Oddball", work.session.name()));
+        if title != self.title {
+            ctx.send_viewport_cmd(ViewportCommand::Title(title.replace(char::is_control, " ")));
+            self.title = title;
+        }
+    }
+}
+
+impl eframe::App for Window {
+    fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
+        self.show(ui);
+    }
+
+    fn persist_egui_memory(&self) -> bool {
+        false
+    }
+
+    fn on_exit(&mut self, _gl: Option<&eframe::glow::Context>) {
+        if self.preferences != self.stored_preferences {
+            // Nobody is left to tell of a failure.
+            let _ = self.preferences.save(&self.data_dir);
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The analyst's side of the loop: the question now, the reply to it, and the round that follows.
+
+use std::path::PathBuf;
+
+use super::Workspace;
+use super::rounds::{Lookahead, Plan};
+use crate::app::commands::EditCommand;
+use crate::app::jobs::Jobs;
+use crate::labels::{Change, LabelLog, Labels, Mark, Round, Source};
+use crate::progress::Progress;
+use crate::trial::{Class, TrialId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reply {
+    Is(Class),
+    Skip,
+}
+
+impl Reply {
+    const ALL: [Self; 3] = [Self::Is(Class::NonTarget), Self::Is(Class::Target), Self::Skip];
+
+    fn class(self) -> Option<Class> {
+        match self {
+            Self::Is(class) => Some(class),
+            Self::Skip => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Question<'a> {
+    pub(crate) trial: TrialId,
+    pub(crate) round: &'a Round,
+    /// Its place in the round, from 0.
+    pub(crate) place: usize,
+}
+
+/// Counts of trials.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tally {
+    pub(crate) targets: usize,
+    pub(crate) non_targets: usize,
+    pub(crate) skipped: usize,
+}
+
+impl Tally {
+    pub(super) fn of(labels: &Labels) -> Self {
+        Self {
+            targets: labels.count(Class::Target),
+            non_targets: labels.count(Class::NonTarget),
+            skipped: labels.skipped().len(),
+        }
+    }
+
+    pub(crate) fn labelled(self) -> usize {
+        self.targets + self.non_targets
+    }
+}
+
+impl Workspace {
+    /// The first trial of the round that has no answer yet.
+    pub(crate) fn question(&self) -> Option<Question<'_>> {
+        let round = self.log.round()?;
+        let place = round.trials.iter().position(|&trial| self.labels().mark(trial).is_none())?;
+        Some(Question { trial: round.trials[place], round, place })
+    }
+
+    pub(crate) fn has_open_trials(&self) -> bool {
+        !self.showings.open(self.labels()).is_empty()
+    }
+
+    /// The trials after the present one that may be asked soon, the soonest first.
+    pub(crate) fn upcoming(&self) -> Vec<TrialId> {
+        let Some(Question { trial, round, place }) = self.question() else { return Vec::new() };
+        let mut upcoming = round.trials[place + 1..].to_vec();
+        upcoming.retain(|&trial| self.labels().mark(trial).is_none());
+        if let Some(lookahead) = self.lookahead.value_for(&(self.revision, trial)) {
+            let nth = |place: usize| lookahead.0.iter().filter_map(move |(_, round)| round.trials.get(place));
+            upcoming.extend((0..2).flat_map(nth));
+        }
+        upcoming
+    }
+
+    pub(crate) fn has_repeats(&self) -> bool {
+        self.showings.has_repeats
+    }
+
+    pub(crate) fn answer_covers_repeats(&self) -> bool {
+        self.covers_repeats
+    }
+
+    /// The trials that a reply about `trial` speaks for. A skip is about the picture, however often it was shown.
+    fn reach(&self, trial: TrialId, reply: Reply) -> Vec<TrialId> {
+        match reply {
+            Reply::Is(_) if self.answer_covers_repeats() => self.showings.of(trial),
+            Reply::Is(_) => vec![trial],
+            Reply::Skip => {
+                self.showings.of(trial).into_iter().filter(|&other| self.labels().mark(other).is_none()).collect()
+            }
+        }
+    }
+
+    pub(crate) fn reply(&mut self, trial: TrialId, reply: Reply) {
+        let foreseen = self.lookahead.value_for(&(self.revision, trial)).cloned();
+        let mark = reply.class().map_or(Mark::Skipped, |class| Mark::Labelled { class, source: Source::Analyst });
+        if !self.mark(&self.reach(trial, reply), Some(mark)) || self.question().is_some() {
+            return;
+        }
+        let foreseen = foreseen.and_then(|rounds| rounds.0.iter().find(|(after, _)| *after == reply).cloned());
+        // A quick analyst outruns the lookahead; a fit that lacks an answer or two is better than a wait.
+        if let Some(round) = foreseen.map(|(_, round)| round).or_else(|| self.round_from_latest_fit()) {
+            self.write(|log| log.begin_round(round));
+        }
+    }
+
+    /// Labels a trial from outside the rounds, and its picture's other showings where an answer covers them.
+    pub(crate) fn relabel(&mut self, trial: TrialId, class: Option<Class>) {
+        let trials = if self.answer_covers_repeats() { self.showings.of(trial) } else { vec![trial] };
+        self.mark(&trials, class.map(|class| Mark::Labelled { class, source: Source::Analyst }));
+    }
+
+    /// One step that can be undone. Says whether it was saved.
+    pub(crate) fn mark(&mut self, trials: &[TrialId], mark: Option<Mark>) -> bool {
+        let changes: Vec<_> = trials.iter().map(|&trial| Change { trial, mark }).collect();
+        !changes.is_empty() && self.edit(|log| log.apply(&changes)).is_some()
+    }
+
+    /// Begins a round when there is none, and looks ahead at the end of one. Call on each frame of the label screen.
+    pub(crate) fn keep_asking(&mut self, jobs: &Jobs) {
+        if !self.is_writable() {
+            return;
+        }
+        if self.question().is_none() && self.write_failure.is_none() {
+            let is_cold = self.tally.labelled() == 0;
+            if (is_cold || self.model.is_up_to_date() || self.model.error().is_some())
+                && let Some(round) = self.round_from_latest_fit()
+            {
+                self.write(|log| log.begin_round(round));
+            }
+        }
+        self.look_ahead(jobs);
+    }
+
+    fn look_ahead(&mut self, jobs: &Jobs) {
+        let (Some(Question { trial, round, place }), Some(learner)) = (self.question(), self.model.learner()) else {
+            return;
+        };
+        if round.trials[place + 1..].iter().any(|&later| self.labels().mark(later).is_none()) {
+            return;
+        }
+        let (learner, showings) = (learner.clone(), self.showings.clone());
+        let mut lookahead = std::mem::take(&mut self.lookahead);
+        lookahead.want(jobs, (self.revision, trial), || {
+            let (plan, reaches) = (self.plan(), Reply::ALL.map(|reply| (reply, self.reach(trial, reply))));
+            move |progress: &Progress| {
+                let mut rounds = Vec::new();
+                for (reply, trials) in reaches {
+                    progress.check()?;
+                    let plan = plan.after(&trials, reply.class());
+                    let round = plan.round(&showings.pictures, Some(&learner), learner.fit(&plan.answers).as_ref());
+                    rounds.extend(round.map(|round| (reply, round)));
+                }
+                Ok(Lookahead(rounds))
+            }
+        });
+        self.lookahead = lookahead;
+    }
+
+    fn plan(&self) -> Plan {
+        Plan {
+            number: self.log.round().map_or(1, |round| round.number + 1),
+            answers: self.labels().answers(),
+            candidates: self.showings.open(self.labels()),
+            settings: self.log.settings().clone(),
+        }
+    }
+
+    fn round_from_latest_fit(&self) -> Option<Round> {
+        let verdicts = self.model.verdicts().filter(|_| self.tally.labelled() > 0);
+        self.plan().round(self.pictures(), self.model.learner().map(|learner| &**learner), verdicts)
+    }
+
+    pub(crate) fn run(&mut self, command: EditCommand) {
+        match command {
+            EditCommand::Undo => drop(self.edit(LabelLog::undo)),
+            EditCommand::Redo => drop(self.edit(LabelLog::redo)),
+            EditCommand::AskSkippedAgain => drop(self.mark(&self.labels().skipped(), None)),
+            EditCommand::CoverRepeats => {
+                let covers = !self.answer_covers_repeats();
+                self.change_settings(|settings| settings.answer_covers_repeats = Some(covers));
+            }
+        }
+    }
+
+    /// Where the old labels are kept.
+    pub(crate) fn start_over(&mut self) -> Option<PathBuf> {
+        self.edit(LabelLog::start_over)
+    }
+}

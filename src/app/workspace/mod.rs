@@ -1,0 +1,147 @@
+//! An open session with all that the screens share: labels, model, pictures and the selection.
+
+mod labelling;
+mod model;
+mod opening;
+mod rounds;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub(crate) use labelling::{Question, Reply, Tally};
+pub(crate) use model::Model;
+pub(crate) use opening::{Opened, Opening, Origin};
+
+use super::jobs::{Derived, Jobs};
+use super::picture_cache::PictureCache;
+use crate::error::{Error, Result};
+use crate::labels::{self, LabelLog, Labels, Settings};
+use crate::session::{Pictures, Session};
+use crate::trial::TrialId;
+use rounds::{Lookahead, Showings};
+
+/// How often a read-only window looks for the other window's answers.
+const FOLLOW_INTERVAL: Duration = Duration::from_secs(2);
+
+/// Counts the changes to the label log, so that a worker's result can be told from a stale one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Revision(u64);
+
+pub(crate) struct Workspace {
+    pub(crate) session: Arc<Session>,
+    pub(crate) model: Model,
+    pub(crate) cache: PictureCache,
+    /// The trial in the inspector, whichever screen it was clicked on.
+    pub(crate) selected: Option<TrialId>,
+    /// Linked pictures that are not where the session says.
+    pub(crate) missing_pictures: usize,
+    /// Why the last write to the log failed, until one succeeds.
+    pub(crate) write_failure: Option<Error>,
+    showings: Arc<Showings>,
+    log: LabelLog,
+    revision: Revision,
+    tally: Tally,
+    covers_repeats: bool,
+    lookahead: Derived<(Revision, TrialId), Lookahead>,
+    followed_at: Option<Instant>,
+}
+
+impl Workspace {
+    pub(crate) fn new(ctx: &egui::Context, opened: Opened) -> Self {
+        let Opened { session, log, pictures, missing_pictures } = opened;
+        Self {
+            model: Model::new(),
+            cache: PictureCache::new(ctx, &pictures),
+            selected: None,
+            missing_pictures,
+            write_failure: None,
+            covers_repeats: labels::answer_covers_repeats(log.settings(), &pictures),
+            showings: Arc::new(Showings::new(pictures, session.trial_count())),
+            tally: Tally::of(log.labels()),
+            session,
+            log,
+            revision: Revision::default(),
+            lookahead: Derived::default(),
+            followed_at: None,
+        }
+    }
+
+    /// Collects finished work and starts what is due. Call once a frame.
+    pub(crate) fn update(&mut self, ctx: &egui::Context, jobs: &Jobs) {
+        if !self.is_writable() {
+            self.follow_other_window();
+            ctx.request_repaint_after(FOLLOW_INTERVAL);
+        }
+        self.model.update(jobs, &self.session, &self.log, self.revision);
+    }
+
+    fn follow_other_window(&mut self) {
+        if self.followed_at.is_none_or(|then| then.elapsed() >= FOLLOW_INTERVAL) {
+            self.followed_at = Some(Instant::now());
+            // A log that cannot be read just now leaves the last good state on show.
+            if self.log.refresh() == Ok(true) {
+                self.labels_changed();
+            }
+        }
+    }
+
+    fn labels_changed(&mut self) {
+        self.revision.0 += 1;
+        self.tally = Tally::of(self.log.labels());
+        self.covers_repeats = labels::answer_covers_repeats(self.log.settings(), self.pictures());
+    }
+
+    /// Every write goes through here, so that a failure is always on show and never looks saved.
+    fn write<T>(&mut self, change: impl FnOnce(&mut LabelLog) -> Result<T>) -> Option<T> {
+        let result = change(&mut self.log);
+        self.write_failure = result.as_ref().err().cloned();
+        result.ok()
+    }
+
+    /// A write that changes labels, and so the model.
+    fn edit<T>(&mut self, change: impl FnOnce(&mut LabelLog) -> Result<T>) -> Option<T> {
+        self.write(change).inspect(|_| self.labels_changed())
+    }
+
+    pub(crate) fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) {
+        let mut settings = self.log.settings().clone();
+        change(&mut settings);
+        self.edit(|log| log.set_settings(settings));
+    }
+
+    pub(crate) fn use_pictures(&mut self, ctx: &egui::Context, pictures: Pictures, missing: usize) {
+        self.cache = PictureCache::new(ctx, &pictures);
+        self.showings = Arc::new(Showings::new(pictures, self.session.trial_count()));
+        self.missing_pictures = missing;
+    }
+
+    /// The session's pictures, from their new folder if they have moved.
+    pub(crate) fn pictures(&self) -> &Pictures {
+        &self.showings.pictures
+    }
+
+    pub(crate) fn log(&self) -> &LabelLog {
+        &self.log
+    }
+
+    pub(crate) fn labels(&self) -> &Labels {
+        self.log.labels()
+    }
+
+    pub(crate) fn tally(&self) -> Tally {
+        self.tally
+    }
+
+    pub(crate) fn revision(&self) -> Revision {
+        self.revision
+    }
+
+    pub(crate) fn is_writable(&self) -> bool {
+        self.log.read_only().is_none()
+    }
+
+    /// What the analyst looks for, such as "an aircraft".
+    pub(crate) fn target(&self) -> &str {
+        self.session.about.target.as_deref().map(str::trim).filter(|target| !target.is_empty()).unwrap_or("a target")
+    }
+}

@@ -1,0 +1,78 @@
+//! Choosing the next round of questions.
+
+use std::collections::{BTreeMap, HashSet};
+
+use crate::active::{self, Learner};
+use crate::labels::{Labels, Round, Settings};
+use crate::model::Verdicts;
+use crate::session::Pictures;
+use crate::trial::{Answers, Class, PictureId, TrialId};
+
+pub(super) const ROUND_LENGTH: usize = 10;
+
+/// Which trials showed the same picture.
+pub(super) struct Showings {
+    pub(super) pictures: Pictures,
+    pub(super) has_repeats: bool,
+    by_cover: BTreeMap<PictureId, Vec<TrialId>>,
+    trial_count: usize,
+}
+
+impl Showings {
+    pub(super) fn new(pictures: Pictures, trial_count: usize) -> Self {
+        let by_cover = pictures.trials_by_cover();
+        Self { has_repeats: by_cover.values().any(|trials| trials.len() > 1), by_cover, pictures, trial_count }
+    }
+
+    /// Every trial that showed this trial's picture, itself included.
+    pub(super) fn of(&self, trial: TrialId) -> Vec<TrialId> {
+        self.pictures.cover(trial).and_then(|cover| self.by_cover.get(&cover)).cloned().unwrap_or_else(|| vec![trial])
+    }
+
+    /// The trials that may still be asked about.
+    pub(super) fn open(&self, labels: &Labels) -> Vec<TrialId> {
+        let is_open = |trial: &TrialId| labels.mark(*trial).is_none() && self.pictures.cover(*trial).is_some();
+        TrialId::all(self.trial_count).filter(is_open).collect()
+    }
+}
+
+/// All that the choice of a round depends on, apart from the model.
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub(super) number: usize,
+    pub(super) answers: Answers,
+    pub(super) candidates: Vec<TrialId>,
+    pub(super) settings: Settings,
+}
+
+impl Plan {
+    /// `None` when nothing is left to ask.
+    pub(super) fn round(
+        &self,
+        pictures: &Pictures,
+        learner: Option<&Learner>,
+        verdicts: Option<&Verdicts>,
+    ) -> Option<Round> {
+        let strategy = active::strategy_now(self.settings.goal, &self.answers, verdicts);
+        let seed = self.settings.seed.wrapping_add(self.number as u64);
+        let mut trials = active::order_questions(strategy, &self.candidates, verdicts, seed);
+        // An answer about a trial with no usable EEG teaches nothing, so those come last.
+        trials.sort_by_key(|&trial| learner.is_some_and(|learner| learner.exclusion(trial).is_some()));
+        let mut seen = HashSet::new();
+        let trials: Vec<_> =
+            trials.into_iter().filter(|&trial| seen.insert(pictures.cover(trial))).take(ROUND_LENGTH).collect();
+        (!trials.is_empty()).then_some(Round { number: self.number, strategy, trials })
+    }
+
+    /// The plan once `trials` have been given `class`, or skipped.
+    pub(super) fn after(&self, trials: &[TrialId], class: Option<Class>) -> Self {
+        let mut plan = self.clone();
+        let gone: HashSet<_> = trials.iter().collect();
+        plan.candidates.retain(|trial| !gone.contains(trial));
+        plan.answers.extend(class.into_iter().flat_map(|class| trials.iter().map(move |&trial| (trial, class))));
+        plan
+    }
+}
+
+/// The next round for each reply to a round's last question, made while the analyst is still looking.
+pub(super) struct Lookahead(pub(super) Vec<(super::Reply, Round)>);
