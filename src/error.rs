@@ -44,6 +44,12 @@ impl Error {
     }
 }
 
+/// A clause with a capital and a full stop.
+pub(crate) fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}
+
 impl fmt::Display for Error {
     /// Always one line, whatever text a file brought into the cause.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

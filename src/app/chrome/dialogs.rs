@@ -11,7 +11,7 @@ use crate::app::commands::Menu;
 use crate::app::jobs::Jobs;
 use crate::app::keys;
 use crate::app::widgets::{Severity, button, heading, key_cap, note, primary_button, section, small, weak};
-use crate::error::Error;
+use crate::error::{Error, sentence};
 use crate::session::Session;
 use crate::theme::space;
 
@@ -61,12 +61,12 @@ pub(super) fn footer(ui: &mut Ui, dismiss: &str, accept: Option<&str>) -> bool {
 fn help(ui: &mut Ui, height: f32) {
     ui.label(heading("Keys"));
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.x = 1.5 * space::SECTION;
         ui.columns(3, |columns| {
             let mut rows = [0; 3];
             for &(menu, title) in Menu::ALL {
                 let shortest = (0..rows.len()).min_by_key(|&column| rows[column]).unwrap_or(0);
                 let ui = &mut columns[shortest];
-                ui.set_max_width(ui.available_width() - space::PAD);
                 ui.spacing_mut().item_spacing = vec2(space::TIGHT, space::TIGHT);
                 ui.add_space(space::WIDE);
                 section(ui, title);
@@ -118,9 +118,4 @@ fn cannot_open(ui: &mut Ui, error: &Error, session: Option<&Arc<Session>>, actio
         actions.extend(session.cloned().map(Action::OpenWithNewLog));
         ui.close();
     }
-}
-
-fn sentence(clause: &str) -> String {
-    let mut letters = clause.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }

@@ -78,12 +78,10 @@ fn plot(ui: &mut Ui, work: &Workspace, waveform: &Waveform) {
     let palette = style::palette(ui);
     let channels = &work.session.eeg.channels;
     let named = |wanted: &&str| channels.iter().position(|channel| channel.name.eq_ignore_ascii_case(wanted));
-    let lead = ["Pz", "CPz", "Cz"].iter().find_map(named);
     let microvolts = &waveform.microvolts;
-    let lead_trace = match lead {
-        Some(channel) => microvolts.row(channel).to_owned(),
-        None => microvolts.mean_axis(ndarray::Axis(0)).unwrap_or_default(),
-    };
+    let highest = |channel: &usize| microvolts.row(*channel).fold(f32::MIN, |highest, &value| highest.max(value));
+    let liveliest = || (0..channels.len()).max_by(|first, second| highest(first).total_cmp(&highest(second)));
+    let Some(lead) = ["Pz", "CPz", "Cz"].iter().find_map(named).or_else(liveliest) else { return };
     let stride = (waveform.rate_hz / 100.0).max(1.0) as usize;
     let points = |trace: ndarray::ArrayView1<'_, f32>| -> Vec<[f64; 2]> {
         let point =
@@ -109,10 +107,10 @@ fn plot(ui: &mut Ui, work: &Workspace, waveform: &Waveform) {
             for trace in microvolts.rows() {
                 plot.line(Line::new("", points(trace)).color(palette.text_faint.gamma_multiply(0.35)).width(1.0));
             }
-            plot.line(Line::new("", points(lead_trace.view())).color(palette.accent).width(2.0));
+            plot.line(Line::new("", points(microvolts.row(lead))).color(palette.accent).width(2.0));
         });
         shown.response.accessible_name("The trial's EEG");
     });
-    let lead_name = lead.map_or("The mean", |channel| &channels[channel].name);
-    ui.label(small(format!("{lead_name} over all channels, {} to {} Hz", BAND.low_hz, BAND.high_hz)));
+    let lead_name = &channels[lead].name;
+    ui.label(small(format!("{lead_name} among all channels, {} to {} Hz", BAND.low_hz, BAND.high_hz)));
 }
