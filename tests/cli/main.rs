@@ -6,4 +6,6 @@ mod evaluate;
 mod export;
 mod info;
 mod label;
+mod layers;
 mod support;
+mod window;

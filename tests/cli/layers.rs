@@ -1,0 +1,36 @@
+//! The code keeps to the layers that docs/architecture.md lists.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+fn files_under(path: &Path) -> Vec<PathBuf> {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| files_under(&entry.unwrap().path())).collect(),
+        Err(_) => vec![path.to_owned()],
+    }
+}
+
+#[test]
+fn imports_run_only_downwards() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let page = fs::read_to_string(root.join("docs/architecture.md")).unwrap();
+    let table = page.split("\n## ").find(|section| section.starts_with("Layers")).unwrap();
+    let layers: Vec<_> = table.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+
+    for file in files_under(&root.join("src")) {
+        let relative = file.strip_prefix(root.join("src")).unwrap().with_extension("");
+        let layer = relative.iter().next().unwrap().to_str().unwrap();
+        if matches!(layer, "lib" | "main") || relative.iter().any(|part| part == "tests") {
+            continue;
+        }
+        let depth = layers.iter().position(|&listed| listed == layer).unwrap_or_else(|| panic!("{layer} is not listed"));
+        let source = fs::read_to_string(&file).unwrap();
+        let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+        let mut barred: Vec<_> = layers[..depth].iter().map(|above| format!("crate::{above}::")).collect();
+        barred.extend((layer != "app").then(|| "egui::".to_owned()));
+        barred.extend(matches!(layer, "active" | "model").then(|| "crate::session".to_owned()));
+        for name in barred {
+            assert!(!product.contains(&name), "{} uses {name}", file.display());
+        }
+    }
+}
