@@ -8,6 +8,7 @@ mod app;
 mod cli;
 mod demo;
 mod error;
+mod figure;
 mod files;
 mod labels;
 mod math;

@@ -73,7 +73,14 @@ pub(crate) struct Palette {
     pub(crate) warning: Color32,
     pub(crate) error: Color32,
     pub(crate) target: Color32,
+    pub(crate) lookalike: Color32,
     pub(crate) non_target: Color32,
+    /// For models, strategies and further kinds. None is near a class's colour among the first three.
+    pub(crate) series: [Color32; 9],
+    /// From early to late, or from little to much.
+    pub(crate) ramp: [Color32; 4],
+    /// Negative, through the ground's own tone at zero, to positive.
+    pub(crate) diverging: [Color32; 7],
 }
 
 impl Palette {
@@ -108,7 +115,29 @@ const DARK: Palette = Palette {
     warning: rgb(0xe8c55a),
     error: rgb(0xff7a70),
     target: rgb(0xf5a524),
+    lookalike: rgb(0xe08bc0),
     non_target: rgb(0x5fb0d8),
+    series: [
+        rgb(0x3fc49a),
+        rgb(0xf07f5a),
+        rgb(0xa893ff),
+        rgb(0xe3d45c),
+        rgb(0x58d3e0),
+        rgb(0xd9a6a0),
+        rgb(0x9bc95a),
+        rgb(0x6f9bf5),
+        rgb(0xc0c6d2),
+    ],
+    ramp: [rgb(0x8c7bf0), rgb(0x4aa8d8), rgb(0x58cf98), rgb(0xecdd55)],
+    diverging: [
+        rgb(0xa8dcff),
+        rgb(0x3f8fd6),
+        rgb(0x1e4670),
+        rgb(0x17191f),
+        rgb(0x6e2a25),
+        rgb(0xdc5a41),
+        rgb(0xffcfa8),
+    ],
 };
 
 const LIGHT: Palette = Palette {
@@ -129,5 +158,27 @@ const LIGHT: Palette = Palette {
     warning: rgb(0x8f6a00),
     error: rgb(0xc4322a),
     target: rgb(0xc46a00),
+    lookalike: rgb(0xb8488c),
     non_target: rgb(0x1f76a6),
+    series: [
+        rgb(0x0b8a66),
+        rgb(0xcf4a22),
+        rgb(0x6a4fd0),
+        rgb(0x8f8200),
+        rgb(0x0a8796),
+        rgb(0x8d5a52),
+        rgb(0x55861a),
+        rgb(0x2f5fc4),
+        rgb(0x5b6372),
+    ],
+    ramp: [rgb(0x472a7a), rgb(0x2f6c9e), rgb(0x1f9e80), rgb(0xa3a317)],
+    diverging: [
+        rgb(0x0b3d78),
+        rgb(0x3b87c0),
+        rgb(0xa9cfe5),
+        rgb(0xf8f8f8),
+        rgb(0xf6b99b),
+        rgb(0xd2553f),
+        rgb(0x7a0a22),
+    ],
 };

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::labels::LabelLog;
 use crate::progress::Progress;
 use crate::session::{Pictures, Session};
+use crate::study::Outlook;
 use crate::theme::Theme;
 use crate::trial::{Class, TrialId};
 
@@ -30,6 +31,9 @@ pub(crate) enum Action {
     Forget(PathBuf),
     Select(Option<TrialId>),
     Relabel(TrialId, Option<Class>),
+    Regroup(Outlook),
+    /// Makes a round of these trials and goes to it. They must have been chosen without the truth.
+    Ask(Vec<TrialId>),
     /// Asks where to save.
     AskToSave(Saving),
     Save(Saving, PathBuf),
@@ -76,6 +80,11 @@ impl Window {
         match action {
             Action::Select(trial) => work.selected = trial,
             Action::Relabel(trial, class) => work.relabel(trial, class),
+            Action::Regroup(outlook) => work.regroup(outlook),
+            Action::Ask(trials) => {
+                work.ask_about(trials);
+                self.screen = Screen::Label;
+            }
             Action::Retry => {
                 work.model.retry();
                 work.write_failure = None;

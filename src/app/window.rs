@@ -108,6 +108,8 @@ impl Window {
 
     fn finished_jobs(&mut self) -> Vec<Action> {
         let mut results = Vec::new();
+        // HDF5 can loop for ever on a corrupt file, so a cancel does not wait for the worker.
+        self.opening.take_if(|job| job.progress.check().is_err());
         match Job::finish(&mut self.opening) {
             Some(Err(error)) if error != Error::Cancelled => self.dialog = Some(Dialog::CannotOpen(error, None)),
             other => results.extend(other.map(|opening| opening.map(Action::Opened))),

@@ -4,6 +4,7 @@ mod benchmark;
 mod demo;
 mod evaluate;
 mod export;
+mod figure;
 mod info;
 mod label;
 mod output;
@@ -43,6 +44,8 @@ enum Command {
     Label(label::Args),
     /// Write the ranking of the trials or pictures as CSV or JSON.
     Export(export::Args),
+    /// Write one figure of the research screens as SVG, PNG or CSV.
+    Figure(Box<figure::Args>),
     /// Cross-validate the models against a session's known classes.
     Evaluate(evaluate::Args),
     /// Time opening a session, and refitting and ranking.
@@ -70,6 +73,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Demo(args)) => demo::run(args, output),
         Some(Command::Info(args)) => info::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),
+        Some(Command::Figure(args)) => figure::run(*args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }
 }

@@ -21,7 +21,7 @@ use std::path::PathBuf;
 pub(crate) use pictures::{DrawPicture, PictureSource, Pictures};
 
 use crate::signal::Eeg;
-use crate::trial::Class;
+use crate::trial::{Answers, Class, TrialId};
 
 /// The root attributes `format` and `version` of the files that this release writes.
 const FORMAT_NAME: &str = "oddball-session";
@@ -59,6 +59,14 @@ pub(crate) struct Truth {
     pub(crate) classes: Option<Vec<Option<Class>>>,
     pub(crate) kinds: Option<Vec<String>>,
     pub(crate) response_times_s: Option<Vec<Option<f64>>>,
+}
+
+impl Truth {
+    /// The trials whose class is known.
+    pub(crate) fn answers(&self) -> Answers {
+        let classes = self.classes.iter().flatten().enumerate();
+        classes.filter_map(|(trial, class)| Some((TrialId(trial), (*class)?))).collect()
+    }
 }
 
 impl Session {

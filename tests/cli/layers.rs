@@ -23,7 +23,8 @@ fn imports_run_only_downwards() {
         if matches!(layer, "lib" | "main") || relative.iter().any(|part| part == "tests") {
             continue;
         }
-        let depth = layers.iter().position(|&listed| listed == layer).unwrap_or_else(|| panic!("{layer} is not listed"));
+        let depth =
+            layers.iter().position(|&listed| listed == layer).unwrap_or_else(|| panic!("{layer} is not listed"));
         let source = fs::read_to_string(&file).unwrap();
         let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
         let mut barred: Vec<_> = layers[..depth].iter().map(|above| format!("crate::{above}::")).collect();

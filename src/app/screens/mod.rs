@@ -2,6 +2,7 @@
 
 pub(super) mod label;
 pub(super) mod overview;
+mod research;
 pub(super) mod results;
 pub(super) mod welcome;
 

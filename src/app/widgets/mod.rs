@@ -2,9 +2,13 @@
 
 mod buttons;
 pub(crate) mod confidence_histogram;
+mod figure_hits;
+mod figure_painting;
+pub(crate) mod figure_view;
 pub(crate) mod inspector;
 mod layout;
 pub(crate) mod picture;
+pub(crate) mod picture_strip;
 pub(crate) mod trial_detail;
 pub(crate) mod viewer;
 mod words;

@@ -1,9 +1,11 @@
 //! The analyst's side of the loop: the question now, the reply to it, and the round that follows.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::Workspace;
 use super::rounds::{Lookahead, Plan};
+use crate::active::Strategy;
 use crate::app::commands::EditCommand;
 use crate::app::jobs::Jobs;
 use crate::labels::{Change, LabelLog, Labels, Mark, Round, Source};
@@ -119,6 +121,21 @@ impl Workspace {
         self.mark(&trials, class.map(|class| Mark::Labelled { class, source: Source::Analyst }));
     }
 
+    /// Makes one round, of any length, of those among `trials` that can still be asked about.
+    pub(crate) fn ask_about(&mut self, mut trials: Vec<TrialId>) {
+        let mut seen = HashSet::new();
+        let cover = |trial| self.pictures().cover(trial).filter(|_| self.labels().mark(trial).is_none());
+        trials.retain(|&trial| cover(trial).is_some_and(|cover| seen.insert(cover)));
+        let round = Round { number: self.next_round_number(), strategy: Strategy::LeastConfident, trials };
+        if !round.trials.is_empty() {
+            self.write(|log| log.begin_round(round));
+        }
+    }
+
+    fn next_round_number(&self) -> usize {
+        self.log.round().map_or(1, |round| round.number + 1)
+    }
+
     /// One step that can be undone. Says whether it was saved.
     pub(crate) fn mark(&mut self, trials: &[TrialId], mark: Option<Mark>) -> bool {
         let changes: Vec<_> = trials.iter().map(|&trial| Change { trial, mark }).collect();
@@ -168,7 +185,7 @@ impl Workspace {
 
     fn plan(&self) -> Plan {
         Plan {
-            number: self.log.round().map_or(1, |round| round.number + 1),
+            number: self.next_round_number(),
             answers: self.labels().answers(),
             candidates: self.showings.open(self.labels()),
             settings: self.log.settings().clone(),

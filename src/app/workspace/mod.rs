@@ -3,20 +3,25 @@
 mod labelling;
 mod model;
 mod opening;
+mod research;
 mod rounds;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use labelling::{Question, Reply, Tally};
 pub(crate) use model::Model;
 pub(crate) use opening::{Opened, Opening, Origin};
+pub(crate) use research::ResearchKey;
+pub(crate) use rounds::ROUND_LENGTH;
 
 use super::jobs::{Derived, Jobs};
 use super::picture_cache::PictureCache;
 use crate::error::{Error, Result};
 use crate::labels::{self, LabelLog, Labels, Settings};
 use crate::session::{Pictures, Session};
+use crate::study::{Outlook, Research};
 use crate::trial::TrialId;
 use rounds::{Lookahead, Showings};
 
@@ -44,6 +49,9 @@ pub(crate) struct Workspace {
     covers_repeats: bool,
     lookahead: Derived<(Revision, TrialId), Lookahead>,
     followed_at: Option<Instant>,
+    outlook: Outlook,
+    /// Made when a screen first asks for it after a change.
+    research: RefCell<Option<(ResearchKey, Arc<Research>)>>,
 }
 
 impl Workspace {
@@ -63,6 +71,8 @@ impl Workspace {
             revision: Revision::default(),
             lookahead: Derived::default(),
             followed_at: None,
+            outlook: Outlook::default(),
+            research: RefCell::default(),
         }
     }
 

@@ -30,10 +30,13 @@ pub(crate) enum Opening {
 
 impl Opening {
     pub(crate) fn of(origin: &Origin, data_dir: &Path, progress: &Progress) -> Result<Self> {
-        let session = match origin {
+        let mut session = match origin {
             Origin::File(path) => Session::open(path, progress)?,
             Origin::Demo(settings) => demo::generate(*settings, progress)?,
         };
+        // The window tells of missing pictures itself, since they may yet be found.
+        let missing = session.pictures.missing_notice();
+        session.notices.retain(|notice| Some(notice) != missing.as_ref());
         Ok(Self::with_log(Arc::new(session), data_dir))
     }
 

@@ -8,7 +8,7 @@ use crate::model::Verdicts;
 use crate::session::Pictures;
 use crate::trial::{Answers, Class, PictureId, TrialId};
 
-pub(super) const ROUND_LENGTH: usize = 10;
+pub(crate) const ROUND_LENGTH: usize = 10;
 
 /// Which trials showed the same picture.
 pub(super) struct Showings {

@@ -11,7 +11,7 @@ use crate::app::picture_cache::Tone;
 use crate::app::screens::Scene;
 use crate::app::widgets::viewer::{Showing, Viewer};
 use crate::app::widgets::{button, command_icon, icon_button, picture, with_hint};
-use crate::app::workspace::{Question, Reply, Workspace};
+use crate::app::workspace::{Question, ROUND_LENGTH, Reply, Workspace};
 use crate::app::{icons, keys, style};
 use crate::theme::{space, text};
 use crate::trial::{Class, TrialId};
@@ -112,14 +112,17 @@ pub(super) fn viewing(ui: &mut Ui, scene: &mut Scene<'_>, viewer: &mut Viewer, t
 
 pub(super) fn round_strip(ui: &Ui, work: &Workspace, row: Rect, question: Question<'_>) {
     let palette = style::palette(ui);
-    let count = question.round.trials.len() as f32;
+    // A round that was sent from another screen may be long, and shows a page at a time.
+    let first = question.place / ROUND_LENGTH * ROUND_LENGTH;
+    let page = &question.round.trials[first..question.round.trials.len().min(first + ROUND_LENGTH)];
+    let count = page.len() as f32;
     let pitch = (row.height() * 4.0 / 3.0 + space::GAP).min(row.width() / count).floor();
     let left = (row.center().x - (pitch * count - space::GAP) / 2.0).round();
-    for (place, &trial) in question.round.trials.iter().enumerate() {
+    for (place, &trial) in page.iter().enumerate() {
         let rect =
             Rect::from_min_size(pos2(left + place as f32 * pitch, row.top()), vec2(pitch - space::GAP, row.height()));
         picture::thumbnail(ui, work, trial, rect);
-        if place == question.place {
+        if first + place == question.place {
             ui.painter().rect_stroke(rect.expand(1.0), 5.0, Stroke::new(2.0, palette.accent), StrokeKind::Outside);
             continue;
         }

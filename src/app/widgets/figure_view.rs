@@ -1,0 +1,261 @@
+//! A figure in a card: hover to read it, click a row, dot or bar to inspect its trial, and save it.
+
+use std::sync::Arc;
+
+use egui::{
+    Align, CursorIcon, Label, Layout, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo,
+    vec2,
+};
+
+use super::figure_hits::{self, Hit};
+use super::figure_painting::Painting;
+use super::{Severity, button, counted, icon_button, note, picture, progress_bar, small, strong};
+use crate::app::actions::Action;
+use crate::app::chrome::path_prompt::{self, Saving};
+use crate::app::jobs::Derived;
+use crate::app::screens::Scene;
+use crate::app::{icons, style};
+use crate::error::{Error, sentence};
+use crate::figure::{Drag, Figure, Frame, Plot, decimal};
+use crate::files::Overwrite;
+use crate::report::{self, FigureFormat};
+use crate::theme::{Theme, space};
+use crate::trial::TrialId;
+
+/// Keep one for each place where a figure shows.
+#[derive(Default)]
+pub(crate) struct FigureView {
+    painting: Painting,
+    /// The panel that is being dragged over, and the pointer's path so far.
+    dragging: Option<(usize, Vec<Pos2>)>,
+}
+
+/// What the user did to a figure in this frame. Panels are known by their place in the figure.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Gesture {
+    Hover {
+        panel: usize,
+        at: [f64; 2],
+    },
+    /// A click on a trial has selected it already.
+    Click {
+        panel: usize,
+        at: [f64; 2],
+    },
+    /// Ascending; it comes on every frame of the drag.
+    Range {
+        panel: usize,
+        x: [f64; 2],
+    },
+    Lasso {
+        panel: usize,
+        trials: Vec<TrialId>,
+    },
+}
+
+impl FigureView {
+    /// Fills `room`, and takes no space from `ui`.
+    pub(crate) fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        room: Rect,
+        figure: &Arc<Figure>,
+    ) -> Option<Gesture> {
+        let mut ui = card_ui(ui, room, &figure.title);
+        heading(&mut ui, scene, figure);
+        let area = ui.available_rect_before_wrap();
+        self.show_bare(&mut ui, scene, area, figure)
+    }
+
+    /// The panels alone, with no card or heading.
+    pub(crate) fn show_bare(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        area: Rect,
+        figure: &Arc<Figure>,
+    ) -> Option<Gesture> {
+        if !ui.is_rect_visible(area) || area.size().min_elem() < 1.0 {
+            return None;
+        }
+        let response = ui.interact(area, ui.scope_id().with(("figure", &figure.title)), Sense::CLICK | Sense::DRAG);
+        let description = || format!("Figure: {}. {}", figure.title, figure.absence().unwrap_or(&figure.caption));
+        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, description()));
+        self.painting.paint(ui, area, figure);
+        if let Some(trial) = scene.work.selected {
+            for panel in 0..figure.panels.len() {
+                if let Some((plot, frame)) = figure.plot(panel).zip(self.frame(panel)) {
+                    figure_hits::outline(ui, plot, frame, trial);
+                }
+            }
+        }
+        self.drag(ui, &response, figure).or_else(|| self.point(ui, scene, response, figure))
+    }
+
+    /// Where a plot was last painted, in the window's coordinates.
+    pub(crate) fn frame(&self, panel: usize) -> Option<Frame> {
+        self.painting.frame(panel)
+    }
+
+    /// Marks a stretch of x, or with equal ends a cursor, over a plot that has just been shown.
+    pub(crate) fn mark_range(&self, ui: &Ui, panel: usize, x: [f64; 2]) {
+        let Some(frame) = self.frame(panel) else { return };
+        let (accent, painter) = (style::palette(ui).accent, ui.painter_at(frame.rect));
+        let [left, right] = x.map(|x| frame.place([x, 0.0]).x);
+        painter.rect_filled(
+            Rect::from_x_y_ranges(left..=right, frame.rect.y_range()),
+            0.0,
+            accent.gamma_multiply(0.12),
+        );
+        for edge in [left, right] {
+            painter.vline(edge, frame.rect.y_range(), Stroke::new(1.0, accent));
+        }
+    }
+
+    fn plot_at<'a>(&self, figure: &'a Figure, at: Pos2) -> Option<(usize, &'a Plot, Frame)> {
+        let plots = (0..figure.panels.len()).filter_map(|panel| Some((panel, figure.plot(panel)?, self.frame(panel)?)));
+        plots.into_iter().find(|(.., frame)| frame.rect.expand(space::TIGHT).contains(at))
+    }
+
+    fn drag(&mut self, ui: &Ui, response: &Response, figure: &Figure) -> Option<Gesture> {
+        if response.drag_started() {
+            let start = ui.input(|input| input.pointer.press_origin())?;
+            self.dragging = self.plot_at(figure, start).map(|(panel, ..)| (panel, vec![start]));
+        }
+        let (panel, mut path) = self.dragging.take()?;
+        let (plot, frame) = figure.plot(panel).zip(self.frame(panel))?;
+        path.extend(response.interact_pointer_pos().filter(|at| path.last() != Some(at)));
+        let gesture = match plot.drag {
+            Drag::Nothing => None,
+            Drag::Range => {
+                let [from, to] = [path[0], path[path.len() - 1]].map(|at| frame.value(frame.rect.clamp(at))[0]);
+                Some(Gesture::Range { panel, x: [from.min(to), from.max(to)] })
+            }
+            Drag::Lasso if response.dragged() => {
+                ui.painter().add(egui::Shape::closed_line(path.clone(), Stroke::new(1.5, style::palette(ui).accent)));
+                None
+            }
+            Drag::Lasso => Some(Gesture::Lasso { panel, trials: figure_hits::within(plot, frame, &path) }),
+        };
+        self.dragging = response.dragged().then_some((panel, path));
+        gesture
+    }
+
+    fn point(&self, ui: &Ui, scene: &mut Scene<'_>, response: Response, figure: &Figure) -> Option<Gesture> {
+        let pointer = response.hover_pos().filter(|_| !response.dragged())?;
+        let (panel, plot, frame) = self.plot_at(figure, pointer)?;
+        let (at, hit) = (frame.value(frame.rect.clamp(pointer)), figure_hits::under(plot, frame, pointer));
+        let trials = hit.as_ref().map_or(&[][..], |hit| hit.trials);
+        ui.ctx().set_cursor_icon(if trials.is_empty() { CursorIcon::Crosshair } else { CursorIcon::PointingHand });
+        if response.clicked() {
+            // Clicking a bar again goes on to its next trial.
+            let next = trials.iter().position(|&trial| Some(trial) == scene.work.selected).map_or(0, |place| place + 1);
+            scene.actions.extend(trials.get(next).or(trials.first()).map(|&trial| Action::Select(Some(trial))));
+            return Some(Gesture::Click { panel, at });
+        }
+        if hit.is_some() || !plot.x.label.is_empty() {
+            response.on_hover_ui_at_pointer(|ui| reading(ui, scene, plot, frame, at, hit.as_ref()));
+        }
+        Some(Gesture::Hover { panel, at })
+    }
+}
+
+fn reading(ui: &mut Ui, scene: &Scene<'_>, plot: &Plot, frame: Frame, pointer: [f64; 2], hit: Option<&Hit<'_>>) {
+    ui.spacing_mut().item_spacing.y = space::HAIR;
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    match hit.map(|hit| (hit.trials, hit.name)) {
+        Some((&[trial], _)) => {
+            if scene.work.pictures().cover(trial).is_some() {
+                let (room, _) = ui.allocate_exact_size(vec2(144.0, 108.0), Sense::hover());
+                picture::thumbnail(ui, scene.work, trial, room);
+            }
+            ui.label(strong(format!("Trial {}", trial.0)));
+        }
+        Some((trials @ [_, ..], name)) => drop(ui.label(strong(format!("{name}: {}", counted(trials.len(), "trial"))))),
+        Some((_, name)) => drop(ui.label(strong(name))),
+        None => {}
+    }
+    let at = hit.map_or(pointer, |hit| hit.at);
+    for (axis, value, [low, high]) in [(&plot.x, at[0], frame.x), (&plot.y, at[1], frame.y)] {
+        let decimals = (2.0 - (high - low).log10().floor()).clamp(0.0, 6.0) as usize;
+        match axis.name_at(value) {
+            Some(name) => drop(ui.label(small(name))),
+            None if axis.label.is_empty() => {}
+            None => drop(ui.label(small(format!("{}: {}", axis.label, decimal(value, decimals))))),
+        }
+    }
+    if let Some((label, value)) = hit.and_then(|hit| hit.shade) {
+        ui.label(small(format!("{label}: {}", decimal(value.into(), 2))));
+    }
+}
+
+/// Paints a card over `room` and returns the space inside it.
+pub(crate) fn card_ui(ui: &mut Ui, room: Rect, name: &str) -> Ui {
+    let palette = style::palette(ui);
+    ui.painter().rect(room, space::CARD_RADIUS, palette.surface, Stroke::new(1.0, palette.line), StrokeKind::Inside);
+    let inside = room.shrink2(vec2(space::WIDE, space::GAP));
+    let mut ui = ui.new_child(UiBuilder::new().id_salt(name).max_rect(inside).layout(Layout::top_down(Align::Min)));
+    ui.shrink_clip_rect(room);
+    ui.spacing_mut().item_spacing.y = space::HAIR;
+    ui
+}
+
+fn heading(ui: &mut Ui, scene: &mut Scene<'_>, figure: &Arc<Figure>) {
+    let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
+    ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        let save = |ui: &mut Ui| icon_button(ui, icons::EXPORT, &format!("Save {}", figure.title));
+        if figure.absence().is_none() && save(ui).on_hover_text("Save as SVG, PNG or CSV").clicked() {
+            scene.actions.push(Action::AskToSave(saving(scene, Figure::clone(figure).credited(&scene.work.session))));
+        }
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+            ui.add(Label::new(strong(&figure.title)).truncate());
+            // It shows whole on hover when it is cut.
+            if ui.available_width() > 40.0 {
+                ui.add(Label::new(small(&figure.caption)).truncate());
+            }
+        });
+    });
+}
+
+fn saving(scene: &Scene<'_>, figure: Figure) -> Saving {
+    let title = figure.title.to_lowercase();
+    let words: Vec<_> =
+        title.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).take(6).collect();
+    Saving {
+        title: "Save the figure".into(),
+        explanation: "SVG and PNG (300 dpi) are drawn on white, for print. CSV holds its numbers.".into(),
+        doing: "Saving the figure",
+        suggested: path_prompt::beside(scene.work.session.path.as_deref(), &words.join("-")),
+        extensions: FigureFormat::EXTENSIONS,
+        write: Arc::new(move |path, _| report::export_figure(&figure, Theme::Light, path, Overwrite::Allow)),
+    }
+}
+
+/// The newest value of `derived`. While there is none, or after a failure, `room` shows the progress or the reason.
+pub(crate) fn when_ready<K: Clone + PartialEq, T: Send + 'static>(
+    ui: &mut Ui,
+    room: Rect,
+    derived: &mut Derived<K, T>,
+) -> Option<Arc<T>> {
+    if derived.error().is_none() && derived.latest().is_some() {
+        return derived.latest().cloned();
+    }
+    let mut ui = card_ui(ui, room, "waiting");
+    ui.add_space((room.height() / 2.0 - 48.0).max(0.0));
+    super::column(&mut ui, 400.0, |ui| {
+        ui.spacing_mut().item_spacing.y = space::GAP;
+        let Some(error) = derived.error() else {
+            let progress = derived.progress().cloned().unwrap_or_default();
+            ui.label(small(progress.stage()));
+            return progress_bar(ui, ui.available_width(), progress.fraction());
+        };
+        let is_cancelled = *error == Error::Cancelled;
+        note(ui, if is_cancelled { Severity::Plain } else { Severity::Warning }, &sentence(&error.to_string()));
+        if is_cancelled && button(ui, icons::RESTART, "Start again").clicked() {
+            derived.retry();
+            ui.ctx().request_repaint();
+        }
+    });
+    None
+}

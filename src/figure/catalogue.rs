@@ -1,0 +1,24 @@
+//! Every figure that can be made by name, for the command line and the report.
+
+use super::Figure;
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::study::Research;
+
+pub(crate) struct Entry {
+    /// In lower case with hyphens. Scripts rely on it.
+    pub(crate) name: &'static str,
+    /// A few words for `--help`.
+    pub(crate) about: &'static str,
+    pub(crate) make: fn(&Research, &FigureOptions, &Progress) -> Result<Figure>,
+}
+
+/// The settings of each research screen, which are also the options of `oddball figure`.
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
+pub(crate) struct FigureOptions {}
+
+const SECTIONS: &[&[Entry]] = &[];
+
+pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
+    SECTIONS.iter().copied().flatten()
+}
