@@ -2,27 +2,44 @@
 //! whichever instruction set is found at run time.
 
 use ndarray::{Array2, ArrayView2};
+use pulp::{Arch, Simd, WithSimd};
 
 const LANES: usize = 16;
 
-#[inline(always)]
-fn dot_inline(left: &[f32], right: &[f32]) -> f32 {
-    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (left, right) in left.iter().zip(right) {
-        sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);
+/// Writes the dot product of `vector` with each of the `rows`, which lie back to back.
+struct Dots<'a> {
+    rows: &'a [f32],
+    vector: &'a [f32],
+    dots: &'a mut [f32],
+}
+
+impl WithSimd for Dots<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (vector, vector_rest) = self.vector.as_chunks::<LANES>();
+        for (dot, row) in self.dots.iter_mut().zip(self.rows.chunks_exact(self.vector.len().max(1))) {
+            let (row, row_rest) = row.as_chunks::<LANES>();
+            let mut sums = [0.0; LANES];
+            for (left, right) in row.iter().zip(vector) {
+                let (left, right) = (S::as_simd_f32s(left).0, S::as_simd_f32s(right).0);
+                let sums = S::as_mut_simd_f32s(&mut sums).0;
+                for at in 0..sums.len() {
+                    sums[at] = simd.add_f32s(sums[at], simd.mul_f32s(left[at], right[at]));
+                }
+            }
+            let quarter = |at: usize| (sums[at] + sums[at + 8]) + (sums[at + 4] + sums[at + 12]);
+            let rest: f32 = row_rest.iter().zip(vector_rest).map(|(left, right)| left * right).sum();
+            *dot = (quarter(0) + quarter(2)) + (quarter(1) + quarter(3)) + rest;
+        }
     }
-    let half: [f32; 8] = std::array::from_fn(|lane| sums[lane] + sums[lane + 8]);
-    let quarter: [f32; 4] = std::array::from_fn(|lane| half[lane] + half[lane + 4]);
-    let rest: f32 = left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum();
-    (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]) + rest
 }
 
 pub(crate) fn dot(left: &[f32], right: &[f32]) -> f32 {
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || dot_inline(left, right),
-    )
+    let mut dots = [0.0];
+    Arch::new().dispatch(Dots { rows: left, vector: right, dots: &mut dots });
+    dots[0]
 }
 
 pub(super) fn dot_f64(left: &[f64], right: &[f64]) -> f64 {
@@ -39,31 +56,36 @@ pub(crate) fn add_scaled(total: &mut [f32], factor: f32, values: &[f32]) {
 pub(super) fn row_dots(rows: ArrayView2<f32>, vector: &[f32]) -> Vec<f32> {
     let mut dots = vec![0.0; rows.nrows()];
     let rows = rows.as_standard_layout();
-    let rows = rows.as_slice().unwrap_or_default().chunks_exact(vector.len().max(1));
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for (dot, row) in dots.iter_mut().zip(rows) {
-                *dot = dot_inline(row, vector);
-            }
-        },
-    );
+    Arch::new().dispatch(Dots { rows: rows.as_slice().unwrap_or_default(), vector, dots: &mut dots });
     dots
+}
+
+struct RowSum<'a> {
+    rows: &'a [f32],
+    weights: &'a [f32],
+    total: &'a mut [f32],
+}
+
+impl WithSimd for RowSum<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (&weight, row) in self.weights.iter().zip(self.rows.chunks_exact(self.total.len().max(1))) {
+            let ((total, total_rest), (row, row_rest)) = (S::as_mut_simd_f32s(self.total), S::as_simd_f32s(row));
+            for (total, &values) in total.iter_mut().zip(row) {
+                *total = simd.add_f32s(*total, simd.mul_f32s(simd.splat_f32s(weight), values));
+            }
+            add_scaled(total_rest, weight, row_rest);
+        }
+    }
 }
 
 /// `rowsᵀ · weights`
 pub(crate) fn weighted_row_sum(rows: ArrayView2<f32>, weights: &[f32]) -> Vec<f32> {
     let mut total = vec![0.0; rows.ncols()];
     let rows = rows.as_standard_layout();
-    let rows = rows.as_slice().unwrap_or_default().chunks_exact(total.len().max(1));
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for (&weight, row) in weights.iter().zip(rows) {
-                add_scaled(&mut total, weight, row);
-            }
-        },
-    );
+    Arch::new().dispatch(RowSum { rows: rows.as_slice().unwrap_or_default(), weights, total: &mut total });
     total
 }
 

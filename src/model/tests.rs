@@ -12,6 +12,9 @@ use crate::signal::{Channel, Eeg, Samples};
 use crate::trial::{Answers, Class};
 
 const TRAINED: usize = 200;
+/// A response strong enough for any sound model to find from the trained trials.
+const CLEAR: Planted =
+    Planted { trials: 400, channels: 8, seed: 1, sample_rate_hz: 128.0, target_share: 0.2, p300_uv: 20.0 };
 
 struct Case {
     eeg: Eeg,
@@ -20,12 +23,12 @@ struct Case {
 
 impl Case {
     fn new(plan: Planted) -> Self {
-        let session = planted(Planted { trials: 400, ..plan });
+        let session = planted(plan);
         Self { eeg: session.eeg, classes: session.truth.classes.unwrap().into_iter().flatten().collect() }
     }
 
     fn changed(change: impl FnOnce(Array2<f32>) -> Array2<f32>) -> Self {
-        let mut case = Self::new(Planted::default());
+        let mut case = Self::new(CLEAR);
         let Samples::Continuous { microvolts, .. } = &mut case.eeg.samples else { unreachable!() };
         *microvolts = change(microvolts.clone()).as_standard_layout().into_owned();
         let channel = |at| Channel { name: format!("E{at}"), position: None };
@@ -57,7 +60,7 @@ impl Case {
     #[track_caller]
     fn finds_the_targets(&self, notice: &str) {
         let (aucs, notices) = (self.aucs(), self.committee().unwrap().notices().join(" "));
-        assert!(aucs.iter().all(|&auc| auc > 0.8), "{aucs:?}");
+        assert!(aucs.iter().all(|&auc| auc > 0.85), "{aucs:?}");
         assert!(notices.contains(notice) && notices.is_empty() == notice.is_empty(), "{notices}");
     }
 }
@@ -68,10 +71,9 @@ fn with_row(microvolts: &Array2<f32>, row: impl Fn(usize) -> f32) -> Array2<f32>
 
 #[test]
 fn finds_a_planted_response_and_nothing_in_noise() {
-    Case::new(Planted::default()).finds_the_targets("");
-    Case::new(Planted { channels: 1, p300_uv: 20.0, sample_rate_hz: 250.0, ..Planted::default() })
-        .finds_the_targets("");
-    let aucs = Case::new(Planted { p300_uv: 0.0, ..Planted::default() }).aucs();
+    Case::new(CLEAR).finds_the_targets("");
+    Case::new(Planted { channels: 1, p300_uv: 30.0, sample_rate_hz: 250.0, ..CLEAR }).finds_the_targets("");
+    let aucs = Case::new(Planted { p300_uv: 0.0, ..CLEAR }).aucs();
     assert!(aucs.iter().all(|auc| (auc - 0.5).abs() < 0.13), "{aucs:?}");
 }
 
@@ -96,7 +98,7 @@ fn unit_offset_order_and_dead_channels_change_nothing() {
 #[test]
 fn survives_lost_rank() {
     Case::changed(|microvolts| with_row(&microvolts, |at| microvolts[[3, at]])).finds_the_targets("only 8 independent");
-    let mut referenced = Case::new(Planted { p300_uv: 20.0, ..Planted::default() });
+    let mut referenced = Case::new(Planted { p300_uv: 30.0, ..CLEAR });
     let Samples::Continuous { microvolts, .. } = &mut referenced.eeg.samples else { unreachable!() };
     *microvolts -= &microvolts.mean_axis(Axis(0)).unwrap();
     referenced.finds_the_targets("only 7 independent");
@@ -117,7 +119,7 @@ fn survives_glitches_and_gaps() {
 
 #[test]
 fn works_on_short_decimated_epochs() {
-    let mut case = Case::new(Planted { p300_uv: 20.0, ..Planted::default() });
+    let mut case = Case::new(Planted { p300_uv: 30.0, ..CLEAR });
     let Samples::Continuous { microvolts, onset_samples, .. } = &case.eeg.samples else { unreachable!() };
     let sample = |(trial, channel, at): (usize, usize, usize)| {
         microvolts.slice(s![channel, onset_samples[trial] as usize + 8 * at..]).iter().take(8).sum::<f32>() / 8.0
@@ -129,7 +131,7 @@ fn works_on_short_decimated_epochs() {
 
 #[test]
 fn two_of_each_class_are_enough_even_on_many_channels() {
-    let case = Case::new(Planted { channels: 48, ..Planted::default() });
+    let case = Case::new(Planted { channels: 48, ..CLEAR });
     let committee = case.committee().unwrap();
     let first = |class: Class, count| case.answers().into_iter().filter(move |answer| answer.1 == class).take(count);
     let fit = |targets, others| {

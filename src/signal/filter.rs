@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use faer::c64;
+use pulp::{Arch, Simd, WithSimd};
 
 /// A band edge above this share of the sample rate is dropped.
 const HIGHEST_EDGE_SHARE: f64 = 0.45;
@@ -48,15 +49,46 @@ impl Section {
     }
 
     #[inline(always)]
-    fn advance(&self, input: Frame, [near, far]: &mut [Frame; 2]) -> Frame {
+    fn advance<S: Simd>(&self, simd: S, input: S::f64s, near: &mut S::f64s, far: &mut S::f64s) -> S::f64s {
         let ([b0, b1, b2], [a1, a2]) = (self.feedforward, self.feedback);
-        let mut output = [0.0; LANES];
-        for lane in 0..LANES {
-            output[lane] = b0 * input[lane] + near[lane];
-            near[lane] = (b1 * input[lane] + far[lane]) - a1 * output[lane];
-            far[lane] = b2 * input[lane] - a2 * output[lane];
-        }
+        let output = simd.add_f64s(times(simd, b0, input), *near);
+        *near = simd.sub_f64s(simd.add_f64s(times(simd, b1, input), *far), times(simd, a1, output));
+        *far = simd.sub_f64s(times(simd, b2, input), times(simd, a2, output));
         output
+    }
+}
+
+#[inline(always)]
+pub(super) fn times<S: Simd>(simd: S, factor: f64, values: S::f64s) -> S::f64s {
+    simd.mul_f64s(simd.splat_f64s(factor), values)
+}
+
+/// Runs frames through two sections, whose state fits in the registers.
+struct Pass<Frames> {
+    sections: [Section; 2],
+    frames: Frames,
+    /// Taken from the input.
+    level: Frame,
+    /// Added to the output.
+    passed: Frame,
+}
+
+impl<'a, Frames: Iterator<Item = &'a mut Frame>> WithSimd for Pass<Frames> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { sections: [first, second], frames, level, passed } = self;
+        let (level, passed) = (S::as_simd_f64s(&level).0, S::as_simd_f64s(&passed).0);
+        let mut states = [[simd.splat_f64s(0.0); 4]; LANES];
+        for frame in frames {
+            let values = S::as_mut_simd_f64s(frame).0;
+            for at in 0..LANES / S::F64_LANES {
+                let [first_near, first_far, second_near, second_far] = &mut states[at];
+                let middle = first.advance(simd, simd.sub_f64s(values[at], level[at]), first_near, first_far);
+                values[at] = simd.add_f64s(second.advance(simd, middle, second_near, second_far), passed[at]);
+            }
+        }
     }
 }
 
@@ -104,20 +136,14 @@ impl Butterworth {
         };
         buffer.resize(buffer.len().max(length + 2 * pad), [0.0; LANES]);
         let frames = &mut buffer[..length + 2 * pad];
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                interleave(channels, &mut frames[pad..pad + length]);
-                extend(frames, pad, padding);
-                self.both_ways(frames, padding);
-            },
-        );
+        interleave(channels, &mut frames[pad..pad + length]);
+        extend(frames, pad, padding);
+        self.both_ways(frames, padding);
         &frames[pad..pad + length]
     }
 
     /// Each pass starts as if the signal had always stood at some level, which also keeps a large offset out of
     /// the recursion.
-    #[inline(always)]
     fn both_ways(&self, frames: &mut [Frame], padding: Padding) {
         let level = |frames: &[Frame], end: usize| match padding {
             Padding::Odd => frames[end],
@@ -135,26 +161,13 @@ impl Butterworth {
         }
     }
 
-    /// Two sections at a time: their state fits in the registers.
-    #[inline(always)]
-    fn pass<'a>(&self, &[first, second]: &[Section; 2], frames: impl Iterator<Item = &'a mut Frame>, level: Frame) {
+    fn pass<'a>(&self, &sections: &[Section; 2], frames: impl Iterator<Item = &'a mut Frame>, level: Frame) {
         let passed = if self.passes_offset { level } else { [0.0; LANES] };
-        let (mut first_state, mut second_state) = ([[0.0; LANES]; 2], [[0.0; LANES]; 2]);
-        for frame in frames {
-            let mut input = *frame;
-            for lane in 0..LANES {
-                input[lane] -= level[lane];
-            }
-            let output = second.advance(first.advance(input, &mut first_state), &mut second_state);
-            for lane in 0..LANES {
-                frame[lane] = output[lane] + passed[lane];
-            }
-        }
+        Arch::new().dispatch(Pass { sections, frames, level, passed });
     }
 }
 
 /// Spare lanes repeat the last channel.
-#[inline(always)]
 fn interleave(channels: &[&[f32]], frames: &mut [Frame]) {
     let lanes: [&[f32]; LANES] = std::array::from_fn(|lane| &channels[lane.min(channels.len() - 1)][..frames.len()]);
     for (at, frame) in frames.iter_mut().enumerate() {

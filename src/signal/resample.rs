@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::filter::{Frame, LANES};
+use pulp::{Arch, Simd, WithSimd};
+
+use super::filter::{Frame, LANES, times};
 
 /// Half the width of the Lanczos kernel, in output samples.
 const LOBES: f64 = 4.0;
@@ -54,20 +56,31 @@ impl Resampler {
 
     /// Appends the outputs for the epoch that begins `frames`.
     pub(super) fn apply(&self, frames: &[Frame], outputs: &mut Vec<[f32; LANES]>) {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (first, weights) in &self.taps {
-                    let mut sum = [0.0; LANES];
-                    for (weight, frame) in weights.iter().zip(&frames[*first..]) {
-                        for lane in 0..LANES {
-                            sum[lane] += weight * frame[lane];
-                        }
-                    }
-                    outputs.push(sum.map(|value| (value as f32).clamp(f32::MIN, f32::MAX)));
+        Arch::new().dispatch(Sums { taps: &self.taps, frames, outputs });
+    }
+}
+
+struct Sums<'a> {
+    taps: &'a [(usize, Vec<f64>)],
+    frames: &'a [Frame],
+    outputs: &'a mut Vec<[f32; LANES]>,
+}
+
+impl WithSimd for Sums<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (first, weights) in self.taps {
+            let mut sum = [0.0; LANES];
+            for (&weight, frame) in weights.iter().zip(&self.frames[*first..]) {
+                let (sum, values) = (S::as_mut_simd_f64s(&mut sum).0, S::as_simd_f64s(frame).0);
+                for at in 0..sum.len() {
+                    sum[at] = simd.add_f64s(sum[at], times(simd, weight, values[at]));
                 }
-            },
-        );
+            }
+            self.outputs.push(sum.map(|value| (value as f32).clamp(f32::MIN, f32::MAX)));
+        }
     }
 }
 
