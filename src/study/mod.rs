@@ -1,9 +1,11 @@
 //! Questions put to a whole session: how well do the models do, and how do the trials rank?
 
+mod behaviour;
 mod cross_validation;
 mod grouping;
 mod research;
 
+pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate};
 pub(crate) use grouping::{Group, GroupBy, Grouping, Role};
 pub(crate) use research::{Basis, FOLDS, Outlook, Research};

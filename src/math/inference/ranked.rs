@@ -1,0 +1,90 @@
+//! Tests on ranks.
+
+use super::{TestResult, finite, normal_sf};
+
+/// From 1, in the order of `values`. Ties share the mean of their ranks.
+pub(crate) fn ranks(values: &[f64]) -> Vec<f64> {
+    let mut order: Vec<_> = (0..values.len()).collect();
+    order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let (mut ranks, mut below) = (vec![0.0; values.len()], 0);
+    for tied in order.chunk_by(|&a, &b| values[a] == values[b]) {
+        tied.iter().for_each(|&at| ranks[at] = below as f64 + (tied.len() + 1) as f64 / 2.0);
+        below += tied.len();
+    }
+    ranks
+}
+
+fn sum_of_squares(ranks: &[f64]) -> f64 {
+    ranks.iter().map(|rank| rank * rank).sum()
+}
+
+fn has_ties(ranks: &[f64]) -> bool {
+    let mut sorted = ranks.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    sorted.windows(2).any(|pair| pair[0] == pair[1])
+}
+
+/// Wilcoxon's signed-rank test; the statistic is the smaller sum of ranks. Zeros are dropped, and with nothing else
+/// there is no test. Exact for up to 50 differences, or 13 with ties or zeros; beyond that, by the normal curve.
+pub(crate) fn wilcoxon(differences: &[f64]) -> Option<TestResult> {
+    let given = finite(differences);
+    let signed: Vec<_> = given.iter().copied().filter(|&difference| difference != 0.0).collect();
+    if signed.is_empty() {
+        return None;
+    }
+    let ranks = ranks(&signed.iter().map(|difference| difference.abs()).collect::<Vec<_>>());
+    let total: f64 = ranks.iter().sum();
+    let positive: f64 = ranks.iter().zip(&signed).filter(|pair| *pair.1 > 0.0).map(|pair| pair.0).sum();
+    let statistic = positive.min(total - positive).abs();
+    let most_exact = if has_ties(&ranks) || signed.len() < given.len() { 13 } else { 50 };
+    let tail = if given.len() <= most_exact {
+        signed_rank_cdf(&ranks, statistic)
+    } else {
+        normal_sf((total - 2.0 * statistic) / sum_of_squares(&ranks).sqrt())
+    };
+    Some(TestResult { statistic, p: (2.0 * tail).min(1.0) })
+}
+
+/// Over every choice of signs. Doubling makes shared ranks whole.
+fn signed_rank_cdf(ranks: &[f64], statistic: f64) -> f64 {
+    let mut ways = vec![0.0; (2.0 * statistic) as usize + 1];
+    ways[0] = 1.0;
+    for doubled in ranks.iter().map(|rank| (2.0 * rank) as usize) {
+        (doubled..ways.len()).rev().for_each(|sum| ways[sum] += ways[sum - doubled]);
+    }
+    ways.iter().sum::<f64>() / 2_f64.powi(ranks.len() as i32)
+}
+
+/// Wilcoxon's rank-sum (Mann-Whitney) test; the statistic is the U of `a`. Exact when a sample has at most 8 values and
+/// nothing ties; otherwise by the normal curve, corrected for ties and continuity. `None` if a sample is empty.
+pub(crate) fn rank_sum(a: &[f64], b: &[f64]) -> Option<TestResult> {
+    let (a, b) = (finite(a), finite(b));
+    let (fewer, more) = (a.len().min(b.len()), a.len().max(b.len()));
+    if fewer == 0 {
+        return None;
+    }
+    let ranks = ranks(&[&a[..], &b[..]].concat());
+    let (count, pairs) = (ranks.len() as f64, fewer as f64 * more as f64);
+    let statistic = ranks[..a.len()].iter().sum::<f64>() - a.len() as f64 * (a.len() + 1) as f64 / 2.0;
+    let smaller = statistic.min(pairs - statistic);
+    let tail = if fewer <= 8 && !has_ties(&ranks) {
+        rank_sum_cdf(fewer, more, smaller as usize)
+    } else {
+        let centred: Vec<_> = ranks.iter().map(|rank| rank - (count + 1.0) / 2.0).collect();
+        let variance = pairs / (count * (count - 1.0)) * sum_of_squares(&centred);
+        normal_sf((pairs / 2.0 - smaller - 0.5) / variance.sqrt())
+    };
+    Some(TestResult { statistic, p: (2.0 * tail).min(1.0) })
+}
+
+/// The chances of each U are the coefficients of a Gaussian binomial, built here one factor at a time.
+fn rank_sum_cdf(fewer: usize, more: usize, u: usize) -> f64 {
+    let mut chances = vec![0.0; u + 1];
+    chances[0] = 1.0;
+    for factor in 1..=fewer {
+        (factor..=u).for_each(|at| chances[at] += chances[at - factor]);
+        (more + factor..=u).rev().for_each(|at| chances[at] -= chances[at - more - factor]);
+        chances.iter_mut().for_each(|chance| *chance *= factor as f64 / (more + factor) as f64);
+    }
+    chances.iter().sum()
+}
