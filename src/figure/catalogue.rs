@@ -4,6 +4,7 @@ use super::Figure;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::study::Research;
+use crate::study::erp::ErpOptions;
 
 pub(crate) struct Entry {
     /// In lower case with hyphens. Scripts rely on it.
@@ -15,7 +16,10 @@ pub(crate) struct Entry {
 
 /// The settings of each research screen, which are also the options of `oddball figure`.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
-pub(crate) struct FigureOptions {}
+pub(crate) struct FigureOptions {
+    #[command(flatten)]
+    pub(crate) erp: ErpOptions,
+}
 
 const SECTIONS: &[&[Entry]] = &[];
 

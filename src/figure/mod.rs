@@ -2,9 +2,11 @@
 
 pub(crate) mod catalogue;
 mod draw;
+pub(crate) mod erp;
 mod ink;
 mod marks;
 mod plot;
+pub(crate) mod scalp;
 #[cfg(test)]
 mod tests;
 

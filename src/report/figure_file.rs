@@ -55,7 +55,8 @@ pub(crate) fn export_figure(figure: &Figure, theme: Theme, path: &Path, overwrit
 pub(super) fn rasterise(drawing: &Drawing, scale: f32) -> Result<tiny_skia::Pixmap> {
     let fonts = usvg::FontdbResolver::new(embedded_fonts);
     let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(&svg::to_svg(drawing, "", ""), &usvg::Options::default(), &resolvers).map_err(|error| undrawable(&error))?;
+    let tree = usvg::Tree::from_str(&svg::to_svg(drawing, "", ""), &usvg::Options::default(), &resolvers)
+        .map_err(|error| undrawable(&error))?;
     let size = (drawing.size * scale).floor();
     let mut pixels =
         tiny_skia::Pixmap::new(size.x as u32, size.y as u32).ok_or_else(|| undrawable(&"it has no size"))?;

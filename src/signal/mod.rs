@@ -8,6 +8,7 @@ mod lock;
 mod montage;
 mod quality;
 mod resample;
+mod scalp;
 #[cfg(test)]
 mod tests;
 
@@ -19,3 +20,4 @@ pub(crate) use lock::Lock;
 pub(crate) use montage::{standard_position, standard_positions};
 pub(crate) use quality::{ChannelQuality, ChannelState, flat_channels, survey_channels};
 pub(crate) use resample::Sampling;
+pub(crate) use scalp::{Direction, Spline, cosine, directions};

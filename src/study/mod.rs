@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod cross_validation;
+pub(crate) mod erp;
 mod grouping;
 mod research;
 
