@@ -1,6 +1,7 @@
 //! Several models prepared for one session, fitted together and fused.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -10,6 +11,7 @@ use super::csp::Csp;
 use super::features::Features;
 use super::fusion::Fusion;
 use super::hdca::Hdca;
+use super::latency::{Aligned, Correlation, LatencySettings, LongEpochs, Sliding, smoothed};
 use super::verdicts::Opinion;
 use super::xdawn::Xdawn;
 use super::{Model, ModelName, Scorer, Training, Verdicts};
@@ -25,6 +27,7 @@ pub(crate) const FEWEST_OF_EACH_CLASS: usize = 2;
 pub(crate) struct Committee {
     members: Vec<ModelName>,
     models: Vec<Box<dyn Model>>,
+    is_fused: bool,
     exclusions: Vec<Option<Exclusion>>,
     notices: Vec<String>,
 }
@@ -32,15 +35,44 @@ pub(crate) struct Committee {
 impl Committee {
     /// Does all the work that needs no label. `members` is not empty.
     pub(crate) fn prepare(eeg: &Eeg, members: &[ModelName], progress: &Progress) -> Result<Self> {
-        let Features { slow, windows, exclusions, notices } = Features::prepare(eeg, progress)?;
-        let model = |name: &ModelName| -> Box<dyn Model> {
-            match name {
-                ModelName::Hdca => Box::new(Hdca { windows: windows.clone() }),
-                ModelName::Csp => Box::new(Csp { slow: slow.clone() }),
-                ModelName::Xdawn => Box::new(Xdawn { slow: slow.clone() }),
-            }
+        Self::prepare_with(eeg, members, &LatencySettings::default(), progress)
+    }
+
+    pub(crate) fn prepare_with(
+        eeg: &Eeg,
+        members: &[ModelName],
+        settings: &LatencySettings,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let features = Features::prepare(eeg, progress)?;
+        let mut long_epochs: Option<Arc<LongEpochs>> = None;
+        let mut long = || -> Result<_> {
+            let epochs = match long_epochs.take() {
+                Some(epochs) => epochs,
+                None => Arc::new(LongEpochs::prepare(eeg, &features, settings.window, progress)?),
+            };
+            Ok(long_epochs.insert(epochs).clone())
         };
-        Ok(Self { members: members.to_vec(), models: members.iter().map(model).collect(), exclusions, notices })
+        let model = |name: &ModelName| -> Result<Box<dyn Model>> {
+            Ok(match name {
+                ModelName::Hdca => Box::new(Hdca { windows: features.windows.clone() }),
+                ModelName::Csp => Box::new(Csp { slow: features.slow.clone() }),
+                ModelName::Xdawn => Box::new(Xdawn { slow: features.slow.clone() }),
+                ModelName::SlidingHdca => Box::new(Sliding::new(long()?)?),
+                ModelName::Aligned => Box::new(Aligned::new(&*long()?)?),
+                ModelName::SmoothedHdca => Box::new(smoothed(&*long()?)),
+                ModelName::CorrelationHdca => Box::new(Correlation::new(long()?, &settings.response_times_s)?),
+            })
+        };
+        let models = members.iter().map(model).collect::<Result<_>>()?;
+        let Features { exclusions, mut notices, .. } = features;
+        notices.extend(long_epochs.and_then(|epochs| epochs.notice()));
+        Ok(Self { members: members.to_vec(), models, is_fused: true, exclusions, notices })
+    }
+
+    /// For comparing the members: the joint decision weighs them equally, which spares two fits in three.
+    pub(crate) fn unfused(self) -> Self {
+        Self { is_fused: false, ..self }
     }
 
     pub(crate) fn members(&self) -> &[ModelName] {
@@ -87,7 +119,7 @@ impl Committee {
     /// Each member, trained on one half of the labels, votes on the other half.
     fn fusion(&self, training: &Training) -> Fusion {
         let [early, late] = training.halves();
-        if early.fewest() < FEWEST_OF_EACH_CLASS {
+        if !self.is_fused || early.fewest() < FEWEST_OF_EACH_CLASS {
             return Fusion::equal(self.models.len(), &training.classes);
         }
         let of_member = |model: &dyn Model| {

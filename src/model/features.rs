@@ -12,10 +12,10 @@ use crate::progress::Progress;
 use crate::signal::{Band, Eeg, Epochs, Exclusion, Sampling, Span, epochs, flat_channels};
 use crate::trial::TrialId;
 
-const BAND: Band = Band { low_hz: 1.0, high_hz: 10.66 };
-const SPAN: Span = Span { start_s: 0.0, end_s: 1.0 };
+pub(super) const BAND: Band = Band { low_hz: 1.0, high_hz: 10.66 };
+pub(super) const SPAN: Span = Span { start_s: 0.0, end_s: 1.0 };
 const SLOW_RATE_HZ: f64 = 32.0;
-const WINDOWS: usize = 20;
+pub(super) const WINDOWS: usize = 20;
 /// The largest root mean square over channels at any instant, in standard deviations. Without it one loose
 /// electrode or amplifier glitch would own every covariance.
 const LOUDEST: f64 = 10.0;
@@ -24,7 +24,7 @@ const BLOCK_ROWS: usize = 2048;
 
 /// `[trial, sample, channel]` in standard layout, with about unit variance.
 #[derive(Debug)]
-pub(super) struct TrialArray(Array3<f32>);
+pub(super) struct TrialArray(pub(super) Array3<f32>);
 
 impl TrialArray {
     pub(super) fn sample_count(&self) -> usize {
@@ -57,6 +57,8 @@ pub(super) struct Features {
     pub(super) slow: Arc<TrialArray>,
     /// The means of 20 windows, on the channels that are not flat.
     pub(super) windows: Arc<TrialArray>,
+    /// The channels that are not flat, each with its amplitude.
+    pub(super) live: Vec<(usize, f64)>,
     pub(super) exclusions: Vec<Option<Exclusion>>,
     pub(super) notices: Vec<String>,
 }
@@ -94,7 +96,7 @@ impl Features {
             ));
         }
         let (slow, windows, exclusions) = (TrialArray(components), TrialArray(windows), slow.exclusions);
-        Ok(Self { slow: Arc::new(slow), windows: Arc::new(windows), exclusions, notices })
+        Ok(Self { slow: Arc::new(slow), windows: Arc::new(windows), live, exclusions, notices })
     }
 }
 
@@ -138,7 +140,7 @@ fn amplitudes(epochs: &Epochs) -> Vec<f64> {
 
 /// Keeps the `live` channels, each over its amplitude. A loud instant is scaled down on all channels alike, which
 /// unlike clipping adds no rank.
-fn standardised(microvolts: Array3<f32>, live: &[(usize, f64)]) -> Array3<f32> {
+pub(super) fn standardised(microvolts: Array3<f32>, live: &[(usize, f64)]) -> Array3<f32> {
     let gains: Vec<_> = live.iter().map(|&(channel, amplitude)| (channel, 1.0 / amplitude)).collect();
     map_rows(microvolts, live.len(), |rows| {
         let mut result = Array2::zeros((rows.nrows(), live.len()));
@@ -153,7 +155,7 @@ fn standardised(microvolts: Array3<f32>, live: &[(usize, f64)]) -> Array3<f32> {
 }
 
 /// Spatial filters do not depend on the basis of the channels, and in this one single precision is enough.
-fn whitened(trials: Array3<f32>) -> Array3<f32> {
+pub(super) fn whitened(trials: Array3<f32>) -> Array3<f32> {
     let channels = trials.dim().2;
     let values = trials.as_slice().unwrap_or_default();
     let scatter_of = |part: &[f32]| {

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::features::{TrialArray, as_rows};
 use super::{Model, Scorer, Training};
 use crate::math::{Linear, Weighting, logistic_regression};
+use crate::trial::Class;
 
 const RIDGE: f64 = 10.0;
 
@@ -17,35 +18,32 @@ pub(super) struct Hdca {
     pub(super) windows: Arc<TrialArray>,
 }
 
-impl Hdca {
-    /// One window's discriminator, and its output on the training trials.
-    fn fit_window(&self, window: usize, training: &Training) -> (Linear, Vec<f64>) {
-        let channels = self.windows.channel_count();
-        let mut values = Vec::with_capacity(training.trials.len() * channels);
-        for &trial in &training.trials {
-            values.extend_from_slice(&self.windows.flat(trial)[window * channels..][..channels]);
-        }
-        let rows = as_rows(&values, channels);
-        let linear = logistic_regression(rows.to_owned(), &training.classes, RIDGE, Weighting::ByClass);
-        let outputs = linear.scores(rows);
-        (linear, outputs)
+impl Model for Hdca {
+    fn fit(&self, training: &Training) -> Scorer<'_> {
+        let rows: Vec<_> = training.trials.iter().map(|&trial| self.windows.flat(trial)).collect();
+        self.windows.scorer(discriminant(&rows, self.windows.channel_count(), &training.classes))
     }
 }
 
-impl Model for Hdca {
-    fn fit(&self, training: &Training) -> Scorer<'_> {
-        let windows = 0..self.windows.sample_count();
-        let (first, outputs): (Vec<_>, Vec<_>) =
-            windows.into_par_iter().map(|at| self.fit_window(at, training)).unzip();
-        let shape = (training.trials.len(), first.len());
-        let outputs = Array2::from_shape_fn(shape, |(trial, window)| outputs[window][trial] as f32);
-        let second = logistic_regression(outputs, &training.classes, RIDGE, Weighting::ByClass);
+/// Each of `trials` is `[window, channel]`, and so are the weights. Both classes must be present.
+pub(super) fn discriminant(trials: &[impl AsRef<[f32]> + Sync], channels: usize, classes: &[Class]) -> Linear {
+    let fit_window = |window: usize| {
+        let mut values = Vec::with_capacity(trials.len() * channels);
+        trials.iter().for_each(|trial| values.extend_from_slice(&trial.as_ref()[window * channels..][..channels]));
+        let rows = as_rows(&values, channels);
+        let linear = logistic_regression(rows.to_owned(), classes, RIDGE, Weighting::ByClass);
+        let outputs = linear.scores(rows);
+        (linear, outputs)
+    };
+    let windows = 0..trials[0].as_ref().len() / channels;
+    let (first, outputs): (Vec<_>, Vec<_>) = windows.into_par_iter().map(fit_window).unzip();
+    let outputs = Array2::from_shape_fn((trials.len(), first.len()), |(trial, window)| outputs[window][trial] as f32);
+    let second = logistic_regression(outputs, classes, RIDGE, Weighting::ByClass);
 
-        // Both stages are linear, so they fold into one set of weights.
-        let stages = || first.iter().zip(&second.weights);
-        self.windows.scorer(Linear {
-            weights: stages().flat_map(|(window, share)| window.weights.iter().map(move |w| w * share)).collect(),
-            bias: second.bias + stages().map(|(window, &share)| window.bias * f64::from(share)).sum::<f64>(),
-        })
+    // Both stages are linear, so they fold into one set of weights.
+    let stages = || first.iter().zip(&second.weights);
+    Linear {
+        weights: stages().flat_map(|(window, share)| window.weights.iter().map(move |w| w * share)).collect(),
+        bias: second.bias + stages().map(|(window, &share)| window.bias * f64::from(share)).sum::<f64>(),
     }
 }

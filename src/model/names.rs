@@ -11,15 +11,31 @@ pub(crate) enum ModelName {
     Csp,
     /// xDAWN filters, then Bayesian LDA
     Xdawn,
+    /// HDCA slid along the epoch, for a response whose latency varies
+    SlidingHdca,
+    /// A matched filter that finds each trial's latency
+    Aligned,
+    /// HDCA after a 125 ms running mean
+    SmoothedHdca,
+    /// HDCA on the cross-correlation with the targets' average
+    CorrelationHdca,
 }
 
 impl ModelName {
+    /// Those that allow for a varying latency. They are in no committee.
+    pub(crate) const FOR_LATENCY: [Self; 4] =
+        [Self::SlidingHdca, Self::Aligned, Self::SmoothedHdca, Self::CorrelationHdca];
+
     /// The spelling in files and on the command line.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Hdca => "hdca",
             Self::Csp => "csp",
             Self::Xdawn => "xdawn",
+            Self::SlidingHdca => "sliding-hdca",
+            Self::Aligned => "aligned",
+            Self::SmoothedHdca => "smoothed-hdca",
+            Self::CorrelationHdca => "correlation-hdca",
         }
     }
 
@@ -28,6 +44,10 @@ impl ModelName {
             Self::Hdca => "HDCA",
             Self::Csp => "CSP",
             Self::Xdawn => "xDAWN",
+            Self::SlidingHdca => "Sliding HDCA",
+            Self::Aligned => "Aligned",
+            Self::SmoothedHdca => "Smoothed HDCA",
+            Self::CorrelationHdca => "Correlation HDCA",
         }
     }
 }

@@ -82,6 +82,25 @@ pub(crate) fn planted(plan: Planted) -> Session {
     }
 }
 
+/// As [`planted`], but each target has a response time from 0.35 to 0.85 s, and its narrow peak comes 50 ms earlier.
+pub(crate) fn jittered(plan: Planted) -> Session {
+    let mut session = planted(Planted { p300_uv: 0.0, ..plan });
+    let mut rng = ChaCha8Rng::seed_from_u64(plan.seed + 1);
+    let mut times_s = vec![None; plan.trials];
+    let Samples::Continuous { microvolts, onset_samples, .. } = &mut session.eeg.samples else { unreachable!() };
+    for (trial, _) in session.truth.answers().into_iter().filter(|(_, class)| class.is_target()) {
+        let time_s = *times_s[trial.0].insert(0.35 + rng.random_range(0.0..0.25) + rng.random_range(0.0..0.25));
+        let onset = onset_samples[trial.0] as usize;
+        let mut epoch = microvolts.slice_mut(ndarray::s![.., onset..onset + (1.2 * plan.sample_rate_hz) as usize]);
+        for ((channel, after), sample) in epoch.indexed_iter_mut() {
+            let from_peak = ((after as f64 / plan.sample_rate_hz - time_s + 0.05) / 0.05) as f32;
+            *sample += plan.p300_uv * (1.0 - channel as f32 / plan.channels as f32) * (-0.5 * from_peak.powi(2)).exp();
+        }
+    }
+    session.truth.response_times_s = Some(times_s);
+    session
+}
+
 #[derive(Debug)]
 struct Swatches;
 
