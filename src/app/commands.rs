@@ -152,6 +152,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Show(Screen::Overview), icons::OVERVIEW, "Overview", &[ctrl(Key::Num1)], "What is in the session"),
             spec(Show(Screen::Label), icons::LABEL, "Label", &[ctrl(Key::Num2)], "Answer for the pictures that teach the model most"),
             spec(Show(Screen::Results), icons::RESULTS, "Results", &[ctrl(Key::Num3)], "Every picture, the likeliest targets first"),
+            spec(Show(Screen::Scores), icons::SCORES, "Scores", &[ctrl(Key::Num5)], "Single trials in score space, and the models compared"),
         ]),
         (Menu::View, &[
             spec(SwitchTheme, icons::THEME, "Switch dark and light", &[ctrl(Key::L)], "Change the theme"),

@@ -23,6 +23,7 @@ pub(crate) const PLAY: &str = "\u{e3d0}";
 pub(crate) const REDO: &str = "\u{e08c}";
 pub(crate) const RESTART: &str = "\u{e038}";
 pub(crate) const RESULTS: &str = "\u{e464}";
+pub(crate) const SCORES: &str = "\u{eaac}";
 pub(crate) const SEARCH: &str = "\u{e30c}";
 pub(crate) const SKIP: &str = "\u{e5a6}";
 pub(crate) const THEME: &str = "\u{e330}";

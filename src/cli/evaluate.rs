@@ -1,16 +1,19 @@
 //! `oddball evaluate`: how well the models tell a session's targets, by cross-validation against its truth.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
 use super::output::{Output, columns};
 use crate::error::{Error, Result};
 use crate::math::standard_deviation;
-use crate::model::{Committee, CommitteeKind, ModelName};
+use crate::model::{CommitteeKind, ModelName, TrainingWindow};
 use crate::session::Session;
-use crate::study::{CrossValidation, Judge, cross_validate};
-use crate::trial::{Answers, Class, TrialId};
+use crate::signal::Lock;
+use crate::study::scores::{USES_THE_BUTTON, prepare_locked};
+use crate::study::{CrossValidation, Judge, Research, cross_validate};
+use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -28,6 +31,18 @@ pub(super) struct Args {
     /// The number of contiguous blocks of trials.
     #[arg(long, default_value_t = 10, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     folds: u32,
+
+    /// The event that the trials are aligned to. A score locked to the button uses the button.
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    lock: Lock,
+
+    /// Where after the picture sliding-hdca, aligned and correlation-hdca expect the response.
+    #[arg(long, default_value_t, value_name = "MS,MS")]
+    training_window: TrainingWindow,
+
+    /// Seeds the response times that --lock button draws for trials without a press.
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    seed: u64,
 }
 
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
@@ -41,8 +56,8 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
 
     let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
     output.notices(&session.notices);
-    let result =
-        validate(&session, &models, args.folds as usize, output).map_err(|error| error.in_file(&args.session))?;
+    let research = Research::of_truth(Arc::new(session), args.committee);
+    let result = validate(&research, &models, &args, output).map_err(|error| error.in_file(&args.session))?;
     output.notices(result.notices());
 
     let (targets, others) = (result.count(Class::Target), result.count(Class::NonTarget));
@@ -54,25 +69,35 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         "trials": targets + others,
         "targets": targets,
         "folds": args.folds,
+        "lock": args.lock.name(),
+        "training_window_ms": args.training_window.ms(),
         "auc": by_judge(&|judge| json!(result.mean_auc(judge))),
         "fold_auc": by_judge(&|judge| json!(result.fold_aucs(judge))),
     });
-    let heading = format!("{}: {} trials, {targets} targets, {} folds", session.name(), targets + others, args.folds);
+    let locked = if args.lock == Lock::Button { ", locked to the button" } else { "" };
+    let heading = format!(
+        "{}: {} trials, {targets} targets, {} folds{locked}",
+        research.session.name(),
+        targets + others,
+        args.folds
+    );
     output.result(&json, &format!("{}\n{}", columns(&[[heading]]), table(&result, &judges)))
 }
 
-fn validate(session: &Session, models: &[ModelName], folds: usize, output: &Output) -> Result<CrossValidation> {
-    let classes = session.truth.classes.iter().flatten().enumerate();
-    let known: Answers = classes.filter_map(|(trial, class)| Some((TrialId(trial), (*class)?))).collect();
-    if known.is_empty() {
+fn validate(research: &Research, models: &[ModelName], args: &Args, output: &Output) -> Result<CrossValidation> {
+    if research.known.is_empty() {
         return Err(Error::new(
             "no trial has a known class to score against",
             "add /trials/truth, with 1 for a target and 0 for a non-target",
         ));
     }
-    let committee = output.with_progress(|progress| Committee::prepare(&session.eeg, models, progress))?;
+    let committee = output.with_progress(|progress| {
+        prepare_locked(research, models, args.lock, args.training_window, args.seed, progress)
+    })?;
+    let committee = if args.models.is_empty() { committee } else { committee.unfused() };
     output.notices(committee.notices());
-    output.with_progress(|progress| cross_validate(&committee, &known, folds, progress))
+    output.notices((args.lock == Lock::Button).then(|| USES_THE_BUTTON.to_owned()));
+    output.with_progress(|progress| cross_validate(&committee, &research.known, args.folds as usize, progress))
 }
 
 fn table(result: &CrossValidation, judges: &[(&str, Judge)]) -> String {

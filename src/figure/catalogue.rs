@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::study::Research;
 use crate::study::erp::ErpOptions;
+use crate::study::scores::ScoreOptions;
 
 pub(crate) struct Entry {
     /// In lower case with hyphens. Scripts rely on it.
@@ -19,9 +20,11 @@ pub(crate) struct Entry {
 pub(crate) struct FigureOptions {
     #[command(flatten)]
     pub(crate) erp: ErpOptions,
+    #[command(flatten)]
+    pub(crate) scores: ScoreOptions,
 }
 
-const SECTIONS: &[&[Entry]] = &[];
+const SECTIONS: &[&[Entry]] = &[super::scores::FIGURES];
 
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
     SECTIONS.iter().copied().flatten()

@@ -7,6 +7,7 @@ mod ink;
 mod marks;
 mod plot;
 pub(crate) mod scalp;
+pub(crate) mod scores;
 #[cfg(test)]
 mod tests;
 

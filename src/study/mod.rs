@@ -5,6 +5,7 @@ mod cross_validation;
 pub(crate) mod erp;
 mod grouping;
 mod research;
+pub(crate) mod scores;
 
 pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate};

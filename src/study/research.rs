@@ -116,6 +116,12 @@ impl Research {
         }
     }
 
+    /// Grouped by the truth, whatever has been labelled.
+    pub(crate) fn of_truth(session: Arc<Session>, committee_kind: CommitteeKind) -> Self {
+        let outlook = Outlook { group_by: Some(GroupBy::Truth), lookalike: None };
+        Self::new(session, &Labels::default(), committee_kind, &outlook)
+    }
+
     /// Takes over what still holds of an earlier snapshot of the same session.
     pub(crate) fn reusing(mut self, earlier: &Self) -> Self {
         if self.committee_kind == earlier.committee_kind {
@@ -136,7 +142,11 @@ impl Research {
     pub(crate) fn folds(&self, progress: &Progress) -> Result<Arc<CrossValidation>> {
         self.require_classes()?;
         let committee = self.committee(progress)?;
-        self.folds.get(|| cross_validate(&committee, &self.known, FOLDS.min(self.known.len() / 4).max(2), progress))
+        self.folds.get(|| cross_validate(&committee, &self.known, self.fold_count(), progress))
+    }
+
+    pub(crate) fn fold_count(&self) -> usize {
+        FOLDS.min(self.known.len() / 4).max(2)
     }
 
     pub(crate) fn require_classes(&self) -> Result<()> {

@@ -7,5 +7,6 @@ mod export;
 mod info;
 mod label;
 mod layers;
+mod scores;
 mod support;
 mod window;

@@ -4,6 +4,7 @@ pub(super) mod label;
 pub(super) mod overview;
 mod research;
 pub(super) mod results;
+mod scores;
 pub(super) mod welcome;
 
 use egui::Ui;
@@ -19,6 +20,7 @@ pub(crate) enum Screen {
     Overview,
     Label,
     Results,
+    Scores,
 }
 
 impl Screen {
@@ -44,6 +46,7 @@ pub(crate) struct Views {
     overview: overview::View,
     pub(super) label: label::View,
     pub(super) results: results::View,
+    scores: scores::View,
     inspector: Inspector,
 }
 
@@ -57,6 +60,7 @@ impl Views {
             Screen::Overview => self.overview.show(ui, scene),
             Screen::Label => self.label.show(ui, scene),
             Screen::Results => self.results.show(ui, scene),
+            Screen::Scores => self.scores.show(ui, scene),
         }
     }
 }

@@ -3,6 +3,7 @@
 mod labelling;
 mod opening;
 mod results;
+mod scores;
 
 use std::path::{Path, PathBuf};
 

@@ -1,0 +1,69 @@
+//! AUC by model, with its folds.
+
+use crate::error::Result;
+use crate::figure::catalogue::FigureOptions;
+use crate::figure::{Axis, Cell, Figure, Ink, Mark, Panel, Plot, Symbol};
+use crate::math::{mean, standard_deviation};
+use crate::model::ModelName;
+use crate::progress::Progress;
+use crate::signal::Lock;
+use crate::study::Research;
+use crate::study::scores::{Comparison, USES_THE_BUTTON, compare_models};
+
+pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progress: &Progress) -> Result<Figure> {
+    let window = options.scores.training_window;
+    let Comparison { results, notices } = compare_models(research, window, options.erp.seed, progress)?;
+    let models: Vec<_> = results.iter().filter(|result| result.lock == Lock::Picture).map(|it| it.model).collect();
+    let has_button = results.iter().any(|result| result.lock == Lock::Button);
+    let locks = if has_button { &[Lock::Picture, Lock::Button][..] } else { &[Lock::Picture] };
+    let aucs = |model: Option<ModelName>, lock: Lock| {
+        results.iter().find(|result| (result.model, result.lock) == (model, lock)).map_or(&[][..], |found| &found.aucs)
+    };
+    let title = |model: Option<ModelName>| model.map_or("Committee", ModelName::title);
+
+    let mut marks = vec![Mark::horizontal_rule("", Ink::Faint, 0.5).dashed()];
+    for &lock in locks {
+        let (ink, offset) = match lock {
+            Lock::Picture => (Ink::Accent, if has_button { -0.19 } else { 0.0 }),
+            Lock::Button => (Ink::Series(1), 0.19),
+        };
+        let places = || models.iter().enumerate().map(|(at, &model)| (at as f64 + offset, aucs(model, lock)));
+        let folds = places().flat_map(|(x, aucs)| {
+            let across = move |fold: usize| x + 0.22 * ((fold as f64 + 0.5) / aucs.len() as f64 - 0.5);
+            aucs.iter().enumerate().map(move |(fold, &auc)| [across(fold), auc])
+        });
+        let means = places().filter_map(|(x, aucs)| Some([x, mean(aucs)?]));
+        let name = format!("Locked to the {}", lock.name());
+        marks.push(Mark::dots(format!("{name}, one fold"), ink, folds).size(2.25).opacity(0.45).not_in_legend());
+        marks.push(Mark::dots(name, ink, means).symbol(Symbol::Diamond).size(5.5));
+    }
+    let lowest = results.iter().flat_map(|result| &result.aucs).copied().fold(0.5, f64::min);
+    let short_names = models.iter().map(|&model| title(model).trim_end_matches(" HDCA"));
+    let plot = Plot::new(Axis::categories("Model", short_names), Axis::new("AUC").range(lowest - 0.02, 1.01), marks);
+
+    let row = |&model: &Option<ModelName>| {
+        let cells = locks.iter().flat_map(|&lock| {
+            let aucs = aucs(model, lock);
+            let shade = mean(aucs).map_or(0.0, |auc| 2.0 * auc as f32 - 1.0);
+            [Cell::number(mean(aucs), 3).shaded(shade), Cell::number(standard_deviation(aucs), 3)]
+        });
+        [Cell::text(title(model))].into_iter().chain(cells).collect()
+    };
+    let header = ["Model", "Picture-locked AUC", "SD of its folds", "Button-locked AUC", "SD of those folds"];
+    let table = Panel::table("", &header[..1 + 2 * locks.len()], models.iter().map(row).collect());
+
+    let method = format!(
+        "Trained on {}, over {} contiguous folds: a dot for each, and a diamond for their mean.",
+        research.basis.describe(),
+        research.fold_count()
+    );
+    let button = match (has_button, notices.is_empty()) {
+        (true, _) => USES_THE_BUTTON,
+        (false, true) => "The session records no button to lock to.",
+        (false, false) => "",
+    };
+    let window = format!("The training window is {}.", window.describe());
+    let sentences = [&*notices.join(" "), &method, button, &window].join(" ");
+    let figure = Figure::new("AUC by model", sentences.trim().replace("  ", " "), vec![Panel::plot("", plot), table]);
+    Ok(figure.grid(&[1.0], &[1.7, 1.0]).print_size(820.0, 620.0))
+}

@@ -1,0 +1,78 @@
+//! Every model on the same folds, locked to the picture and to the button.
+
+use super::prepare_locked;
+use crate::error::{Error, Result, sentence};
+use crate::model::{Committee, ModelName, TrainingWindow};
+use crate::progress::Progress;
+use crate::signal::Lock;
+use crate::study::{Behaviour, CrossValidation, Judge, Research, cross_validate};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Comparison {
+    /// In the order of the models; those locked to the picture first.
+    pub(crate) results: Vec<FoldAucs>,
+    /// Why a model or a lock is missing, as whole sentences.
+    pub(crate) notices: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct FoldAucs {
+    /// `None` for the committee's joint decision.
+    pub(crate) model: Option<ModelName>,
+    pub(crate) lock: Lock,
+    /// Of the folds that have one; not empty.
+    pub(crate) aucs: Vec<f64>,
+}
+
+impl Comparison {
+    fn add(&mut self, folds: &CrossValidation, lock: Lock, judge: Judge, model: Option<ModelName>) {
+        self.results.push(FoldAucs { model, lock, aucs: folds.fold_aucs(judge).into_iter().flatten().collect() });
+    }
+
+    fn add_members(&mut self, folds: &CrossValidation, lock: Lock, members: &[ModelName]) {
+        members.iter().enumerate().for_each(|(at, &model)| self.add(folds, lock, Judge::Member(at), Some(model)));
+    }
+
+    /// A refusal becomes a notice, so that the rest can still be shown.
+    fn attempt<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
+        match result {
+            Err(Error::Failed { cause, .. }) => {
+                self.notices.push(sentence(&format!("some scores are missing: {cause}")));
+                self.notices.dedup();
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+}
+
+pub(crate) fn compare_models(
+    research: &Research,
+    window: TrainingWindow,
+    seed: u64,
+    progress: &Progress,
+) -> Result<Comparison> {
+    let members = research.committee_kind.members();
+    let prepare = |models: &[ModelName], lock| prepare_locked(research, models, lock, window, seed, progress);
+    let validate = |committee: Committee| cross_validate(&committee, &research.known, research.fold_count(), progress);
+    let mut comparison = Comparison { results: Vec::new(), notices: Vec::new() };
+    let locks = if Behaviour::of(research).is_some() { &[Lock::Picture, Lock::Button][..] } else { &[Lock::Picture] };
+    for &lock in locks {
+        let folds = match lock {
+            Lock::Picture => Some(research.folds(progress)?),
+            Lock::Button => comparison.attempt(prepare(members, lock).and_then(validate))?.map(Into::into),
+        };
+        let Some(folds) = folds else { continue };
+        comparison.add_members(&folds, lock, members);
+        comparison.add(&folds, lock, Judge::Joint, None);
+
+        // Smoothed HDCA has no training window to be refused for.
+        for models in [&ModelName::FOR_LATENCY[..], &[ModelName::SmoothedHdca]] {
+            if let Some(folds) = comparison.attempt(prepare(models, lock).map(Committee::unfused).and_then(validate))? {
+                comparison.add_members(&folds, lock, models);
+                break;
+            }
+        }
+    }
+    Ok(comparison)
+}
