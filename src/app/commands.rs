@@ -153,6 +153,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Show(Screen::Label), icons::LABEL, "Label", &[ctrl(Key::Num2)], "Answer for the pictures that teach the model most"),
             spec(Show(Screen::Results), icons::RESULTS, "Results", &[ctrl(Key::Num3)], "Every picture, the likeliest targets first"),
             spec(Show(Screen::Scores), icons::SCORES, "Scores", &[ctrl(Key::Num5)], "Single trials in score space, and the models compared"),
+            spec(Show(Screen::Confidence), icons::CONFIDENCE, "Confidence", &[ctrl(Key::Num6)], "When the model can be trusted, and what checking by eye would gain"),
         ]),
         (Menu::View, &[
             spec(SwitchTheme, icons::THEME, "Switch dark and light", &[ctrl(Key::L)], "Change the theme"),

@@ -3,6 +3,7 @@
 pub(crate) const BROKEN_PICTURE: &str = "\u{e7a8}";
 pub(crate) const CHECK: &str = "\u{e182}";
 pub(crate) const CLIP: &str = "\u{e792}";
+pub(crate) const CONFIDENCE: &str = "\u{e628}";
 pub(crate) const CONTRAST: &str = "\u{e18c}";
 pub(crate) const CROSS: &str = "\u{e4f6}";
 pub(crate) const DONE: &str = "\u{e184}";

@@ -4,6 +4,7 @@ use super::Figure;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::study::Research;
+use crate::study::confidence::ConfidenceOptions;
 use crate::study::erp::ErpOptions;
 use crate::study::scores::ScoreOptions;
 
@@ -22,9 +23,11 @@ pub(crate) struct FigureOptions {
     pub(crate) erp: ErpOptions,
     #[command(flatten)]
     pub(crate) scores: ScoreOptions,
+    #[command(flatten)]
+    pub(crate) confidence: ConfidenceOptions,
 }
 
-const SECTIONS: &[&[Entry]] = &[super::scores::FIGURES];
+const SECTIONS: &[&[Entry]] = &[super::scores::FIGURES, super::confidence::FIGURES, super::behaviour::FIGURES];
 
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
     SECTIONS.iter().copied().flatten()

@@ -147,6 +147,20 @@ impl Mark {
         Self::bars(name, ink, bars)
     }
 
+    /// Stands each histogram on those before it. They must share their bins.
+    pub(crate) fn stacked(histograms: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let (mut marks, mut tops): (Vec<_>, Vec<f64>) = (histograms.into_iter().collect(), Vec::new());
+        for mark in &mut marks {
+            let Geometry::Bars(bars) = &mut mark.geometry else { continue };
+            tops.resize(bars.len(), 0.0);
+            for (bar, top) in bars.iter_mut().zip(&mut tops) {
+                bar.y = bar.y.map(|y| y + *top);
+                *top = bar.y[1];
+            }
+        }
+        marks
+    }
+
     pub(crate) fn vertical_rule(name: impl Into<String>, ink: Ink, x: f64) -> Self {
         Self::new(name, Geometry::VerticalRule(x), ink, 1.0, 1.0)
     }

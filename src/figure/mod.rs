@@ -1,6 +1,8 @@
 //! Figures as plain values. [`draw`] lays one out as shapes, which the window and the exporters both paint.
 
+pub(crate) mod behaviour;
 pub(crate) mod catalogue;
+pub(crate) mod confidence;
 mod draw;
 pub(crate) mod erp;
 mod ink;

@@ -4,7 +4,7 @@
 use crate::trial::Class;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Confidence {
+pub(crate) struct Confidence {
     /// Maximises the true less the false positive rate on the training scores.
     pub(super) threshold: f64,
     lowest: f64,
@@ -13,7 +13,7 @@ pub(super) struct Confidence {
 
 impl Confidence {
     /// Both classes must be present.
-    pub(super) fn fit(scores: &[f64], classes: &[Class]) -> Self {
+    pub(crate) fn fit(scores: &[f64], classes: &[Class]) -> Self {
         let mut ranked: Vec<_> = scores.iter().copied().zip(classes.iter().map(|class| class.is_target())).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (highest, lowest) = (ranked[0].0, ranked[ranked.len() - 1].0);
@@ -31,9 +31,15 @@ impl Confidence {
         Self { threshold, lowest, highest }
     }
 
+    /// The same threshold, on a scale that takes in `scores` too.
+    pub(crate) fn reaching(self, scores: &[f64]) -> Self {
+        let widen = |end: f64, further: fn(f64, f64) -> f64| scores.iter().copied().fold(end, further);
+        Self { lowest: widen(self.lowest, f64::min), highest: widen(self.highest, f64::max), ..self }
+    }
+
     /// The confidence, positive for a target and negative for a non-target. It is 1 and -1 at the ends of the
     /// training scores, and zero if those were all alike.
-    pub(super) fn vote(&self, score: f64) -> f64 {
+    pub(crate) fn vote(&self, score: f64) -> f64 {
         let reach = if score > self.threshold { self.highest - self.threshold } else { self.threshold - self.lowest };
         if reach > 0.0 { (score - self.threshold) / reach } else { 0.0 }
     }

@@ -19,6 +19,7 @@ mod verdicts;
 mod xdawn;
 
 pub(crate) use committee::{Committee, FEWEST_OF_EACH_CLASS};
+pub(crate) use confidence::Confidence;
 pub(crate) use latency::{LatencySettings, ScoreSpace, TrainingWindow};
 pub(crate) use names::{CommitteeKind, ModelName};
 pub(crate) use verdicts::Verdicts;

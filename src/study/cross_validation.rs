@@ -17,6 +17,15 @@ pub(crate) enum Judge {
     Joint,
 }
 
+impl Judge {
+    pub(super) fn score(self, verdicts: &Verdicts, trial: TrialId) -> Option<f64> {
+        match self {
+            Self::Member(member) => verdicts.score(member, trial),
+            Self::Joint => verdicts.joint_score(trial),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CrossValidation {
     folds: Vec<Fold>,
@@ -39,11 +48,7 @@ impl CrossValidation {
 
     /// Out of fold.
     pub(crate) fn score(&self, judge: Judge, trial: TrialId) -> Option<f64> {
-        let verdicts = self.verdicts(trial)?;
-        match judge {
-            Judge::Member(member) => verdicts.score(member, trial),
-            Judge::Joint => verdicts.joint_score(trial),
-        }
+        judge.score(self.verdicts(trial)?, trial)
     }
 
     /// One for each fold; `None` where it holds one class, or the other folds hold too few of one.
@@ -87,8 +92,7 @@ pub(crate) fn cross_validate(
     let usable: Vec<_> = usable.map(|(&trial, &class)| (trial, class)).collect();
     check_enough(&usable, fold_count)?;
 
-    // The first folds take the remainder, as in scikit-learn's KFold.
-    let start = |fold: usize| fold * (usable.len() / fold_count) + fold.min(usable.len() % fold_count);
+    let start = |fold: usize| fold_start(fold, fold_count, usable.len());
     progress.begin("Cross-validating", fold_count);
     let fit = |fold: usize| {
         progress.check()?;
@@ -107,7 +111,12 @@ pub(crate) fn cross_validate(
     Ok(result)
 }
 
-fn check_enough(usable: &[(TrialId, Class)], fold_count: usize) -> Result<()> {
+/// The first folds take the remainder, as in scikit-learn's KFold.
+pub(super) fn fold_start(fold: usize, fold_count: usize, trial_count: usize) -> usize {
+    fold * (trial_count / fold_count) + fold.min(trial_count % fold_count)
+}
+
+pub(super) fn check_enough(usable: &[(TrialId, Class)], fold_count: usize) -> Result<()> {
     for class in [Class::Target, Class::NonTarget] {
         let count = usable.iter().filter(|answer| answer.1 == class).count();
         if count <= FEWEST_OF_EACH_CLASS {

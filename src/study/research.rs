@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::grouping::{self, GroupBy, Grouping};
+use super::confidence::{NestedFolds, nest};
+use super::grouping::{self, GroupBy, Grouping, Role};
 use super::{CrossValidation, cross_validate};
 use crate::error::{Error, Result};
 use crate::labels::{Labels, Source};
@@ -57,6 +58,8 @@ pub(crate) struct Research {
     pub(crate) kinds: Option<Grouping>,
     committee: Memo<Committee>,
     folds: Memo<CrossValidation>,
+    nested: Memo<NestedFolds>,
+    nested_without_lookalikes: Memo<NestedFolds>,
 }
 
 /// Made by the first worker to need it, while the others wait.
@@ -113,6 +116,8 @@ impl Research {
             kinds,
             committee: Memo::new(),
             folds: Memo::new(),
+            nested: Memo::new(),
+            nested_without_lookalikes: Memo::new(),
         }
     }
 
@@ -128,6 +133,10 @@ impl Research {
             self.committee = Memo(earlier.committee.0.clone());
             if self.known == earlier.known {
                 self.folds = Memo(earlier.folds.0.clone());
+                self.nested = Memo(earlier.nested.0.clone());
+                if self.lookalikes() == earlier.lookalikes() {
+                    self.nested_without_lookalikes = Memo(earlier.nested_without_lookalikes.0.clone());
+                }
             }
         }
         self
@@ -147,6 +156,25 @@ impl Research {
 
     pub(crate) fn fold_count(&self) -> usize {
         FOLDS.min(self.known.len() / 4).max(2)
+    }
+
+    /// As [`Self::folds`], with thresholds that are held out too.
+    pub(crate) fn nested_folds(&self, progress: &Progress) -> Result<Arc<NestedFolds>> {
+        self.nested.get(|| self.nest(&[], progress))
+    }
+
+    /// The same folds, with no look-alike learnt from.
+    pub(crate) fn nested_folds_without_lookalikes(&self, progress: &Progress) -> Result<Arc<NestedFolds>> {
+        self.nested_without_lookalikes.get(|| self.nest(self.lookalikes(), progress))
+    }
+
+    fn nest(&self, unseen: &[TrialId], progress: &Progress) -> Result<NestedFolds> {
+        self.require_classes()?;
+        nest(&*self.committee(progress)?, &self.known, unseen, self.session.trial_count(), progress)
+    }
+
+    fn lookalikes(&self) -> &[TrialId] {
+        self.kinds.as_ref().and_then(|kinds| kinds.with_role(Role::Lookalike)).map_or(&[], |group| &group.trials)
     }
 
     pub(crate) fn require_classes(&self) -> Result<()> {

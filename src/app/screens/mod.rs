@@ -1,5 +1,6 @@
 //! One module for each screen. A screen keeps its own view settings, reads the rest, and returns actions.
 
+mod confidence;
 pub(super) mod label;
 pub(super) mod overview;
 mod research;
@@ -21,6 +22,7 @@ pub(crate) enum Screen {
     Label,
     Results,
     Scores,
+    Confidence,
 }
 
 impl Screen {
@@ -29,7 +31,7 @@ impl Screen {
     }
 
     fn has_inspector(self) -> bool {
-        !matches!(self, Self::Welcome | Self::Overview | Self::Label)
+        !matches!(self, Self::Welcome | Self::Label)
     }
 }
 
@@ -47,6 +49,7 @@ pub(crate) struct Views {
     pub(super) label: label::View,
     pub(super) results: results::View,
     scores: scores::View,
+    confidence: confidence::View,
     inspector: Inspector,
 }
 
@@ -61,6 +64,7 @@ impl Views {
             Screen::Label => self.label.show(ui, scene),
             Screen::Results => self.results.show(ui, scene),
             Screen::Scores => self.scores.show(ui, scene),
+            Screen::Confidence => self.confidence.show(ui, scene),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The window, driven through its real widgets and keys.
 
+mod confidence;
 mod labelling;
 mod opening;
 mod results;

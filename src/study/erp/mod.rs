@@ -4,4 +4,4 @@ mod average;
 mod options;
 
 pub(crate) use average::{Average, average};
-pub(crate) use options::{ErpOptions, p3_channel};
+pub(crate) use options::{Baseline, ErpOptions, p3_channel};

@@ -1,5 +1,6 @@
 //! What is in the session, what was left out and why.
 
+mod behaviour;
 mod channels;
 
 use egui::{Label, ScrollArea, Sides, Ui};
@@ -20,6 +21,7 @@ use crate::trial::{Class, TrialId};
 #[derive(Default)]
 pub(crate) struct View {
     quality: Derived<(), Vec<ChannelQuality>>,
+    behaviour: behaviour::View,
 }
 
 /// All that the reader, the log and the learner set aside or assumed.
@@ -49,6 +51,8 @@ impl View {
                     card(left, |ui| left_out(ui, work));
                     card(right, |ui| channels::show(ui, &work.session.eeg, &self.quality));
                 });
+                ui.add_space(space::TIGHT);
+                self.behaviour.show(ui, scene);
                 ui.add_space(space::PAD);
             });
         });
