@@ -3,6 +3,7 @@ use std::sync::Arc;
 use ndarray::{Array2, Array3};
 
 use super::locking::{delays_s, moved};
+use super::signals::eeg_signals;
 use super::*;
 use crate::math::mean;
 use crate::progress::Progress;
