@@ -76,7 +76,7 @@ pub(crate) struct Heat {
     pub(crate) row_trials: Vec<TrialId>,
 }
 
-/// A diverging map, neutral in the middle of its range.
+/// A diverging map, neutral in the middle of its range. A range that begins at zero takes its upper half.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ColourScale {
     /// Beside the colour bar, with the unit. With none there is no bar.

@@ -37,7 +37,9 @@ fn pool_rows(values: ArrayView2<'_, f32>, count: usize) -> Array2<f32> {
 }
 
 fn picture(pen: &Pen, values: ArrayView2<'_, f32>, [low, high]: [f32; 2]) -> RgbaImage {
-    let shade = |at: usize| along(&pen.canvas.palette.diverging, at as f32 / (SHADES - 1) as f32).to_array();
+    let first = if low == 0.0 { 0.5 } else { 0.0 };
+    let place = |at: usize| first + (1.0 - first) * at as f32 / (SHADES - 1) as f32;
+    let shade = |at: usize| along(&pen.canvas.palette.diverging, place(at)).to_array();
     let shades: [_; SHADES] = std::array::from_fn(shade);
     let (rows, columns) = values.dim();
     RgbaImage::from_fn(columns as u32, rows as u32, |x, y| {
@@ -76,8 +78,9 @@ pub(super) fn bar_width(scale: &ColourScale) -> f32 {
 pub(super) fn colour_bar(pen: &mut Pen, scale: &ColourScale, beside: Rect) {
     let size = vec2(BAR_THICKNESS, (0.8 * beside.height()).min(160.0).round());
     let rect = Rect::from_min_size(pos2(beside.right() + space::GAP, (beside.center().y - size.y / 2.0).round()), size);
-    let ramp = Array2::from_shape_fn((SHADES, 1), |(row, _)| row as f32 + 0.5);
-    pen.add(Shape::Image { rect, pixels: picture(pen, ramp.view(), [0.0, SHADES as f32]) });
+    let [low, high] = scale.range;
+    let ramp = Array2::from_shape_fn((SHADES, 1), |(row, _)| low + (high - low) * (row as f32 + 0.5) / SHADES as f32);
+    pen.add(Shape::Image { rect, pixels: picture(pen, ramp.view(), scale.range) });
     let frame = Frame { rect, x: [0.0, 1.0], y: scale.range.map(f64::from) };
     for (value, words) in ticks(scale) {
         let at = frame.place([1.0, value]) + vec2(space::TIGHT, 0.0);

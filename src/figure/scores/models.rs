@@ -21,7 +21,8 @@ pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progres
     };
     let title = |model: Option<ModelName>| model.map_or("Committee", ModelName::title);
 
-    let mut marks = vec![Mark::horizontal_rule("", Ink::Faint, 0.5).dashed()];
+    let lowest = results.iter().flat_map(|result| &result.aucs).copied().fold(0.9, f64::min);
+    let mut marks = Vec::from_iter((lowest < 0.52).then(|| Mark::horizontal_rule("", Ink::Faint, 0.5).dashed()));
     for &lock in locks {
         let (ink, offset) = match lock {
             Lock::Picture => (Ink::Accent, if has_button { -0.19 } else { 0.0 }),
@@ -37,14 +38,13 @@ pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progres
         marks.push(Mark::dots(format!("{name}, one fold"), ink, folds).size(2.25).opacity(0.45).not_in_legend());
         marks.push(Mark::dots(name, ink, means).symbol(Symbol::Diamond).size(5.5));
     }
-    let lowest = results.iter().flat_map(|result| &result.aucs).copied().fold(0.5, f64::min);
     let short_names = models.iter().map(|&model| title(model).trim_end_matches(" HDCA"));
-    let plot = Plot::new(Axis::categories("Model", short_names), Axis::new("AUC").range(lowest - 0.02, 1.01), marks);
+    let plot = Plot::new(Axis::categories("Model", short_names), Axis::new("AUC").range(lowest - 0.02, 1.005), marks);
 
     let row = |&model: &Option<ModelName>| {
         let cells = locks.iter().flat_map(|&lock| {
             let aucs = aucs(model, lock);
-            let shade = mean(aucs).map_or(0.0, |auc| 2.0 * auc as f32 - 1.0);
+            let shade = mean(aucs).map_or(0.0, |auc| ((auc - lowest.max(0.5)) / (1.0 - lowest.max(0.5))) as f32);
             [Cell::number(mean(aucs), 3).shaded(shade), Cell::number(standard_deviation(aucs), 3)]
         });
         [Cell::text(title(model))].into_iter().chain(cells).collect()

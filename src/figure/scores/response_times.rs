@@ -8,6 +8,8 @@ use crate::math::{mean, quantile, wilcoxon};
 use crate::study::scores::{Order, error_curve, ordered, percent_error};
 use crate::trial::TrialId;
 
+const MARGIN_MS: f64 = 100.0;
+
 /// The trials shown that have a press, each with its response time in milliseconds.
 fn presses(sheet: &Sheet, trials: &[TrialId]) -> Vec<(TrialId, f64)> {
     let press = |&trial: &TrialId| Some((trial, 1000.0 * sheet.button.as_ref()?.response_time_s(trial)?));
@@ -36,9 +38,10 @@ pub(crate) fn estimates(sheet: &Sheet, _: &FigureOptions) -> Figure {
             plot.marks.push(Mark::line("Constant guess", Ink::Weak, guess).dashed().size(1.25));
             plot.marks.push(Mark::line("Press", Ink::Text, curve));
         }
-        // Early presses come before the first score.
-        if let (Some([from, _]), Some((_, fastest_ms))) = (&mut plot.x.range, presses.first()) {
-            *from = from.min(*fastest_ms);
+        // Only the stretch that bears on the estimates. Early presses may come before the first score.
+        if let Some([from, to]) = &mut plot.x.range {
+            *from = presses.first().map_or(f64::MAX, |fastest| fastest.1).min(from.max(0.0));
+            *to = to.min(space.signals(sheet).peak_ms[1] + MARGIN_MS);
         }
         Panel::plot(space.title(sheet), plot)
     };

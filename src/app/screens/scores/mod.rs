@@ -18,7 +18,7 @@ use crate::figure::catalogue::FigureOptions;
 use crate::figure::scores::{self, Sheet};
 use crate::model::TrainingWindow;
 use crate::progress::Progress;
-use crate::study::Research;
+use crate::study::{Outlook, Research};
 use crate::study::scores::{ScoreOptions, Signals, score_signals};
 
 /// Below this the screen scrolls.
@@ -43,7 +43,7 @@ pub(crate) struct View {
     tab: Tab,
     options: FigureOptions,
     /// The rows' group belongs to a grouping, and is dropped with it.
-    grouped_by: Option<crate::study::Outlook>,
+    grouped_by: Option<Outlook>,
     signals: Derived<(ResearchKey, TrainingWindow), Signals>,
     single_trials: Derived<(ResearchKey, FigureOptions), SingleTrials>,
     quartiles: Study,
