@@ -2,6 +2,7 @@
 
 pub(crate) mod behaviour;
 pub(crate) mod catalogue;
+pub(crate) mod committee;
 pub(crate) mod confidence;
 mod draw;
 pub(crate) mod erp;

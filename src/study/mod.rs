@@ -1,6 +1,7 @@
 //! Questions put to a whole session: how well do the models do, and how do the trials rank?
 
 mod behaviour;
+pub(crate) mod committee;
 pub(crate) mod confidence;
 mod cross_validation;
 pub(crate) mod erp;

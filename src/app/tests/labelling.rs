@@ -43,7 +43,7 @@ fn buttons_and_keys_label_the_picture_on_screen() {
 
 #[test]
 fn labelling_from_nothing_ranks_the_rest_and_survives_reopening() {
-    let folder = Folder::planted(240);
+    let folder = Folder::with(&planted(Planted { trials: 240, p300_uv: 24.0, ..Planted::default() }));
     let mut user = folder.open();
     let asked = user.answer(64);
     assert_eq!(asked.iter().collect::<HashSet<_>>().len(), 64);

@@ -1,5 +1,6 @@
 //! The window, driven through its real widgets and keys.
 
+mod committee;
 mod confidence;
 mod labelling;
 mod opening;

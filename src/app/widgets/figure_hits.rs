@@ -1,5 +1,7 @@
 //! From a place on a plot to its trials, and back.
 
+use std::collections::BTreeSet;
+
 use egui::{Pos2, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use crate::app::style;
@@ -73,15 +75,17 @@ pub(super) fn within(plot: &Plot, frame: Frame, path: &[Pos2]) -> Vec<TrialId> {
         };
         sides.filter(crosses).count() % 2 == 1
     };
-    let mut inside = std::collections::BTreeSet::new();
-    for mark in &plot.marks {
-        if let Geometry::Dots { points, trials, .. } = &mark.geometry {
-            inside.extend(
-                trials.iter().zip(points).filter(|(_, point)| is_inside(frame.place(**point))).map(|(trial, _)| *trial),
-            );
-        }
-    }
+    let inside: BTreeSet<_> = dots(plot, frame).filter(|(_, at)| is_inside(*at)).map(|(trial, _)| trial).collect();
     inside.into_iter().collect()
+}
+
+/// Every dot that stands for a trial, and where it is.
+pub(super) fn dots(plot: &Plot, frame: Frame) -> impl Iterator<Item = (TrialId, Pos2)> {
+    let sets = plot.marks.iter().filter_map(|mark| match &mark.geometry {
+        Geometry::Dots { points, trials, .. } => Some(trials.iter().zip(points)),
+        _ => None,
+    });
+    sets.flatten().map(move |(&trial, &point)| (trial, frame.place(point)))
 }
 
 /// Shows where a trial is: its dot, its bar or its row.

@@ -113,6 +113,16 @@ impl FigureView {
         }
     }
 
+    /// Rings the dots of `trials`, which ascend, in every plot of a figure that has just been shown.
+    pub(crate) fn mark_trials(&self, ui: &Ui, figure: &Figure, trials: &[TrialId]) {
+        let stroke = Stroke::new(1.0, style::palette(ui).accent);
+        for (plot, frame) in (0..figure.panels.len()).filter_map(|panel| figure.plot(panel).zip(self.frame(panel))) {
+            for (_, centre) in figure_hits::dots(plot, frame).filter(|(trial, _)| trials.binary_search(trial).is_ok()) {
+                ui.painter().circle_stroke(centre, 3.0, stroke);
+            }
+        }
+    }
+
     fn plot_at<'a>(&self, figure: &'a Figure, at: Pos2) -> Option<(usize, &'a Plot, Frame)> {
         let plots = (0..figure.panels.len()).filter_map(|panel| Some((panel, figure.plot(panel)?, self.frame(panel)?)));
         plots.into_iter().find(|(.., frame)| frame.rect.expand(space::TIGHT).contains(at))

@@ -1,5 +1,6 @@
 //! Score space: what sliding a classifier makes of single trials, and how the models compare.
 
+mod committee;
 mod controls;
 
 use std::sync::Arc;
@@ -30,6 +31,7 @@ enum Tab {
     ResponseTimes,
     Quartiles,
     Models,
+    Committee,
 }
 
 const TABS: &[(Tab, &str)] = &[
@@ -37,6 +39,7 @@ const TABS: &[(Tab, &str)] = &[
     (Tab::ResponseTimes, "Response times"),
     (Tab::Quartiles, "Quartiles"),
     (Tab::Models, "Models"),
+    (Tab::Committee, "Committee"),
 ];
 
 pub(crate) struct View {
@@ -48,6 +51,7 @@ pub(crate) struct View {
     single_trials: Derived<(ResearchKey, FigureOptions), SingleTrials>,
     quartiles: Study,
     models: Study,
+    committee: committee::Tab,
     views: [FigureView; 2],
 }
 
@@ -76,6 +80,7 @@ impl Default for View {
             single_trials: Derived::default(),
             quartiles: study("Training on quartiles", scores::quartiles),
             models: study("Comparing the models", scores::auc_by_model),
+            committee: committee::Tab::default(),
             views: Default::default(),
         }
     }
@@ -90,7 +95,9 @@ impl View {
             segmented(ui, &mut self.tab, TABS);
         });
         let sheet = self.single_trials.latest().map(|made| &made.sheet);
-        controls::show(ui, self.tab, &scene.work.session.eeg, sheet, &mut self.options);
+        if self.tab != Tab::Committee {
+            controls::show(ui, self.tab, &scene.work.session.eeg, sheet, &mut self.options);
+        }
         let ScoreOptions { training_window, quartile_model, .. } = self.options.scores;
         let for_models = ScoreOptions { training_window, ..ScoreOptions::default() };
         body(ui, LEAST_HEIGHT, |ui, room| match self.tab {
@@ -98,6 +105,7 @@ impl View {
             Tab::ResponseTimes => self.show_single_trials(ui, scene, room, |made| &made.response_times),
             Tab::Quartiles => self.quartiles.show(ui, scene, room, ScoreOptions { quartile_model, ..for_models }),
             Tab::Models => self.models.show(ui, scene, room, for_models),
+            Tab::Committee => self.committee.show(ui, scene, room),
         });
     }
 
