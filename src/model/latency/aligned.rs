@@ -1,5 +1,5 @@
-//! One spatial filter and one waveform, learnt together with the targets' latencies: Woody's (1967) iteration with
-//! a noise-whitened matched filter. It needs no button.
+//! One spatial filter and one waveform, learnt together with the targets' latencies: a noise-whitened matched
+//! filter finds the lags, and the lags give a sharper filter. It needs no button.
 
 use std::ops::Range;
 
