@@ -49,7 +49,7 @@ fn picture(pen: &Pen, values: ArrayView2<'_, f32>, [low, high]: [f32; 2]) -> Rgb
     })
 }
 
-pub(super) fn draw(pen: &mut Pen, heat: &Heat, frame: Frame) {
+pub(super) fn draw(pen: &mut Pen, heat: &Heat, opacity: f32, frame: Frame) {
     let rect = Rect::from_two_pos(frame.place([heat.x[0], heat.y[0]]), frame.place([heat.x[1], heat.y[1]]));
     if heat.values.is_empty() || !rect.is_finite() {
         return;
@@ -62,7 +62,11 @@ pub(super) fn draw(pen: &mut Pen, heat: &Heat, frame: Frame) {
     if values.ncols() > pixels(rect.width()) {
         values = pool_rows(values.t(), pixels(rect.width())).reversed_axes();
     }
-    pen.add(Shape::Image { rect, pixels: picture(pen, values.view(), heat.scale.range) });
+    let mut pixels = picture(pen, values.view(), heat.scale.range);
+    if opacity < 1.0 {
+        pixels.pixels_mut().for_each(|pixel| pixel[3] = (f32::from(pixel[3]) * opacity) as u8);
+    }
+    pen.add(Shape::Image { rect, pixels });
 }
 
 fn ticks(scale: &ColourScale) -> Vec<(f64, String)> {

@@ -83,7 +83,7 @@ pub(super) fn draw(pen: &mut Pen, mark: &Mark, frame: Frame) {
             let rect = Rect::from_two_pos(frame.place([x[0], frame.y[0]]), frame.place([x[1], frame.y[1]]));
             pen.add(Shape::Rect { rect, colour });
         }
-        Geometry::Heat(values) => heat::draw(pen, values, frame),
+        Geometry::Heat(values) => heat::draw(pen, values, mark.opacity, frame),
         Geometry::Text { at, text, anchor } if is_finite(&at) => {
             pen.clip = None;
             pen.text(frame.place(*at) - 4.0 * anchor.to_sign(), *anchor, text, mark.size, colour);

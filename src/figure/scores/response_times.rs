@@ -29,9 +29,11 @@ pub(crate) fn estimates(sheet: &Sheet, _: &FigureOptions) -> Figure {
     };
     let panel = |space: Space| {
         let mut plot = space.raster(sheet, &trials, order);
+        // The raster fades, for the dots and curves to stand out.
+        plot.marks[0].opacity = 0.55;
         let peak = |(row, &trial)| Some((trial, [space.signals(sheet).peak_time_ms(trial)?, f64::from(row)]));
         let peaks = Mark::trial_dots("Estimate", Ink::Text, (1_u32..).zip(&trials).filter_map(peak));
-        plot.marks.push(peaks.size(if trials.len() > 400 { 1.0 } else { 1.75 }).opacity(0.9));
+        plot.marks.push(peaks.size(if trials.len() > 400 { 1.0 } else { 2.0 }).opacity(0.9));
         if let Some(median_ms) = median_ms(&presses) {
             let curve = (1_u32..).zip(&presses).map(|(row, press)| [press.1, f64::from(row)]);
             let guess = [0.5, trials.len() as f64 + 0.5].map(|row| [median_ms, row]);

@@ -19,8 +19,8 @@ use crate::figure::catalogue::FigureOptions;
 use crate::figure::scores::{self, Sheet};
 use crate::model::TrainingWindow;
 use crate::progress::Progress;
-use crate::study::{Outlook, Research};
 use crate::study::scores::{ScoreOptions, Signals, score_signals};
+use crate::study::{Outlook, Research};
 
 /// Below this the screen scrolls.
 const LEAST_HEIGHT: f32 = 500.0;
