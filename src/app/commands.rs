@@ -152,6 +152,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Show(Screen::Overview), icons::OVERVIEW, "Overview", &[ctrl(Key::Num1)], "What is in the session"),
             spec(Show(Screen::Label), icons::LABEL, "Label", &[ctrl(Key::Num2)], "Answer for the pictures that teach the model most"),
             spec(Show(Screen::Results), icons::RESULTS, "Results", &[ctrl(Key::Num3)], "Every picture, the likeliest targets first"),
+            spec(Show(Screen::Erp), icons::WAVE, "ERP", &[ctrl(Key::Num4)], "Single trials, their averages and the scalp"),
             spec(Show(Screen::Scores), icons::SCORES, "Scores", &[ctrl(Key::Num5)], "Single trials in score space, and the models compared"),
             spec(Show(Screen::Confidence), icons::CONFIDENCE, "Confidence", &[ctrl(Key::Num6)], "When the model can be trusted, and what checking by eye would gain"),
         ]),

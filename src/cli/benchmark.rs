@@ -1,7 +1,8 @@
-//! `oddball benchmark`: the two waits that an analyst feels, opening a session and the refit between rounds.
+//! `oddball benchmark`: the waits that a user feels: opening a session, the refit between rounds, and a raster's redraw.
 
 use std::hint::black_box;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde_json::{Map, json};
@@ -9,9 +10,16 @@ use serde_json::{Map, json};
 use super::output::{Output, columns};
 use crate::active::{Learner, Strategy, order_questions};
 use crate::error::Result;
+use crate::figure::erp::raster;
+use crate::figure::{Canvas, draw};
+use crate::labels::Labels;
 use crate::math::median;
 use crate::model::CommitteeKind;
+use crate::progress::Progress;
 use crate::session::Session;
+use crate::study::erp::{Erp, ErpOptions, Filtered, Sort};
+use crate::study::{Outlook, Research};
+use crate::theme::Theme;
 use crate::trial::{Answers, Class, TrialId};
 
 #[derive(Debug, clap::Args)]
@@ -27,7 +35,7 @@ pub(super) struct Args {
     #[arg(long, value_delimiter = ',', value_name = "LIST", default_value = "100,1030")]
     labels: Vec<usize>,
 
-    /// How many refits each median is taken over.
+    /// How many refits or redraws each median is taken over.
     #[arg(long, default_value_t = 15, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
 
@@ -56,6 +64,12 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
                 "{count} labels are not timed: there are fewer usable trials, or too few of one class among them."
             )]),
         }
+    }
+
+    let session = Arc::new(session);
+    match output.with_progress(|progress| raster_seconds(session.clone(), &args, progress)) {
+        Ok(rows) => times.extend(rows.map(|(key, title, time)| (key.to_owned(), title.to_owned(), time))),
+        Err(error) => output.notices([format!("The raster is not timed: {error}.")]),
     }
 
     let (trials, channels, threads) = (session.trial_count(), session.eeg.channels.len(), rayon::current_num_threads());
@@ -90,6 +104,39 @@ fn refit_seconds(session: &Session, learner: &Learner, count: usize, args: &Args
         ranked.map(|_| seconds)
     };
     median(&mut (0..args.repeats).filter_map(refit).collect::<Vec<_>>())
+}
+
+/// Filtering the ERP epochs once, then the median time from a changed setting to the raster's shapes and pixels.
+fn raster_seconds(
+    session: Arc<Session>,
+    args: &Args,
+    progress: &Progress,
+) -> Result<[(&'static str, &'static str, f64); 3]> {
+    let usual = ErpOptions::default();
+    let research = Arc::new(Research::new(session.clone(), &Labels::default(), args.committee, &Outlook::default()));
+    let (erp, prepare_s) = timed(|| {
+        let filtered = Filtered::of(&session, usual.pass_band(), usual.lock, progress)?;
+        Erp::of(research, Arc::new(filtered), &usual, progress)
+    });
+    let erp = erp?;
+    let canvas = Canvas { size: emath::vec2(1200.0, 900.0), palette: Theme::Dark.palette(), pixels_per_point: 1.0 };
+    let redraw_s = |changed: &dyn Fn(usize) -> ErpOptions| {
+        let redraw = |repeat: usize| {
+            let (drawn, seconds) =
+                timed(|| raster(&erp, &changed(repeat), progress).map(|figure| draw(&figure, canvas)));
+            drawn.ok().map(|_| seconds)
+        };
+        median(&mut (0..args.repeats.into()).filter_map(redraw).collect::<Vec<_>>()).unwrap_or(f64::NAN)
+    };
+    let name = |repeat: usize| session.eeg.channels[repeat % session.eeg.channels.len()].name.clone();
+    let channel_s = redraw_s(&|repeat| ErpOptions { channels: vec![name(repeat)], ..usual.clone() });
+    let sorts = [Sort::Amplitude, erp.sort(&usual)];
+    let sort_s = redraw_s(&|repeat| ErpOptions { sort: Some(sorts[repeat % 2]), ..usual.clone() });
+    Ok([
+        ("erp_prepare", "Filter and average for the ERP screen", prepare_s),
+        ("raster_channel", "Redraw the raster, another channel", channel_s),
+        ("raster_sort", "Redraw the raster, another sort", sort_s),
+    ])
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {

@@ -27,8 +27,13 @@ pub(crate) struct FigureOptions {
     pub(crate) confidence: ConfidenceOptions,
 }
 
-const SECTIONS: &[&[Entry]] =
-    &[super::scores::FIGURES, super::committee::FIGURES, super::confidence::FIGURES, super::behaviour::FIGURES];
+const SECTIONS: &[&[Entry]] = &[
+    super::erp::FIGURES,
+    super::scores::FIGURES,
+    super::committee::FIGURES,
+    super::confidence::FIGURES,
+    super::behaviour::FIGURES,
+];
 
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
     SECTIONS.iter().copied().flatten()

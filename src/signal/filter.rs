@@ -21,6 +21,14 @@ pub(crate) struct Band {
     pub(crate) high_hz: f64,
 }
 
+impl Band {
+    /// With each edge that is left open at this rate set to zero.
+    pub(crate) fn at_rate(self, rate_hz: f64) -> Self {
+        let edge = |hz: f64| if hz <= HIGHEST_EDGE_SHARE * rate_hz { hz } else { 0.0 };
+        Self { low_hz: edge(self.low_hz), high_hz: edge(self.high_hz) }
+    }
+}
+
 /// How a signal is continued past its ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Padding {
@@ -101,7 +109,8 @@ pub(super) struct Butterworth {
 
 impl Butterworth {
     pub(super) fn new(band: Band, rate_hz: f64) -> Self {
-        let warp = |hz: f64| (hz > 0.0 && hz <= HIGHEST_EDGE_SHARE * rate_hz).then(|| (PI * hz / rate_hz).tan());
+        let band = band.at_rate(rate_hz);
+        let warp = |hz: f64| (hz > 0.0).then(|| (PI * hz / rate_hz).tan());
         let poles = (0..ORDER / 2).map(|at| c64::cis(PI * (2 * at + 1 + ORDER) as f64 / (2 * ORDER) as f64));
         let edges = (warp(band.low_hz), warp(band.high_hz));
         let sections = match edges {

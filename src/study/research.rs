@@ -44,7 +44,7 @@ impl Basis {
 }
 
 /// A snapshot. It may hold the truth, so nothing made from it may choose a question for the analyst.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Research {
     pub(crate) session: Arc<Session>,
     pub(crate) committee_kind: CommitteeKind,
@@ -65,6 +65,12 @@ pub(crate) struct Research {
 /// Made by the first worker to need it, while the others wait.
 #[derive(Debug)]
 struct Memo<T>(Arc<Mutex<Option<Arc<T>>>>);
+
+impl<T> Clone for Memo<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
 
 impl<T> Memo<T> {
     fn new() -> Self {
@@ -130,12 +136,12 @@ impl Research {
     /// Takes over what still holds of an earlier snapshot of the same session.
     pub(crate) fn reusing(mut self, earlier: &Self) -> Self {
         if self.committee_kind == earlier.committee_kind {
-            self.committee = Memo(earlier.committee.0.clone());
+            self.committee = earlier.committee.clone();
             if self.known == earlier.known {
-                self.folds = Memo(earlier.folds.0.clone());
-                self.nested = Memo(earlier.nested.0.clone());
+                self.folds = earlier.folds.clone();
+                self.nested = earlier.nested.clone();
                 if self.lookalikes() == earlier.lookalikes() {
-                    self.nested_without_lookalikes = Memo(earlier.nested_without_lookalikes.0.clone());
+                    self.nested_without_lookalikes = earlier.nested_without_lookalikes.clone();
                 }
             }
         }

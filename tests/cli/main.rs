@@ -3,6 +3,7 @@
 
 mod confidence;
 mod demo;
+mod erp;
 mod evaluate;
 mod export;
 mod info;

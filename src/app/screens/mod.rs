@@ -1,6 +1,7 @@
 //! One module for each screen. A screen keeps its own view settings, reads the rest, and returns actions.
 
 mod confidence;
+pub(super) mod erp;
 pub(super) mod label;
 pub(super) mod overview;
 mod research;
@@ -21,6 +22,7 @@ pub(crate) enum Screen {
     Overview,
     Label,
     Results,
+    Erp,
     Scores,
     Confidence,
 }
@@ -48,6 +50,7 @@ pub(crate) struct Views {
     overview: overview::View,
     pub(super) label: label::View,
     pub(super) results: results::View,
+    pub(super) erp: erp::View,
     scores: scores::View,
     confidence: confidence::View,
     inspector: Inspector,
@@ -63,6 +66,7 @@ impl Views {
             Screen::Overview => self.overview.show(ui, scene),
             Screen::Label => self.label.show(ui, scene),
             Screen::Results => self.results.show(ui, scene),
+            Screen::Erp => self.erp.show(ui, scene),
             Screen::Scores => self.scores.show(ui, scene),
             Screen::Confidence => self.confidence.show(ui, scene),
         }

@@ -2,6 +2,7 @@
 
 mod committee;
 mod confidence;
+mod erp;
 mod labelling;
 mod opening;
 mod results;

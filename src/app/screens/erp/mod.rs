@@ -1,0 +1,163 @@
+//! The ERP screen: single trials above their averages, with the scalp beside them.
+
+mod controls;
+
+use std::sync::Arc;
+
+use egui::{Rect, Ui};
+
+use super::Scene;
+use super::research::{across, body, down, header};
+use crate::app::jobs::Derived;
+use crate::app::widgets::figure_view::{FigureView, Gesture, when_ready};
+use crate::app::widgets::segmented;
+use crate::app::workspace::ResearchKey;
+use crate::figure::Figure;
+use crate::figure::erp::{self, Make};
+use crate::signal::{Band, Lock};
+use crate::study::Outlook;
+use crate::study::erp::{Erp, ErpOptions, Filtered};
+
+/// Below this the figures scroll.
+const LEAST_HEIGHT: f32 = 500.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Tab {
+    #[default]
+    Raster,
+    Quartiles,
+    P3,
+}
+
+type Key = (ResearchKey, ErpOptions);
+
+pub(crate) struct View {
+    tab: Tab,
+    pub(in crate::app) options: ErpOptions,
+    /// The grouping whose names `options.class` is among.
+    outlook: Outlook,
+    filtered: Derived<(Band, Lock), Filtered>,
+    erp: Derived<Key, Erp>,
+    pub(in crate::app) raster: Card,
+    pub(in crate::app) scalp: Card,
+    quartiles: Card,
+    averages: Card,
+    p3: Card,
+    group_maps: Card,
+}
+
+/// A figure that follows the settings.
+pub(in crate::app) struct Card {
+    make: Make,
+    pub(in crate::app) figure: Derived<Key, Figure>,
+    pub(in crate::app) view: FigureView,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        let card = |make: Make| Card { make, figure: Derived::default(), view: FigureView::default() };
+        Self {
+            tab: Tab::default(),
+            options: ErpOptions::default(),
+            outlook: Outlook::default(),
+            filtered: Derived::titled("Filtering the epochs"),
+            erp: Derived::titled("Averaging the trials"),
+            raster: Card { figure: Derived::titled("Sorting the trials"), ..card(erp::raster) },
+            scalp: card(erp::scalp),
+            quartiles: card(erp::quartiles),
+            averages: card(erp::averages),
+            p3: card(erp::p3),
+            group_maps: card(erp::group_maps),
+        }
+    }
+}
+
+impl Card {
+    /// While the trials are being chosen anew there is no `erp`, and the last figure stays.
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        room: Rect,
+        erp: Option<&Arc<Erp>>,
+        options: &ErpOptions,
+    ) -> Option<Gesture> {
+        if let Some(erp) = erp {
+            self.figure.want(scene.jobs, (scene.work.research_key(), options.clone()), || {
+                let (make, erp, options) = (self.make, erp.clone(), options.clone());
+                move |progress| make(&erp, &options, progress)
+            });
+        }
+        let figure = when_ready(ui, room, &mut self.figure)?;
+        self.view.show(ui, scene, room, &figure)
+    }
+}
+
+impl View {
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        if self.outlook != *scene.work.outlook() {
+            (self.outlook, self.options.class) = (scene.work.outlook().clone(), None);
+        }
+        let tabs = [(Tab::Raster, "Raster"), (Tab::Quartiles, "Quartiles"), (Tab::P3, "P3 amplitude")];
+        header(ui, scene, "ERP", |ui| {
+            segmented(ui, &mut self.tab, &tabs);
+        });
+        controls::show(ui, self.tab, &mut self.options, &scene.work.session, self.erp.latest().map(Arc::as_ref));
+
+        let erp = self.choose_trials(scene);
+        body(ui, LEAST_HEIGHT, |ui, room| {
+            if when_ready(ui, room, &mut self.filtered).is_some() && when_ready(ui, room, &mut self.erp).is_some() {
+                self.figures(ui, scene, room, erp.as_ref());
+            }
+        });
+    }
+
+    /// The trials for the present settings, once they are ready.
+    fn choose_trials(&mut self, scene: &Scene<'_>) -> Option<Arc<Erp>> {
+        let (band, lock) = (self.options.pass_band(), self.options.lock);
+        self.filtered.want(scene.jobs, (band, lock), || {
+            let session = scene.work.session.clone();
+            move |progress| Filtered::of(&session, band, lock, progress)
+        });
+        let (filtered, options) = (self.filtered.current()?.clone(), self.options.selection());
+        self.erp.want(scene.jobs, (scene.work.research_key(), options.clone()), || {
+            let research = scene.work.research();
+            move |progress| Erp::of(research, filtered, &options, progress)
+        });
+        self.erp.current().cloned()
+    }
+
+    fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, room: Rect, erp: Option<&Arc<Erp>>) {
+        let [main, side] = across(room, [2.5, 1.0]);
+        let mut options = self.options.clone();
+        let (timed, timed_room, maps) = match self.tab {
+            Tab::Raster => (&mut self.raster, main, &mut self.scalp),
+            Tab::Quartiles => return drop(self.quartiles.show(ui, scene, room, erp, &options)),
+            Tab::P3 => {
+                let [top, bottom] = down(main, [1.15, 1.0]);
+                self.p3.show(ui, scene, bottom, erp, &options);
+                (&mut self.averages, top, &mut self.group_maps)
+            }
+        };
+        match timed.show(ui, scene, timed_room, erp, &options) {
+            Some(Gesture::Range { panel, x }) => {
+                timed.view.mark_range(ui, panel, x);
+                self.options.range = Some(x.map(f64::round));
+            }
+            Some(Gesture::Hover { at: [time, _], .. } | Gesture::Click { at: [time, _], .. }) => {
+                let nearest = |erp: &Arc<Erp>| erp.timeline.times_ms[erp.timeline.samples([time; 2]).start];
+                let cursor = [erp.map_or(time, nearest); 2];
+                (0..2).for_each(|panel| timed.view.mark_range(ui, panel, cursor));
+                options.range = Some(cursor);
+            }
+            _ => {}
+        }
+        let channels = &scene.work.session.eeg.channels;
+        if let Some(Gesture::Click { at, .. }) = maps.show(ui, scene, side, erp, &options)
+            && let Some(channel) = erp::channel_at(channels, at)
+        {
+            let shown = controls::shown_channels(&self.options, &scene.work.session, erp.map(Arc::as_ref));
+            controls::choose_channel(ui, &mut self.options, channels, &shown, channel);
+        }
+    }
+}
