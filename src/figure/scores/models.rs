@@ -65,5 +65,5 @@ pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progres
     let window = format!("The training window is {}.", window.describe());
     let sentences = [&*notices.join(" "), &method, button, &window].join(" ");
     let figure = Figure::new("AUC by model", sentences.trim().replace("  ", " "), vec![Panel::plot("", plot), table]);
-    Ok(figure.grid(&[1.0], &[1.7, 1.0]).print_size(820.0, 620.0))
+    Ok(figure.grid(&[1.0], &[15.0, models.len() as f32 + 1.0]).print_size(820.0, 620.0))
 }

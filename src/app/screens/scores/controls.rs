@@ -17,6 +17,7 @@ pub(super) fn show(ui: &mut Ui, tab: Tab, eeg: &Eeg, sheet: Option<&Sheet>, opti
     let frame = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 8, bottom: 0 });
     Panel::top("score settings").resizable(false).show_separator_line(false).frame(frame).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
+            ui.set_row_height(space::CONTROL_HEIGHT);
             training_window(ui, &mut options.scores.training_window);
             if matches!(tab, Tab::Rasters | Tab::ResponseTimes) {
                 channel(ui, eeg, options);
