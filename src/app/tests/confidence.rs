@@ -99,11 +99,15 @@ fn what_is_sent_is_the_live_models_least_confident_whatever_the_truth() {
 #[test]
 fn the_overview_counts_the_presses_or_says_that_there_are_none() {
     for (folder, expected) in [
-        (Folder::with(&with_lookalikes(200)), &["29 hits", "1 misses", "1 false alarms", "500 ms to a hit"][..]),
+        (Folder::with(&with_lookalikes(200)), &["29 hits", "1 miss", "1 false alarm", "500 ms to a hit"][..]),
         (Folder::planted(40), &["records no button presses"]),
     ] {
         let mut user = folder.open();
         user.click("Overview");
-        assert!(expected.iter().all(|words| user.sees(words)), "{expected:?}");
+        for &words in expected {
+            // A large number's name, which says what it counts, is not its text.
+            let is_named = user.0.query_by(|node| node.label().is_some_and(|name| name.starts_with(words))).is_some();
+            assert!(is_named || user.sees(words), "{words}");
+        }
     }
 }

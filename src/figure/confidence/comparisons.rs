@@ -37,9 +37,8 @@ pub(super) fn means(research: &Research, options: &FigureOptions, progress: &Pro
         Panel::table("", &["", "Difference", "Folds", "p", "q"], with_tests(rows))
     };
     let panels = vec![Panel::plot("", Plot::new(x, Axis::new(confidence_label(&ratings)), marks)), table];
-    let table_share = (groups.len() * (groups.len() - 1) / 2 + 1) as f32 / 12.0;
     let figure = Figure::new(TITLE, format!("{PAIRING} {}", method(research, &ratings)), panels);
-    Ok(figure.grid(&[1.0], &[1.0, table_share]).print_size(560.0, 330.0 * (1.0 + table_share)))
+    Ok(figure.print_size(960.0, (26.0 * (groups.len() * (groups.len() - 1) / 2 + 1) as f32).max(320.0)))
 }
 
 pub(super) fn shares(research: &Research, options: &FigureOptions, progress: &Progress) -> Result<Figure> {

@@ -39,7 +39,8 @@ pub(super) fn erps(research: &Research, options: &FigureOptions, progress: &Prog
         ];
         let waves =
             averages.iter().map(|(group, at)| average_marks(&group.name, group.role.into(), &traces.times_ms, at));
-        marks.extend(waves.flatten());
+        // One legend serves all three.
+        marks.extend(waves.flatten().map(|mark| if *title == PARTS[0].0 { mark } else { mark.not_in_legend() }));
         Panel::plot(*title, Plot::new(Axis::new("Time from the picture (ms)"), y.clone(), marks))
     };
     let caption = format!("{} Quarters are taken within each group; bands are 95%.", method(research, &ratings));

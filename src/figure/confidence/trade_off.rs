@@ -40,7 +40,7 @@ pub(super) fn curves(research: &Research, options: &FigureOptions, progress: &Pr
     let minutes = |check: &Check| Some(check.trial_count as f64 * options.look_time_s() / 60.0);
     let mut time = vec![line("Labelled", Ink::Text, &minutes).dashed()];
     time.extend(
-        trade_off.showing_time_s().map(|s| Mark::horizontal_rule("The showing", Ink::Weak, s / 60.0).in_legend()),
+        trade_off.showing_time_s().map(|s| Mark::horizontal_rule("Time to show", Ink::Weak, s / 60.0).in_legend()),
     );
 
     let panel = |title: &str, y: Axis, mut marks: Vec<Mark>| {

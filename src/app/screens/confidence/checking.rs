@@ -10,11 +10,10 @@ use crate::active::{Strategy, order_questions};
 use crate::app::actions::Action;
 use crate::app::icons;
 use crate::app::screens::Scene;
-use crate::app::widgets::{card, counted, primary_button, small, strong, weak, wrap_unless_room};
+use crate::app::widgets::{card, counted, primary_button, small, strong, weak};
 use crate::app::workspace::{Revision, Workspace};
 use crate::model::Verdicts;
 use crate::study::confidence::{ConfidenceOptions, LOOK_TIME_RANGE_S, MOST_CHECKED_PERCENT, share_of};
-use crate::theme::space;
 use crate::trial::TrialId;
 
 #[derive(Default)]
@@ -34,21 +33,16 @@ impl Controls {
     ) -> f32 {
         let mut ui = ui.new_child(UiBuilder::new().id_salt("checking").max_rect(room));
         card(&mut ui, |ui| {
-            let why_not = ui.horizontal_wrapped(|ui| {
-                choose_share(ui, options);
-                ui.add_space(space::WIDE);
-                wrap_unless_room(ui, 220.0);
-                let questions = self.questions(scene.work, options.checked_percent());
-                let label = match questions {
-                    Ok(trials) => format!("Send {} to label", counted(trials.len(), "picture")),
-                    Err(_) => "Send to label".into(),
-                };
-                if ui.add_enabled(questions.is_ok(), |ui: &mut Ui| primary_button(ui, icons::LABEL, &label)).clicked() {
-                    scene.actions.extend(questions.map(|trials| Action::Ask(trials.to_vec())));
-                }
-                questions.err()
-            });
-            ui.label(small(why_not.inner.unwrap_or(
+            choose_share(ui, options);
+            let questions = self.questions(scene.work, options.checked_percent());
+            let label = match questions {
+                Ok(trials) => format!("Send {} to label", counted(trials.len(), "picture")),
+                Err(_) => "Send to label".into(),
+            };
+            if ui.add_enabled(questions.is_ok(), |ui: &mut Ui| primary_button(ui, icons::LABEL, &label)).clicked() {
+                scene.actions.extend(questions.map(|trials| Action::Ask(trials.to_vec())));
+            }
+            ui.label(small(questions.err().unwrap_or(
                 "Sends this share of the unlabelled pictures: the least confident by the live model, which knows only \
                  your answers. The figures' folds do not choose them.",
             )));
@@ -80,22 +74,23 @@ impl Controls {
 
 fn choose_share(ui: &mut Ui, options: &mut ConfidenceOptions) {
     let (mut percent, mut seconds) = (options.checked_percent(), options.look_time_s());
-    ui.label(strong("Checked by eye"));
-    ui.spacing_mut().slider_width = (ui.available_size_before_wrap().x - 480.0).clamp(120.0, 420.0);
+    ui.horizontal_wrapped(|ui| {
+        ui.label(strong("Checked by eye"));
+        let field = DragValue::new(&mut percent).range(0..=MOST_CHECKED_PERCENT).suffix("%");
+        if ui.add(field).accessible_name("Percent checked").changed() {
+            options.checked = Some(percent);
+        }
+        let field = DragValue::new(&mut seconds).range(LOOK_TIME_RANGE_S).speed(0.05).max_decimals(1).suffix(" s");
+        if ui.add(field).accessible_name("Seconds a picture").changed() {
+            options.look_time = Some(seconds);
+        }
+        ui.label(weak("a picture"));
+    });
+    ui.spacing_mut().slider_width = ui.available_width();
     let slider = Slider::new(&mut percent, 0..=MOST_CHECKED_PERCENT).show_value(false).trailing_fill(true);
     if ui.add(slider).accessible_name("Share checked by eye").changed() {
         options.checked = Some(percent);
     }
-    let field = DragValue::new(&mut percent).range(0..=MOST_CHECKED_PERCENT).suffix("%");
-    if ui.add(field).accessible_name("Percent checked").changed() {
-        options.checked = Some(percent);
-    }
-    ui.label(weak("at"));
-    let field = DragValue::new(&mut seconds).range(LOOK_TIME_RANGE_S).speed(0.05).max_decimals(1).suffix(" s");
-    if ui.add(field).accessible_name("Seconds a picture").changed() {
-        options.look_time = Some(seconds);
-    }
-    ui.label(weak("a picture"));
 }
 
 /// A share of the trials that can still be asked about, with each picture once.

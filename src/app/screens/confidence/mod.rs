@@ -81,7 +81,9 @@ impl Pair {
                 Ok([make(&entries[0])?, make(&entries[1])?])
             }
         });
-        let whole = rooms[0].union(rooms[1]);
+        // A second figure that stands below something else leaves the first alone to say why there are none.
+        let is_flush = rooms[0].x_range() == rooms[1].x_range() || rooms[0].y_range() == rooms[1].y_range();
+        let whole = if is_flush { rooms[0].union(rooms[1]) } else { rooms[0] };
         let [first, second] = &*when_ready(ui, whole, &mut self.figures)?;
         if first.absence().is_some() {
             return self.views[0].show(ui, scene, whole, first);
@@ -95,6 +97,7 @@ impl View {
     pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let work = scene.work;
         header(ui, scene, "Confidence", |ui| {
+            wrap_unless_room(ui, 390.0);
             segmented(ui, &mut self.tab, TABS);
             self.choose_judge(ui, work.research().committee_kind.members());
             if self.tab == Tab::Erps {
@@ -102,20 +105,22 @@ impl View {
             }
         });
         let is_wide = ui.available_width() >= LEAST_WIDE;
-        let beside = |room, weights| if is_wide { across(room, weights) } else { down(room, weights) };
+        let divide = |room| if is_wide { across(room, [1.0, 1.2]) } else { down(room, [1.0, 1.2]) };
         let least_height = match self.tab {
             Tab::Histograms | Tab::TradeOff if !is_wide => 960.0,
             _ => 560.0,
         };
         let Self { tab, options, histograms, checking, pairs: [erps, trade_off, lookalikes, tests] } = self;
         body(ui, least_height, |ui, room| match tab {
-            Tab::Histograms => histograms.show(ui, scene, options, room, |room| beside(room, [1.0, 1.2])),
+            Tab::Histograms => histograms.show(ui, scene, options, room, divide),
             Tab::Erps => {
                 erps.show(ui, scene, options, [confidence::ERPS, confidence::AMPLITUDES], down(room, [1.25, 1.0]));
             }
             Tab::TradeOff => {
-                let height = checking.show(ui, scene, &mut options.confidence, room);
-                let rooms = beside(room.with_min_y(room.top() + height + space::GAP), [1.65, 1.0]);
+                let [left, right] = if is_wide { across(room, [1.55, 1.0]) } else { [room; 2] };
+                let height = checking.show(ui, scene, &mut options.confidence, right);
+                let below = right.with_min_y(right.top() + height + space::GAP);
+                let rooms = if is_wide { [left, below] } else { down(below, [1.4, 1.0]) };
                 let gesture = trade_off.show(ui, scene, options, [confidence::TRADE_OFF, confidence::CHECKED], rooms);
                 if let Some(Gesture::Click { panel, .. } | Gesture::Range { panel, .. }) = gesture
                     && let Some((frame, pointer)) = trade_off.views[0].frame(panel).zip(ui.ctx().pointer_interact_pos())

@@ -35,10 +35,14 @@ impl Summary {
         let trials = || TrialId::all(research.session.trial_count());
         let counts = judged.count(trials());
         let hit_time_s = judged.median_response_s(trials().filter(|&at| judged.outcome(at) == Some(Outcome::Hit)));
+        let tally = |outcome: Outcome, plural| match counts.of(outcome) {
+            1 => (grouped(1), outcome.describe()),
+            count => (grouped(count), plural),
+        };
         let headline = [
-            (grouped(counts.of(Outcome::Hit)), "hits"),
-            (grouped(counts.of(Outcome::Miss)), "misses"),
-            (grouped(counts.of(Outcome::FalseAlarm)), "false alarms"),
+            tally(Outcome::Hit, "hits"),
+            tally(Outcome::Miss, "misses"),
+            tally(Outcome::FalseAlarm, "false alarms"),
             (hit_time_s.map_or("–".into(), |time_s| format!("{:.0} ms", 1000.0 * time_s)), "to a hit, median"),
             (counts.d_prime_against(counts).map_or("–".into(), |d_prime| decimal(d_prime, 2)), "sensitivity, d′"),
         ];
