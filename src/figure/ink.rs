@@ -12,6 +12,8 @@ pub(crate) enum Ink {
     Text,
     Weak,
     Faint,
+    /// The ground of a figure, for an edge that lifts a mark off a raster.
+    Ground,
     Accent,
     Target,
     Lookalike,
@@ -51,6 +53,7 @@ impl Ink {
             Self::Text => palette.text,
             Self::Weak => palette.text_weak,
             Self::Faint => palette.text_faint,
+            Self::Ground => palette.surface,
             Self::Accent => palette.accent,
             Self::Target => palette.target,
             Self::Lookalike => palette.lookalike,

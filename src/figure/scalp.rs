@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use emath::Align2;
 use ndarray::Array2;
 
-use super::{Axis, ColourScale, Heat, Ink, Mark, Panel, Plot, Symbol};
+use super::{Axis, ColourScale, Heat, Ink, Mark, Panel, Plot};
 use crate::signal::{Channel, Direction, Spline, cosine, directions};
 
 /// With fewer electrodes a surface would be mostly invention, so each gets a patch of its own value.
@@ -83,7 +83,7 @@ pub(crate) fn electrode_at(channels: &[Channel], at: [f64; 2]) -> Option<usize> 
     nearest(Head::of(channels).places(), at, CLICK_RADIUS)
 }
 
-/// `values` has one for each channel; one that is not finite is left out. The `chosen` channels are ringed.
+/// `values` has one for each channel; one that is not finite is left out. The `chosen` channels get large dots.
 pub(crate) fn scalp_map(
     title: &str,
     channels: &[Channel],
@@ -104,7 +104,8 @@ pub(crate) fn scalp_map(
         let name = &channels[channel].name;
         marks.push(Mark::dots(name, Ink::Text, [place]).size(1.4).opacity(0.7).not_in_legend());
         if chosen.contains(&channel) {
-            marks.push(Mark::dots("", Ink::Text, [place]).size(4.5).symbol(Symbol::Ring));
+            let discs = [(Ink::Ground, 5.5), (Ink::Text, 3.5)];
+            marks.extend(discs.map(|(ink, radius)| Mark::dots("", ink, [place]).size(radius)));
         }
         if points.len() < FEWEST_FOR_SPLINE {
             let (inward, anchor) =

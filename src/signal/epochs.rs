@@ -7,7 +7,7 @@ use ndarray::{Array2, Array3, Axis, s};
 use rayon::prelude::*;
 
 use super::eeg::{Eeg, Samples};
-use super::filter::{Band, Butterworth, LANES};
+use super::filter::{Band, Butterworth, LANES, Padding};
 use super::layout::{Exclusion, Layout, Place, Span, channel_of, run_bounds};
 use super::resample::{Resampler, Sampling};
 use crate::error::Result;
@@ -43,6 +43,21 @@ pub(crate) fn epochs<const N: usize>(
     progress: &Progress,
 ) -> Result<[Epochs; N]> {
     cut(&Layout::of_trials(eeg, span), band, ANALYSIS_TRANSIENT, samplings, progress)
+}
+
+/// As [`epochs`], for a band that keeps slow waves: each run is padded for as long as the filter rings.
+pub(crate) fn wide_band_epochs(
+    eeg: &Eeg,
+    band: Band,
+    span: Span,
+    sampling: Sampling,
+    progress: &Progress,
+) -> Result<Epochs> {
+    let mut layout = Layout::of_trials(eeg, span);
+    if layout.padding == Padding::Odd {
+        layout.padding = Padding::LongOdd;
+    }
+    cut(&layout, band, ANALYSIS_TRANSIENT, [sampling], progress).map(|[epochs]| epochs)
 }
 
 pub(super) fn cut<const N: usize>(

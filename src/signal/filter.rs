@@ -34,6 +34,9 @@ impl Band {
 pub(super) enum Padding {
     /// A few samples turned about the end point, as SciPy's `sosfiltfilt` does.
     Odd,
+    /// The same for as long as the filter remembers, as MNE does. Below about 1 Hz, a few samples leave a slow swing
+    /// that reaches many seconds into the run.
+    LongOdd,
     /// Mirror images for as long as the filter remembers. An epoch is all edge, and odd padding would pin both
     /// of its ends to zero.
     Mirror,
@@ -141,6 +144,7 @@ impl Butterworth {
         let length = channels[0].len();
         let pad = match padding {
             Padding::Odd => (3 * (2 * self.sections.len() + 1)).min(length - 1),
+            Padding::LongOdd => self.memory(1e-3).min(length - 1),
             Padding::Mirror => self.memory(0.01).min(2 * length),
         };
         buffer.resize(buffer.len().max(length + 2 * pad), [0.0; LANES]);
@@ -155,7 +159,7 @@ impl Butterworth {
     /// the recursion.
     fn both_ways(&self, frames: &mut [Frame], padding: Padding) {
         let level = |frames: &[Frame], end: usize| match padding {
-            Padding::Odd => frames[end],
+            Padding::Odd | Padding::LongOdd => frames[end],
             Padding::Mirror => {
                 std::array::from_fn(|lane| frames.iter().map(|frame| frame[lane]).sum::<f64>() / frames.len() as f64)
             }
@@ -192,7 +196,9 @@ fn extend(frames: &mut [Frame], pad: usize, padding: Padding) {
     let turned = |pivot: Frame, frame: Frame| std::array::from_fn(|lane| 2.0 * pivot[lane] - frame[lane]);
     for step in 1..=pad {
         (frames[first - step], frames[last + step]) = match padding {
-            Padding::Odd => (turned(frames[first], frames[first + step]), turned(frames[last], frames[last - step])),
+            Padding::Odd | Padding::LongOdd => {
+                (turned(frames[first], frames[first + step]), turned(frames[last], frames[last - step]))
+            }
             // Past one length this reads the padding already written at the other end.
             Padding::Mirror => (frames[first + step - 1], frames[last + 1 - step]),
         };
@@ -208,14 +214,15 @@ mod tests {
         let wave = |t: f64| 100.0 + (t * 0.2).sin() * 10.0 + 5.0 * (t * t * 0.01).cos() + t * 0.05;
         let signal: Vec<f32> = (0..600).map(|at| wave(f64::from(at)) as f32).collect();
         // sosfiltfilt(butter(4, ..., fs=128)) at samples 0, 7, 300 and 599: band-pass, high-pass and low-pass.
-        for (low_hz, high_hz, expected) in [
-            (1.0, 10.66, [-0.7638729, 10.2935329, -4.5380711, -5.4372913]),
-            (1.0, 60.0, [0.3979321, 10.8934732, -3.9524802, -2.8536981]),
-            (0.0, 30.0, [105.0004659, 114.6161646, 112.2831319, 138.7780021]),
+        // The last has padlen=599.
+        for (low_hz, high_hz, padding, expected) in [
+            (1.0, 10.66, Padding::Odd, [-0.7638729, 10.2935329, -4.5380711, -5.4372913]),
+            (1.0, 60.0, Padding::Odd, [0.3979321, 10.8934732, -3.9524802, -2.8536981]),
+            (0.0, 30.0, Padding::Odd, [105.0004659, 114.6161646, 112.2831319, 138.7780021]),
+            (0.1, 30.0, Padding::LongOdd, [1.2331093, 10.6038587, -4.0408044, 1.0036262]),
         ] {
             let mut buffer = Vec::new();
-            let filtered =
-                Butterworth::new(Band { low_hz, high_hz }, 128.0).apply(&[&signal], Padding::Odd, &mut buffer);
+            let filtered = Butterworth::new(Band { low_hz, high_hz }, 128.0).apply(&[&signal], padding, &mut buffer);
             for (at, expected) in [0, 7, 300, 599].into_iter().zip(expected) {
                 assert!((filtered[at][0] - expected).abs() < 2e-5, "{low_hz}-{high_hz} Hz: {:?}", filtered[at]);
             }
@@ -226,7 +233,7 @@ mod tests {
     fn a_constant_of_any_length_becomes_zero() {
         let filter = Butterworth::new(Band { low_hz: 1.0, high_hz: 10.0 }, 100.0);
         for length in [1, 2, 5, 28, 300] {
-            for padding in [Padding::Odd, Padding::Mirror] {
+            for padding in [Padding::Odd, Padding::LongOdd, Padding::Mirror] {
                 let mut buffer = Vec::new();
                 assert_eq!(filter.apply(&[&vec![4321.7; length]], padding, &mut buffer), vec![[0.0; LANES]; length]);
             }

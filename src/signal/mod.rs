@@ -13,7 +13,7 @@ mod scalp;
 mod tests;
 
 pub(crate) use eeg::{Channel, Eeg, Samples};
-pub(crate) use epochs::{Epochs, Waveform, epochs, waveform};
+pub(crate) use epochs::{Epochs, Waveform, epochs, waveform, wide_band_epochs};
 pub(crate) use filter::Band;
 pub(crate) use layout::{Exclusion, Span};
 pub(crate) use lock::Lock;

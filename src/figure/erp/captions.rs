@@ -46,7 +46,7 @@ pub(super) fn method(erp: &Erp, options: &ErpOptions) -> String {
         Band { low_hz: 0.0, high_hz: 0.0 } => "Unfiltered".into(),
         Band { low_hz: 0.0, high_hz } => format!("Below {high_hz} Hz"),
         Band { low_hz, high_hz: 0.0 } => format!("Above {low_hz} Hz"),
-        Band { low_hz, high_hz } => format!("{low_hz} to {high_hz} Hz"),
+        Band { low_hz, high_hz } => format!("Band {low_hz} to {high_hz} Hz"),
     };
     let baseline = erp.baseline_ms.map(|stretch| format!("baseline {} from the picture", range(stretch)));
     let sentences = [

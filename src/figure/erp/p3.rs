@@ -40,7 +40,7 @@ pub(crate) fn p3(erp: &Erp, options: &ErpOptions, _: &Progress) -> Result<Figure
         captions::method(erp, options)
     );
     let title = format!("P3 amplitude at {}", captions::channels(erp, &channels));
-    Ok(Figure::new(title, caption, panels).grid(&[1.0, 1.3], &[1.0]))
+    Ok(Figure::new(title, caption, panels).grid(&[1.0, 1.1], &[1.0]))
 }
 
 fn tests(names: &[&str], samples: &[Vec<f64>]) -> Panel {

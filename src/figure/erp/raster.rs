@@ -70,7 +70,9 @@ fn rows(erp: &Erp, stacks: Vec<Stack>, sort: Sort, scale: &ColourScale) -> Plot 
         let curve = (sort == Sort::ResponseTime).then(|| response_curve(erp, &trials, y));
         let heat = Heat { values: microvolts.into(), x, y, scale: scale.clone(), row_trials: trials };
         marks.push(Mark::heat(&erp.groups[group].name, heat));
-        marks.extend(curve.flatten());
+        if let Some(curve) = curve.flatten() {
+            marks.extend([Mark { name: String::new(), ink: Ink::Ground, ..curve.clone() }.size(3.5), curve]);
+        }
     }
     marks.push(Mark::vertical_rule("", Ink::Text, 0.0).opacity(0.7));
     Plot::new(time_axis(&erp.timeline), axis.range(extent(count - 1)[0], extent(0)[1]), marks).drag(Drag::Range)

@@ -7,7 +7,7 @@ use super::{Interval, Timeline};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::session::Session;
-use crate::signal::{Band, Epochs, Lock, Samples, Sampling, Span, epochs, flat_channels};
+use crate::signal::{Band, Epochs, Lock, Samples, Sampling, Span, flat_channels, wide_band_epochs};
 
 const AROUND_PICTURE: Span = Span { start_s: -0.5, end_s: 1.5 };
 /// How far the figures reach on either side of the button.
@@ -42,7 +42,7 @@ impl Filtered {
         let wanted_hz = if band.high_hz > 0.0 { (4.0 * band.high_hz).clamp(128.0, 512.0) } else { 512.0 };
         let affordable_hz =
             affordable_rate_hz(eeg.trial_count() * eeg.channels.len(), stored_s.min(span.end_s - span.start_s));
-        let [epochs] = epochs(eeg, band, span, [Sampling::Rate(wanted_hz.min(affordable_hz))], progress)?;
+        let epochs = wide_band_epochs(eeg, band, span, Sampling::Rate(wanted_hz.min(affordable_hz)), progress)?;
         if epochs.microvolts.is_empty() {
             let cause = format!("no trial has usable EEG from {} to {} s", span.start_s, span.end_s);
             return Err(Error::new(cause, "check the onsets, and the start of stored epochs"));

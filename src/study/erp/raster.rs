@@ -1,10 +1,10 @@
 //! Single trials, sorted and smoothed within each group, as in EEGLAB's ERP image.
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
 
 use super::{Erp, ErpGroup, ErpOptions, Sort, Traces};
 use crate::error::{Error, Result};
-use crate::math::quantile;
+use crate::math::{median, quantile};
 use crate::progress::Progress;
 use crate::study::Judge;
 use crate::trial::TrialId;
@@ -85,13 +85,20 @@ pub(super) fn smoothed(traces: ArrayView2<'_, f32>, rows: &[usize], width: usize
     result
 }
 
-/// About three standard deviations, from a quantile that artefacts do not reach. Each group counts alike.
+/// For the group that needs most: about three standard deviations, from a quantile that artefacts do not reach, or
+/// half as much again as the peak of its median row, so that a strong response keeps its shape.
 pub(crate) fn colour_limit_uv(stacks: &[Stack]) -> f32 {
-    const PROBES: usize = 2003;
-    let mut sizes = Vec::new();
-    for values in stacks.iter().filter_map(|stack| stack.microvolts.as_slice()) {
-        let probes = (0..PROBES).map(|probe| values[probe * values.len() / PROBES]);
-        sizes.extend(probes.filter(|value| value.is_finite()).map(|value| f64::from(value.abs())));
-    }
-    quantile(&sizes, 0.9).map(|size| 1.8 * size as f32).filter(|limit| limit.is_normal()).unwrap_or(1.0)
+    const PROBED_ROWS: usize = 64;
+    let need = |Stack { microvolts, .. }: &Stack| {
+        let rows = microvolts.slice(s![..;microvolts.nrows().div_ceil(PROBED_ROWS), ..]);
+        let finite = |column: ArrayView1<'_, f32>| -> Vec<f64> {
+            column.iter().filter(|value| value.is_finite()).map(|&value| value.into()).collect()
+        };
+        let mut columns: Vec<_> = rows.columns().into_iter().map(finite).collect();
+        let sizes: Vec<_> = columns.iter().flatten().map(|value| value.abs()).collect();
+        let peak =
+            columns.iter_mut().filter_map(|column| median(column)).fold(0.0, |peak, value| value.abs().max(peak));
+        (1.8 * quantile(&sizes, 0.9).unwrap_or(0.0)).max(1.5 * peak) as f32
+    };
+    stacks.iter().map(need).filter(|limit| limit.is_normal()).reduce(f32::max).unwrap_or(1.0)
 }

@@ -194,7 +194,8 @@ fn number<T: egui::emath::Numeric>(
     unit: &str,
     speed: f64,
 ) -> bool {
-    let field = DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).max_decimals(2);
+    let decimals = if T::INTEGRAL { 0 } else { 2 };
+    let field = DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).max_decimals(decimals);
     ui.add(field.suffix(format!(" {unit}")).update_while_editing(false)).accessible_name(name).changed()
 }
 
