@@ -9,8 +9,7 @@ mod vector;
 
 pub(crate) use algebra::{Eigen, add_gram, gram, product, whitener};
 pub(crate) use inference::{
-    Anova, Pairwise, TestResult, anova, benjamini_hochberg, normal_quantile, quantile, rank_sum, ranks,
-    studentised_range_sf, t_quantile, tukey, wilcoxon,
+    Pairwise, anova, benjamini_hochberg, normal_quantile, quantile, t_quantile, tukey, wilcoxon,
 };
 pub(crate) use logistic::{Linear, Weighting, logistic_regression, sigmoid};
 pub(crate) use ridge_path::RidgePath;

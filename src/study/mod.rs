@@ -12,4 +12,4 @@ pub(crate) mod scores;
 pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate};
 pub(crate) use grouping::{Group, GroupBy, Grouping, Role};
-pub(crate) use research::{Basis, FOLDS, Outlook, Research};
+pub(crate) use research::{FOLDS, Outlook, Research};

@@ -59,7 +59,12 @@ fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId) {
             let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), space::PAD), Sense::hover());
             response
                 .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{} votes {vote:+.2}", name.title())));
-            response.on_hover_text("Signed confidence: to the right for a target, to the left against");
+            response.on_hover_text(format!(
+                "Signed confidence, to the right for a target. It scores {:.2} against a threshold of {:.2}.{}",
+                verdicts.score(member, trial).unwrap_or_default(),
+                verdicts.threshold(member),
+                if verdicts.kept().contains(name) { "" } else { " The stepwise search did not keep it." }
+            ));
             let track = Rect::from_x_y_ranges(row.left() + 62.0..=row.right() - 44.0, row.shrink(5.0).y_range());
             let tip = track.center().x + vote.clamp(-1.0, 1.0) as f32 * track.width() / 2.0;
             let bar = Rect::from_two_pos(track.center_top(), pos2(tip, track.bottom()));

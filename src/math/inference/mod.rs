@@ -5,8 +5,8 @@ mod ranked;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use means::{Anova, Pairwise, anova, studentised_range_sf, t_quantile, tukey};
-pub(crate) use ranked::{rank_sum, ranks, wilcoxon};
+pub(crate) use means::{Pairwise, anova, t_quantile, tukey};
+pub(crate) use ranked::wilcoxon;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

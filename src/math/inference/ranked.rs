@@ -54,37 +54,3 @@ fn signed_rank_cdf(ranks: &[f64], statistic: f64) -> f64 {
     }
     ways.iter().sum::<f64>() / 2_f64.powi(ranks.len() as i32)
 }
-
-/// Wilcoxon's rank-sum (Mann-Whitney) test; the statistic is the U of `a`. Exact when a sample has at most 8 values and
-/// nothing ties; otherwise by the normal curve, corrected for ties and continuity. `None` if a sample is empty.
-pub(crate) fn rank_sum(a: &[f64], b: &[f64]) -> Option<TestResult> {
-    let (a, b) = (finite(a), finite(b));
-    let (fewer, more) = (a.len().min(b.len()), a.len().max(b.len()));
-    if fewer == 0 {
-        return None;
-    }
-    let ranks = ranks(&[&a[..], &b[..]].concat());
-    let (count, pairs) = (ranks.len() as f64, fewer as f64 * more as f64);
-    let statistic = ranks[..a.len()].iter().sum::<f64>() - a.len() as f64 * (a.len() + 1) as f64 / 2.0;
-    let smaller = statistic.min(pairs - statistic);
-    let tail = if fewer <= 8 && !has_ties(&ranks) {
-        rank_sum_cdf(fewer, more, smaller as usize)
-    } else {
-        let centred: Vec<_> = ranks.iter().map(|rank| rank - (count + 1.0) / 2.0).collect();
-        let variance = pairs / (count * (count - 1.0)) * sum_of_squares(&centred);
-        normal_sf((pairs / 2.0 - smaller - 0.5) / variance.sqrt())
-    };
-    Some(TestResult { statistic, p: (2.0 * tail).min(1.0) })
-}
-
-/// The chances of each U are the coefficients of a Gaussian binomial, built here one factor at a time.
-fn rank_sum_cdf(fewer: usize, more: usize, u: usize) -> f64 {
-    let mut chances = vec![0.0; u + 1];
-    chances[0] = 1.0;
-    for factor in 1..=fewer {
-        (factor..=u).for_each(|at| chances[at] += chances[at - factor]);
-        (more + factor..=u).rev().for_each(|at| chances[at] -= chances[at - more - factor]);
-        chances.iter_mut().for_each(|chance| *chance *= factor as f64 / (more + factor) as f64);
-    }
-    chances.iter().sum()
-}

@@ -1,5 +1,7 @@
 //! The expected values are SciPy's.
 
+use super::means::studentised_range_sf;
+use super::ranked::ranks;
 use super::*;
 
 #[track_caller]
@@ -65,17 +67,6 @@ fn signed_ranks_match_with_and_without_ties() {
 }
 
 #[test]
-fn rank_sums_match_with_and_without_ties() {
-    assert_near(
-        &both(rank_sum(&[19.0, 22.0, 16.0, 29.0, 24.0], &[20.0, 11.0, 17.0, 12.0])),
-        &[1.70000000e+01, 1.11111111e-01],
-    );
-    assert_near(&both(rank_sum(&[-3.5, 0.5, 2.5], &tied(23, 7))), &[2.80000000e+01, 6.48461538e-01]);
-    assert_near(&both(rank_sum(&tied(7, 2), &tied(40, 5))), &[8.35000000e+01, 9.39216350e-02]);
-    assert_near(&both(rank_sum(&[1.0; 3], &[1.0; 4])), &[6.0, 1.0]);
-}
-
-#[test]
 fn ranks_quantiles_and_false_discovery_rates_match() {
     assert_eq!(ranks(&[3.0, 0.0, 3.0, -0.0, 7.0, 3.0]), [4.0, 1.5, 4.0, 1.5, 6.0, 4.0]);
     assert_eq!(
@@ -89,7 +80,7 @@ fn ranks_quantiles_and_false_discovery_rates_match() {
 
 #[test]
 fn too_little_data_gives_no_test() {
-    assert_eq!([wilcoxon(&[]), wilcoxon(&[0.0, f64::NAN]), rank_sum(&[], &[1.0])], [None; 3]);
+    assert_eq!([wilcoxon(&[]), wilcoxon(&[0.0, f64::NAN])], [None; 2]);
     for groups in [vec![], vec![vec![1.0, 2.0]], vec![vec![1.0], vec![2.0]], vec![vec![1.0; 3], vec![2.0; 3]]] {
         assert!(anova(&groups).is_none() && tukey(&groups).is_empty());
     }
