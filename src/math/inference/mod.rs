@@ -6,6 +6,8 @@ mod ranked;
 mod tests;
 
 pub(crate) use means::{Pairwise, anova, t_quantile, tukey};
+#[cfg(test)]
+pub(crate) use ranked::ranks;
 pub(crate) use ranked::wilcoxon;
 use statrs::distribution::{ContinuousCDF, Normal};
 

@@ -1,7 +1,6 @@
 //! The expected values are SciPy's.
 
 use super::means::studentised_range_sf;
-use super::ranked::ranks;
 use super::*;
 
 #[track_caller]

@@ -5,7 +5,7 @@ use ndarray::{Array2, Axis};
 use crate::error::Result;
 use crate::math::mean;
 use crate::progress::Progress;
-use crate::signal::{Eeg, Samples, Sampling, Span, epochs};
+use crate::signal::{Eeg, Samples, Sampling, Span, wide_band_epochs};
 use crate::study::erp::{Average, Baseline, ErpOptions, average};
 use crate::trial::TrialId;
 
@@ -35,7 +35,7 @@ impl ChannelTraces {
         let name = channels.iter().map(|channel| &*channel.name).collect::<Vec<_>>().join(", ");
         let eeg = Eeg { channels, samples, sample_rate_hz: eeg.sample_rate_hz };
         let span = Span { start_s: -0.2, end_s: 1.0 };
-        let [cut] = epochs(&eeg, options.pass_band(), span, [Sampling::Rate(128.0)], progress)?;
+        let cut = wide_band_epochs(&eeg, options.pass_band(), span, Sampling::Rate(128.0), progress)?;
         let microvolts = cut.microvolts.sum_axis(Axis(2)) / chosen.len() as f32;
         let times_ms = (0..microvolts.ncols()).map(|at| 1000.0 * (cut.start_s + at as f64 / cut.rate_hz)).collect();
         let mut traces = Self { name, times_ms, microvolts };

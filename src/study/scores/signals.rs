@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::model::{FEWEST_OF_EACH_CLASS, ScoreSpace, TrainingWindow};
 use crate::progress::Progress;
-use crate::signal::{Band, Channel, Eeg, Samples, Sampling, Span, epochs};
+use crate::signal::{Band, Channel, Eeg, Samples, Sampling, Span, wide_band_epochs};
 use crate::study::Research;
 use crate::trial::TrialId;
 
@@ -93,7 +93,7 @@ pub(crate) fn eeg_signals(eeg: &Eeg, channels: &[usize], band: Band, progress: &
         }
     };
     let sum = Eeg { channels: vec![Channel { name: String::new(), position: None }], samples, ..*eeg };
-    let [cut] = epochs(&sum, band, EEG_SPAN, [Sampling::Rate(EEG_RATE_HZ)], progress)?;
+    let cut = wide_band_epochs(&sum, band, EEG_SPAN, Sampling::Rate(EEG_RATE_HZ), progress)?;
     if !cut.exclusions.contains(&None) {
         return Err(Error::new(
             "no trial has unbroken EEG on this channel from 0.5 s before its picture to 1.5 s after",
