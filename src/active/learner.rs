@@ -23,6 +23,11 @@ impl Learner {
         self.kind
     }
 
+    /// For cross-validating the very models that it learns with.
+    pub(crate) fn committee(&self) -> &Committee {
+        &self.committee
+    }
+
     /// Why the models cannot use this trial, if they cannot.
     pub(crate) fn exclusion(&self, trial: TrialId) -> Option<Exclusion> {
         self.committee.exclusion(trial)

@@ -8,6 +8,7 @@ mod figure;
 mod info;
 mod label;
 mod output;
+mod simulate;
 mod window;
 
 use std::path::PathBuf;
@@ -46,6 +47,8 @@ enum Command {
     Export(export::Args),
     /// Write one figure of the research screens as SVG, PNG or CSV.
     Figure(Box<figure::Args>),
+    /// Replay active learning, with the truth as oracle.
+    Simulate(simulate::Args),
     /// Cross-validate the models against a session's known classes.
     Evaluate(evaluate::Args),
     /// Time opening a session, and refitting and ranking.
@@ -73,6 +76,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Demo(args)) => demo::run(args, output),
         Some(Command::Info(args)) => info::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),
+        Some(Command::Simulate(args)) => simulate::run(args, output),
         Some(Command::Figure(args)) => figure::run(*args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }

@@ -48,7 +48,9 @@ impl Output {
                 let style = ProgressStyle::with_template("{msg:28} {wide_bar} {percent:>3}%");
                 let bar = ProgressBar::new(STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
                 while wait.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
-                    bar.set_message(watched.stage());
+                    bar.set_message(
+                        watched.time_left().iter().fold(watched.stage(), |stage, left| format!("{stage}, {left}")),
+                    );
                     bar.set_position((watched.fraction() * STEPS as f32) as u64);
                 }
                 bar.finish_and_clear();

@@ -8,6 +8,7 @@ pub(crate) mod erp;
 mod grouping;
 mod research;
 pub(crate) mod scores;
+pub(crate) mod simulation;
 
 pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate};

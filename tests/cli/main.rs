@@ -10,5 +10,6 @@ mod info;
 mod label;
 mod layers;
 mod scores;
+mod simulate;
 mod support;
 mod window;

@@ -72,6 +72,6 @@ fn running(ui: &mut Ui, jobs: &Jobs) {
             job.progress.cancel();
         }
         progress_bar(ui, 90.0, job.progress.fraction());
-        ui.label(small(title));
+        ui.label(small(job.progress.time_left().map_or(title.clone(), |left| format!("{title}, {left}"))));
     }
 }

@@ -1,0 +1,18 @@
+//! Active learning replayed with the truth as oracle (Marathe et al. 2016). It drives the learner that the
+//! labelling screen uses, and never touches a label log.
+
+mod conduct;
+mod protocol;
+mod replay;
+mod results;
+mod store;
+mod subject;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use conduct::{conduct, run};
+pub(crate) use protocol::{Picking, Protocol, Start};
+pub(crate) use replay::{Replay, Split};
+pub(crate) use results::{Curve, MeanCurve, Point, Run, Study};
+pub(crate) use store::Store;
+pub(crate) use subject::{Profile, Subject};

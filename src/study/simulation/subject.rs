@@ -1,0 +1,106 @@
+//! One session made ready for a study.
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::{Protocol, Start};
+use crate::active::Learner;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::session::Session;
+use crate::signal::Samples;
+use crate::study::{FOLDS, Judge, cross_validate};
+use crate::trial::{Answers, Class};
+
+/// It does not keep the recording, so that a study of many sessions fits in memory.
+#[derive(Debug)]
+pub(crate) struct Subject {
+    pub(crate) learner: Learner,
+    /// The oracle: the class of each trial that has one, and usable EEG.
+    pub(crate) truth: Answers,
+    pub(crate) profile: Profile,
+}
+
+/// What a study's figures need to know of a session when the session itself is not at hand.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Profile {
+    pub(crate) name: String,
+    /// Of the samples, onsets and truth: the same under any file name.
+    pub(crate) digest: String,
+    pub(crate) simulated: bool,
+    /// Those that take part.
+    pub(crate) trials: usize,
+    pub(crate) targets: usize,
+    /// The 10-fold AUC of the joint decision, and of each member.
+    pub(crate) cross_validation: f64,
+    pub(crate) member_cross_validation: Vec<f64>,
+}
+
+impl Subject {
+    pub(crate) fn prepare(session: &Session, protocol: &Protocol, progress: &Progress) -> Result<Self> {
+        let in_file = |error: Error| session.path.iter().fold(error, |error, path| error.in_file(path));
+        let mut truth = session.truth.answers();
+        if truth.is_empty() {
+            return Err(in_file(Error::new("the session records no truth to play the oracle", "add /trials/truth")));
+        }
+        let learner = Learner::prepare(&session.eeg, protocol.committee, progress).map_err(in_file)?;
+        truth.retain(|&trial, _| learner.exclusion(trial).is_none());
+        check_enough(&truth, protocol).map_err(in_file)?;
+        let folds =
+            cross_validate(learner.committee(), &truth, FOLDS.min(truth.len() / 2), progress).map_err(in_file)?;
+        let members = 0..protocol.committee.members().len();
+        let profile = Profile {
+            name: session.name(),
+            digest: digest(session),
+            simulated: session.about.simulated,
+            trials: truth.len(),
+            targets: folds.count(Class::Target),
+            cross_validation: folds.mean_auc(Judge::Joint),
+            member_cross_validation: members.map(|member| folds.mean_auc(Judge::Member(member))).collect(),
+        };
+        Ok(Self { learner, truth, profile })
+    }
+}
+
+/// How many of a class's `count` trials are held out: at least one, so that there is an AUC.
+pub(super) fn held_out(count: usize, protocol: &Protocol) -> usize {
+    ((count as f64 * protocol.validation).round() as usize).max(1)
+}
+
+fn check_enough(truth: &Answers, protocol: &Protocol) -> Result<()> {
+    for class in [Class::Target, Class::NonTarget] {
+        let count = truth.values().filter(|&&other| other == class).count();
+        let (held, start) =
+            (held_out(count, protocol), if protocol.start == Start::Seeded { protocol.start_size } else { 1 });
+        if count < held + start {
+            return Err(Error::new(
+                format!(
+                    "it has {count} usable {} trials, too few for {held} to validate and {start} to start",
+                    class.name()
+                ),
+                "lower the start size or the validation share",
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn digest(session: &Session) -> String {
+    // Any change to a recording touches far more than one sample in a thousand.
+    const STRIDE: usize = 997;
+    let mut hash = Sha256::new();
+    let (samples, onsets) = match &session.eeg.samples {
+        Samples::Continuous { microvolts, onset_samples, .. } => (microvolts.as_slice(), &onset_samples[..]),
+        Samples::Epoched { microvolts, .. } => (microvolts.as_slice(), &[][..]),
+    };
+    hash.update(session.eeg.sample_rate_hz.to_le_bytes());
+    samples.unwrap_or_default().iter().step_by(STRIDE).for_each(|sample| hash.update(sample.to_le_bytes()));
+    onsets.iter().for_each(|onset| hash.update(onset.to_le_bytes()));
+    session
+        .truth
+        .classes
+        .iter()
+        .flatten()
+        .for_each(|class| hash.update([class.map_or(2, |class| class.is_target().into())]));
+    format!("{:x}", hash.finalize())
+}
