@@ -3,6 +3,7 @@
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::solvers::Solve;
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 use ndarray::{Array2, ArrayView2, CowArray, Ix2, s};
 
@@ -99,6 +100,15 @@ pub(crate) fn whitener(covariance: ArrayView2<f64>) -> Array2<f32> {
     let rank = values.iter().take_while(|&&value| value > floor).count();
     let kept = vectors.slice(s![.., ..rank]);
     Array2::from_shape_fn(kept.dim(), |(row, column)| (kept[[row, column]] / values[column].sqrt()) as f32)
+}
+
+/// `matrix⁻¹ · right`, in standard layout. `None` unless `matrix` is positive definite.
+pub(crate) fn solve_positive(matrix: ArrayView2<f32>, right: ArrayView2<f32>) -> Option<Array2<f32>> {
+    let widened =
+        |view: ArrayView2<f32>| Mat::from_fn(view.nrows(), view.ncols(), |row, column| f64::from(view[[row, column]]));
+    let mut solution = widened(right);
+    widened(matrix.t()).llt(Side::Lower).ok()?.solve_in_place(solution.as_mut());
+    Some(Array2::from_shape_fn(right.dim(), |(row, column)| solution[(row, column)] as f32))
 }
 
 /// `L` of a positive definite `L · Lᵀ`.

@@ -7,9 +7,7 @@ mod ridge_path;
 mod statistics;
 mod vector;
 
-pub(crate) use algebra::{Eigen, add_gram, gram, product, whitener};
-#[cfg(test)]
-pub(crate) use inference::ranks;
+pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, whitener};
 pub(crate) use inference::{
     Pairwise, anova, benjamini_hochberg, normal_quantile, quantile, t_quantile, tukey, wilcoxon,
 };

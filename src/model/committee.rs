@@ -8,17 +8,18 @@ use rayon::prelude::*;
 
 use super::confidence::Confidence;
 use super::csp::Csp;
+use super::extended::{self, Earlier, PriorStatus, Riemann, Space, Toeplitz};
 use super::features::Features;
 use super::fusion::Fusion;
 use super::hdca::Hdca;
 use super::latency::{Aligned, Correlation, LatencySettings, LongEpochs, Sliding, smoothed};
 use super::verdicts::Opinion;
 use super::xdawn::Xdawn;
-use super::{Model, ModelName, Scorer, Training, Verdicts};
+use super::{CommitteeKind, Model, ModelName, Scorer, Training, Verdicts};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::signal::{Eeg, Exclusion};
-use crate::trial::{Answers, TrialId};
+use crate::trial::{Answers, Class, TrialId};
 
 /// What a fit needs, among the usable trials.
 pub(crate) const FEWEST_OF_EACH_CLASS: usize = 2;
@@ -27,6 +28,8 @@ pub(crate) const FEWEST_OF_EACH_CLASS: usize = 2;
 pub(crate) struct Committee {
     members: Vec<ModelName>,
     models: Vec<Box<dyn Model>>,
+    /// Present when every member is of the extended committee, which is fitted in its own way.
+    space: Option<Arc<Space>>,
     is_fused: bool,
     exclusions: Vec<Option<Exclusion>>,
     notices: Vec<String>,
@@ -35,39 +38,62 @@ pub(crate) struct Committee {
 impl Committee {
     /// Does all the work that needs no label. `members` is not empty.
     pub(crate) fn prepare(eeg: &Eeg, members: &[ModelName], progress: &Progress) -> Result<Self> {
-        Self::prepare_with(eeg, members, &LatencySettings::default(), progress)
+        Self::prepare_with(eeg, members, &LatencySettings::default(), &[], progress)
     }
 
     pub(crate) fn prepare_with(
         eeg: &Eeg,
         members: &[ModelName],
         settings: &LatencySettings,
+        earlier: &[Earlier],
         progress: &Progress,
     ) -> Result<Self> {
-        let features = Features::prepare(eeg, progress)?;
-        let mut long_epochs: Option<Arc<LongEpochs>> = None;
-        let mut long = || -> Result<_> {
-            let epochs = match long_epochs.take() {
-                Some(epochs) => epochs,
-                None => Arc::new(LongEpochs::prepare(eeg, &features, settings.window, progress)?),
-            };
-            Ok(long_epochs.insert(epochs).clone())
+        let is_extended = |member: &ModelName| CommitteeKind::Extended.members().contains(member);
+        let (mut exclusions, mut notices) = (vec![None; eeg.trial_count()], Vec::new());
+        let mut set_aside = |trials: &[Option<Exclusion>], said: &[String]| {
+            exclusions.iter_mut().zip(trials).for_each(|(why, also): (&mut Option<_>, _)| *why = why.or(*also));
+            notices.extend(said.iter().filter(|notice| !notices.contains(*notice)).cloned().collect::<Vec<_>>());
         };
-        let model = |name: &ModelName| -> Result<Box<dyn Model>> {
-            Ok(match name {
-                ModelName::Hdca => Box::new(Hdca { windows: features.windows.clone() }),
-                ModelName::Csp => Box::new(Csp { slow: features.slow.clone() }),
-                ModelName::Xdawn => Box::new(Xdawn { slow: features.slow.clone() }),
-                ModelName::SlidingHdca => Box::new(Sliding::new(long()?)?),
-                ModelName::Aligned => Box::new(Aligned::new(&*long()?)?),
-                ModelName::SmoothedHdca => Box::new(smoothed(&*long()?)),
-                ModelName::CorrelationHdca => Box::new(Correlation::new(long()?, &settings.response_times_s)?),
-            })
-        };
-        let models = members.iter().map(model).collect::<Result<_>>()?;
-        let Features { exclusions, mut notices, .. } = features;
-        notices.extend(long_epochs.and_then(|epochs| epochs.notice()));
-        Ok(Self { members: members.to_vec(), models, is_fused: true, exclusions, notices })
+        let mut models: BTreeMap<ModelName, Box<dyn Model>> = BTreeMap::new();
+        if !members.iter().all(is_extended) {
+            let features = Features::prepare(eeg, progress)?;
+            set_aside(&features.exclusions, &features.notices);
+            models.insert(ModelName::Hdca, Box::new(Hdca { windows: features.windows.clone() }));
+            models.insert(ModelName::Csp, Box::new(Csp { slow: features.slow.clone() }));
+            models.insert(ModelName::Xdawn, Box::new(Xdawn { slow: features.slow.clone() }));
+            if members.iter().any(|member| ModelName::FOR_LATENCY.contains(member)) {
+                let long = Arc::new(LongEpochs::prepare(eeg, &features, settings.window, progress)?);
+                set_aside(&[], long.notice().as_slice());
+                for &name in members {
+                    let model: Box<dyn Model> = match name {
+                        ModelName::SlidingHdca => Box::new(Sliding::new(long.clone())?),
+                        ModelName::Aligned => Box::new(Aligned::new(&long)?),
+                        ModelName::SmoothedHdca => Box::new(smoothed(&long)),
+                        ModelName::CorrelationHdca => {
+                            Box::new(Correlation::new(long.clone(), &settings.response_times_s)?)
+                        }
+                        _ => continue,
+                    };
+                    models.insert(name, model);
+                }
+            }
+        }
+        let mut space = None;
+        if members.iter().any(is_extended) {
+            let (prepared, survey) = Space::prepare(eeg, earlier, progress)?;
+            set_aside(&survey.exclusions, &survey.notices);
+            let prepared = Arc::new(prepared);
+            models.insert(ModelName::Toeplitz, Box::new(Toeplitz(prepared.clone())));
+            models.insert(ModelName::Riemann, Box::new(Riemann(prepared.clone())));
+            space = members.iter().all(is_extended).then_some(prepared);
+        }
+        let (members, models) = members.iter().filter_map(|name| models.remove_entry(name)).unzip();
+        Ok(Self { members, models, space, is_fused: true, exclusions, notices })
+    }
+
+    /// One for each earlier session that was offered. Only the extended committee takes them.
+    pub(crate) fn priors(&self) -> &[PriorStatus] {
+        self.space.as_ref().map_or(&[], |space| &space.priors)
     }
 
     /// For comparing the members: the joint decision weighs them equally, which spares two fits in three.
@@ -94,10 +120,14 @@ impl Committee {
         left_out.chain(self.notices.iter().cloned()).collect()
     }
 
-    /// A pure function of `answers`. `None` until they hold [`FEWEST_OF_EACH_CLASS`].
+    /// A pure function of `answers`. `None` until they hold [`FEWEST_OF_EACH_CLASS`], or for the extended
+    /// committee one target.
     pub(crate) fn fit(&self, answers: &Answers) -> Option<Verdicts> {
         let usable = answers.iter().filter(|(trial, _)| self.exclusion(**trial).is_none());
         let training: Training = usable.map(|(&trial, &class)| (trial, class)).collect();
+        if let Some(space) = &self.space {
+            return extended::fit(space, &self.members, &self.models, &self.exclusions, &training);
+        }
         if training.fewest() < FEWEST_OF_EACH_CLASS {
             return None;
         }
@@ -105,7 +135,7 @@ impl Committee {
             || self.models.par_iter().map(|model| self.opinion(model.as_ref(), &training)).collect(),
             || self.fusion(&training),
         );
-        Some(Verdicts::new(&self.members, opinions, fusion))
+        Some(Verdicts::new(&self.members, opinions, fusion, training.of_class(Class::Target).len() as f64))
     }
 
     fn opinion(&self, model: &dyn Model, training: &Training) -> Opinion {
@@ -129,7 +159,9 @@ impl Committee {
         let votes: Vec<_> = self.models.par_iter().map(|model| of_member(model.as_ref())).collect();
         let classes = [early.classes, late.classes].concat();
         let votes = Array2::from_shape_fn((classes.len(), votes.len()), |(trial, member)| votes[member][trial]);
-        Fusion::fit(votes.view(), &classes)
+        let fusion = Fusion::fit(votes.view(), &classes);
+        let trials = early.trials.into_iter().chain(late.trials);
+        Fusion { held_out: trials.zip(fusion.logit.scores(votes.view())).collect(), ..fusion }
     }
 }
 

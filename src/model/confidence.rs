@@ -12,6 +12,9 @@ pub(crate) struct Confidence {
 }
 
 impl Confidence {
+    /// For scores of mean 0 and variance 1, while there are too few labels to place a threshold.
+    pub(super) const OF_STANDARD_SCORES: Self = Self { threshold: 1.0, lowest: -3.0, highest: 3.0 };
+
     /// Both classes must be present.
     pub(crate) fn fit(scores: &[f64], classes: &[Class]) -> Self {
         let mut ranked: Vec<_> = scores.iter().copied().zip(classes.iter().map(|class| class.is_target())).collect();

@@ -67,22 +67,8 @@ impl Features {
     pub(super) fn prepare(eeg: &Eeg, progress: &Progress) -> Result<Self> {
         let samplings = [Sampling::Rate(SLOW_RATE_HZ), Sampling::WindowMeans(WINDOWS)];
         let [slow, windows] = epochs(eeg, BAND, SPAN, samplings, progress)?;
-        if !slow.exclusions.contains(&None) {
-            let why = slow.exclusions.iter().flatten().max().map_or("missing", |why| why.describe());
-            return Err(Error::new(
-                format!("no trial has usable EEG: the second after each picture is {why}"),
-                "check the onsets, the sample rate and the start of the epochs",
-            ));
-        }
-        let amplitudes = amplitudes(&slow);
-        let flat = flat_channels(&amplitudes);
-        let live: Vec<_> = amplitudes.iter().copied().enumerate().filter(|&(channel, _)| !flat[channel]).collect();
-        if live.is_empty() {
-            return Err(Error::new("every channel is flat", "check that the file holds the recorded EEG"));
-        }
-
+        let Survey { live, exclusions, mut notices } = Survey::of(eeg, &slow, SPAN)?;
         progress.begin("Preparing the models", 2);
-        let mut notices = notices(eeg, &slow, &flat);
         let windows = standardised(windows.microvolts, &live);
         progress.step()?;
         let components = whitened(standardised(slow.microvolts, &live));
@@ -95,12 +81,41 @@ impl Features {
                 components.dim().2
             ));
         }
-        let (slow, windows, exclusions) = (TrialArray(components), TrialArray(windows), slow.exclusions);
+        let (slow, windows) = (TrialArray(components), TrialArray(windows));
         Ok(Self { slow: Arc::new(slow), windows: Arc::new(windows), live, exclusions, notices })
     }
 }
 
-fn notices(eeg: &Eeg, epochs: &Epochs, flat: &[bool]) -> Vec<String> {
+/// Which trials and channels a model can use.
+pub(super) struct Survey {
+    /// The channels that are not flat, each with its amplitude.
+    pub(super) live: Vec<(usize, f64)>,
+    pub(super) exclusions: Vec<Option<Exclusion>>,
+    pub(super) notices: Vec<String>,
+}
+
+impl Survey {
+    /// Refuses a recording with nothing to learn from. `wanted` is the span that `epochs` were asked for.
+    pub(super) fn of(eeg: &Eeg, epochs: &Epochs, wanted: Span) -> Result<Self> {
+        if !epochs.exclusions.contains(&None) {
+            let why = epochs.exclusions.iter().flatten().max().map_or("missing", |why| why.describe());
+            return Err(Error::new(
+                format!("no trial has usable EEG: the second after each picture is {why}"),
+                "check the onsets, the sample rate and the start of the epochs",
+            ));
+        }
+        let amplitudes = amplitudes(&epochs);
+        let flat = flat_channels(&amplitudes);
+        let live: Vec<_> = amplitudes.iter().copied().enumerate().filter(|&(channel, _)| !flat[channel]).collect();
+        if live.is_empty() {
+            return Err(Error::new("every channel is flat", "check that the file holds the recorded EEG"));
+        }
+
+        Ok(Self { live, exclusions: epochs.exclusions.clone(), notices: notices(eeg, epochs, &flat, wanted) })
+    }
+}
+
+fn notices(eeg: &Eeg, epochs: &Epochs, flat: &[bool], wanted: Span) -> Vec<String> {
     let mut notices = Vec::new();
     let abandoned = &epochs.abandoned_channels;
     let flat: Vec<_> = (0..flat.len()).filter(|&channel| flat[channel] && !abandoned.contains(&channel)).collect();
@@ -113,10 +128,11 @@ fn notices(eeg: &Eeg, epochs: &Epochs, flat: &[bool]) -> Vec<String> {
         }
     }
     let Span { start_s, end_s } = epochs.span;
-    if end_s - start_s < SPAN.end_s - SPAN.start_s - 1.5 / eeg.sample_rate_hz {
+    if end_s - start_s < wanted.end_s - wanted.start_s - 1.5 / eeg.sample_rate_hz {
         notices.push(format!(
-            "The epochs are short: the models use {:.2} to {end_s:.2} s after each picture instead of 0 to 1 s.",
-            start_s.max(0.0)
+            "The epochs are short: the models use {:.2} to {end_s:.2} s after each picture instead of 0 to {} s.",
+            start_s.max(0.0),
+            wanted.end_s
         ));
     }
     notices

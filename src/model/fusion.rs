@@ -6,7 +6,7 @@
 use ndarray::{Array2, ArrayView2, Axis};
 
 use crate::math::{Linear, Weighting, logistic_regression, mean, standard_deviation};
-use crate::trial::Class;
+use crate::trial::{Class, TrialId};
 
 /// Chi-square with one degree of freedom at p = 0.05.
 const SIGNIFICANT_DEVIANCE: f64 = 3.841_458_820_694_124;
@@ -19,17 +19,26 @@ const LEAST_SPREAD: f64 = 0.25;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Fusion {
-    /// From the members' votes to the logit of a target.
+    /// From the members' inputs to the logit of a target.
     pub(super) logit: Linear,
+    pub(super) inputs: Inputs,
+    /// The logit of each labelled trial by members that were not trained on it; empty with too few labels.
+    pub(super) held_out: Vec<(TrialId, f64)>,
     /// The members that the stepwise search chose, ascending; all of them if it could choose none.
     pub(super) kept: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Inputs {
+    Votes,
+    Scores,
 }
 
 impl Fusion {
     /// For too few labels to hold any out: the mean vote about the labelled share of targets.
     pub(super) fn equal(members: usize, classes: &[Class]) -> Self {
         let logit = Linear { weights: vec![1.0 / members as f32; members], bias: prior_logit(classes) };
-        Self { logit, kept: (0..members).collect() }
+        Self { logit, inputs: Inputs::Votes, held_out: Vec::new(), kept: (0..members).collect() }
     }
 
     /// `votes` is `[trial, member]`, held out.

@@ -6,6 +6,7 @@ mod blda;
 mod committee;
 mod confidence;
 mod csp;
+mod extended;
 mod features;
 mod fusion;
 mod hdca;
@@ -20,6 +21,7 @@ mod xdawn;
 
 pub(crate) use committee::{Committee, FEWEST_OF_EACH_CLASS};
 pub(crate) use confidence::Confidence;
+pub(crate) use extended::{Earlier, PriorStatus};
 pub(crate) use latency::{LatencySettings, ScoreSpace, TrainingWindow};
 pub(crate) use names::{CommitteeKind, ModelName};
 pub(crate) use verdicts::Verdicts;

@@ -19,6 +19,10 @@ pub(crate) enum ModelName {
     SmoothedHdca,
     /// HDCA on the cross-correlation with the targets' average
     CorrelationHdca,
+    /// A discriminant whose block-Toeplitz noise is learnt from all trials
+    Toeplitz,
+    /// Covariances with the response, in the tangent space
+    Riemann,
 }
 
 impl ModelName {
@@ -36,6 +40,8 @@ impl ModelName {
             Self::Aligned => "aligned",
             Self::SmoothedHdca => "smoothed-hdca",
             Self::CorrelationHdca => "correlation-hdca",
+            Self::Toeplitz => "toeplitz",
+            Self::Riemann => "riemann",
         }
     }
 
@@ -48,6 +54,8 @@ impl ModelName {
             Self::Aligned => "Aligned",
             Self::SmoothedHdca => "Smoothed HDCA",
             Self::CorrelationHdca => "Correlation HDCA",
+            Self::Toeplitz => "Toeplitz",
+            Self::Riemann => "Riemann",
         }
     }
 }
@@ -56,8 +64,10 @@ impl ModelName {
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum CommitteeKind {
     /// HDCA, CSP and xDAWN, as published
-    #[default]
     Classic,
+    /// Toeplitz and Riemann, which need fewer labels
+    #[default]
+    Extended,
 }
 
 impl CommitteeKind {
@@ -65,12 +75,14 @@ impl CommitteeKind {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Classic => "classic",
+            Self::Extended => "extended",
         }
     }
 
     pub(crate) fn members(self) -> &'static [ModelName] {
         match self {
             Self::Classic => &[ModelName::Hdca, ModelName::Csp, ModelName::Xdawn],
+            Self::Extended => &[ModelName::Toeplitz, ModelName::Riemann],
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::ModelName;
 use super::confidence::Confidence;
-use super::fusion::Fusion;
-use crate::math::sigmoid;
+use super::fusion::{Fusion, Inputs};
+use crate::math::{mean, sigmoid, standard_deviation};
 use crate::trial::TrialId;
 
 /// One member's view.
@@ -28,12 +28,55 @@ pub(crate) struct Verdicts {
     kept: Vec<ModelName>,
     opinions: Vec<Opinion>,
     fusion: Fusion,
+    experience: f64,
+    prior_weights: Vec<f64>,
+    /// The mean and the standard deviation of the joint score over the usable trials.
+    spread: (f64, f64),
+    base_logit: f64,
 }
 
 impl Verdicts {
-    pub(super) fn new(members: &[ModelName], opinions: Vec<Opinion>, fusion: Fusion) -> Self {
+    pub(super) fn new(members: &[ModelName], opinions: Vec<Opinion>, fusion: Fusion, experience: f64) -> Self {
         let kept = fusion.kept.iter().map(|&member| members[member]).collect();
-        Self { members: members.to_vec(), kept, opinions, fusion }
+        let trials = TrialId::all(opinions[0].scores.len());
+        let (members, prior_weights) = (members.to_vec(), Vec::new());
+        let partial =
+            Self { members, kept, opinions, fusion, experience, prior_weights, spread: (0.0, 0.0), base_logit: 0.0 };
+        let logits: Vec<_> = trials.filter_map(|trial| partial.joint_score(trial)).collect();
+        let share =
+            mean(&logits.iter().copied().map(sigmoid).collect::<Vec<_>>()).unwrap_or(0.5).clamp(1e-6, 1.0 - 1e-6);
+        let spread = (mean(&logits).unwrap_or_default(), standard_deviation(&logits).unwrap_or_default());
+        Self { spread, base_logit: (share / (1.0 - share)).ln(), ..partial }
+    }
+
+    pub(super) fn with_prior_weights(self, prior_weights: Vec<f64>) -> Self {
+        Self { prior_weights, ..self }
+    }
+
+    /// How many targets it has learnt from, counting what earlier sessions lend.
+    pub(crate) fn experience(&self) -> f64 {
+        self.experience
+    }
+
+    /// From 0 to 1 for each earlier session that was offered.
+    pub(crate) fn prior_weights(&self) -> &[f64] {
+        &self.prior_weights
+    }
+
+    /// The logit of a trial about which nothing is known.
+    pub(crate) fn base_logit(&self) -> f64 {
+        self.base_logit
+    }
+
+    /// The joint score in standard deviations from the session's mean.
+    pub(crate) fn standing(&self, trial: TrialId) -> Option<f64> {
+        let (centre, spread) = self.spread;
+        self.joint_score(trial).map(|score| if spread > 0.0 { (score - centre) / spread } else { 0.0 })
+    }
+
+    /// The logit of labelled trials by members that had not seen their answers.
+    pub(crate) fn held_out(&self) -> &[(TrialId, f64)] {
+        &self.fusion.held_out
     }
 
     pub(crate) fn members(&self) -> &[ModelName] {
@@ -53,8 +96,11 @@ impl Verdicts {
     /// The logit of the probability. Rank by this, since it does not round to 0 or 1.
     pub(crate) fn joint_score(&self, trial: TrialId) -> Option<f64> {
         let logit = &self.fusion.logit;
-        let terms =
-            logit.weights.iter().enumerate().map(|(at, &weight)| Some(f64::from(weight) * self.vote(at, trial)?));
+        let input = |member| match self.fusion.inputs {
+            Inputs::Votes => self.vote(member, trial),
+            Inputs::Scores => self.score(member, trial),
+        };
+        let terms = logit.weights.iter().enumerate().map(|(at, &weight)| Some(f64::from(weight) * input(at)?));
         Some(logit.bias + terms.sum::<Option<f64>>()?)
     }
 

@@ -54,3 +54,33 @@ fn signed_rank_cdf(ranks: &[f64], statistic: f64) -> f64 {
     }
     ways.iter().sum::<f64>() / 2_f64.powi(ranks.len() as i32)
 }
+
+/// Each group's size and mean rank among all the values, and the variance of the ranks, which ties lower.
+fn mean_ranks(groups: &[Vec<f64>]) -> Option<(Vec<(f64, f64)>, f64)> {
+    let groups: Vec<_> = groups.iter().map(|group| finite(group)).collect();
+    let all = ranks(&groups.concat());
+    let variance = crate::math::standard_deviation(&all).filter(|&spread| spread > 0.0)?.powi(2);
+    let mut rest = &all[..];
+    let summarise = |group: &Vec<f64>| Some((group.len() as f64, crate::math::mean(rest.split_off(..group.len())?)?));
+    Some((groups.iter().map(summarise).collect::<Option<_>>()?, variance))
+}
+
+/// Corrected for ties. `None` if a group is empty, there is only one, or every value is the same.
+pub(crate) fn kruskal_wallis(groups: &[Vec<f64>]) -> Option<TestResult> {
+    let (groups, variance) = mean_ranks(groups)?;
+    let middle = (groups.iter().map(|(size, _)| size).sum::<f64>() + 1.0) / 2.0;
+    let statistic = groups.iter().map(|(size, rank)| size * (rank - middle).powi(2)).sum::<f64>() / variance;
+    Some(TestResult { statistic, p: ChiSquared::new(groups.len() as f64 - 1.0).ok()?.sf(statistic) })
+}
+
+/// Tukey-Kramer on mean ranks, the follow-up to [`kruskal_wallis`]. Empty where that gives `None`.
+pub(crate) fn tukey_on_ranks(groups: &[Vec<f64>]) -> Vec<Pairwise> {
+    let Some((groups, variance)) = mean_ranks(groups) else { return Vec::new() };
+    let pairs = (0..groups.len()).flat_map(|first| (first + 1..groups.len()).map(move |second| (first, second)));
+    let compare = |(first, second): (usize, usize)| {
+        let difference = groups[first].1 - groups[second].1;
+        let error = (variance / 2.0 * (groups[first].0.recip() + groups[second].0.recip())).sqrt();
+        Pairwise { first, second, difference, p: studentised_range_sf(difference.abs() / error, groups.len(), f64::INFINITY) }
+    };
+    pairs.map(compare).collect()
+}

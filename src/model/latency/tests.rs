@@ -12,7 +12,7 @@ use crate::trial::TrialId;
 
 /// Trained on the first half of the trials and tested on the second.
 fn aucs<const N: usize>(session: &Session, models: [ModelName; N], settings: &LatencySettings) -> [f64; N] {
-    let committee = Committee::prepare_with(&session.eeg, &models, settings, &Progress::default()).unwrap();
+    let committee = Committee::prepare_with(&session.eeg, &models, settings, &[], &Progress::default()).unwrap();
     let mut early = session.truth.answers();
     let late = early.split_off(&TrialId(session.trial_count() / 2));
     let verdicts = committee.fit(&early).unwrap();
@@ -57,7 +57,7 @@ fn epochs_that_end_before_the_window_are_refused_by_name() {
     eeg.samples = Samples::Epoched { microvolts, start_s: 0.0 };
     let prepare = |model, window: &str| {
         let settings = LatencySettings { window: window.parse().unwrap(), ..Default::default() };
-        Committee::prepare_with(&eeg, &[Hdca, model], &settings, &Progress::default())
+        Committee::prepare_with(&eeg, &[Hdca, model], &settings, &[], &Progress::default())
     };
     for model in [SlidingHdca, Aligned, CorrelationHdca] {
         let refusal = prepare(model, "300,800").unwrap_err().to_string();

@@ -31,10 +31,12 @@ pub(crate) fn prepare_locked(
     let time_s = |trial| behaviour.as_ref()?.response_time_s(trial);
     let response_times_s: Vec<_> = TrialId::all(eeg.trial_count()).map(time_s).collect();
     match lock {
-        Lock::Picture => Committee::prepare_with(eeg, models, &LatencySettings { window, response_times_s }, progress),
+        Lock::Picture => {
+            Committee::prepare_with(eeg, models, &LatencySettings { window, response_times_s }, &[], progress)
+        }
         Lock::Button => {
             let moved = moved(eeg, &delays_s(&response_times_s, seed)?)?;
-            Committee::prepare_with(&moved, models, &LatencySettings { window, ..Default::default() }, progress)
+            Committee::prepare_with(&moved, models, &LatencySettings { window, ..Default::default() }, &[], progress)
         }
     }
 }

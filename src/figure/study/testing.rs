@@ -1,0 +1,53 @@
+//! The staged tests, and how often the fusion kept each member.
+
+use super::{CAVEAT, StudyView, header, scope, table_figure};
+use crate::figure::{Cell, Figure};
+use crate::math::benjamini_hochberg;
+use crate::study::simulation::Study;
+
+pub(crate) fn tests(study: &Study, _: StudyView) -> Figure {
+    const TITLE: &str = "Staged tests";
+    let (pickings, subjects) = (study.protocol.pickings(), study.subjects_of(None));
+    let [lead, others @ ..] = &pickings[..] else { return Figure::absent(TITLE, "There is no strategy to test.") };
+    if others.is_empty() {
+        return Figure::absent(TITLE, "The tests compare strategies, and this study has one.");
+    }
+    let whos: Vec<_> = subjects.iter().copied().map(Some).chain((subjects.len() > 1).then_some(None)).collect();
+    let staged: Vec<_> = whos.iter().map(|&who| study.staged_tests(who)).collect();
+    let adjusted = benjamini_hochberg(&staged.iter().map(|tests| tests.overall.map_or(f64::NAN, |test| test.p)).collect::<Vec<_>>());
+    let row = |at: usize| {
+        let name = whos[at].map_or("Across subjects", |subject| &study.subjects[subject].name);
+        let differences = &staged[at].differences;
+        let tally = |other: usize| {
+            let pairs = || differences.iter().flatten().filter(|pair| (pair.first, pair.second) == (0, other));
+            let ahead = pairs().filter(|pair| pair.difference > 0.0).count();
+            Cell::text(format!("{ahead} ahead, {} behind", pairs().count() - ahead))
+        };
+        let statistic = Cell::number(staged[at].overall.map(|test| test.statistic), 1);
+        let cells = [Cell::text(name), statistic, Cell::p_value(adjusted[at]), Cell::number(differences.len() as f64, 0)];
+        cells.into_iter().chain((1..pickings.len()).map(tally)).collect()
+    };
+    let against: Vec<_> = others.iter().map(|other| format!("Against {}", other.name())).collect();
+    let header: Vec<_> = ["Subject", "H on AUPC", "q", "Sizes"].into_iter().chain(against.iter().map(String::as_str)).collect();
+    let caption = format!(
+        "At how many sizes {} differs: Kruskal-Wallis on AUPC, then at each size, then Tukey-Kramer on ranks, with FDR 0.05. {CAVEAT}",
+        lead.name()
+    );
+    table_figure(TITLE, caption, &header, (0..whos.len()).map(row).collect())
+}
+
+pub(crate) fn kept(study: &Study, view: StudyView) -> Figure {
+    const TITLE: &str = "Members kept by the fusion";
+    if !study.protocol.committee.is_stepwise() {
+        return Figure::absent(TITLE, "This committee weighs its members by a fixed rule, so it keeps them all.");
+    }
+    let row = |(member, name): (usize, &crate::model::ModelName)| {
+        let cell = |picking| {
+            let share = study.kept_share(picking, view.who, member);
+            Cell::number(share.map(|share| 100.0 * share), 0).shaded(share.unwrap_or(0.0) as f32)
+        };
+        [Cell::text(name.title())].into_iter().chain(study.protocol.pickings().into_iter().map(cell)).collect()
+    };
+    let rows = study.protocol.committee.members().iter().enumerate().map(row).collect();
+    table_figure(TITLE, format!("In per cent of all fits. {}.", scope(study, view.who)), &header(study, "Member", &[]), rows)
+}

@@ -1,0 +1,142 @@
+//! From the recording to trials of about unit variance in which artefacts count for little. No label is used.
+
+use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::math::{Eigen, add_gram, gram, product, robust_spread, solve_positive};
+use crate::model::features::{Survey, as_rows};
+use crate::progress::Progress;
+use crate::signal::{Band, Eeg, Epochs, Sampling, Span, epochs};
+
+const BAND: Band = Band { low_hz: 0.4, high_hz: 16.0 };
+pub(super) const SPAN: Span = Span { start_s: 0.0, end_s: 0.8 };
+const RATE_HZ: f64 = 40.0;
+/// In robust standard deviations.
+const CLIP: f64 = 3.0;
+/// More principal components than this would cost seconds and add little.
+const MOST_COMPONENTS: usize = 64;
+/// Added to each variance, as a share of their mean, before anything is divided by it.
+pub(super) const SHRINKAGE: f64 = 0.01;
+/// How far a stretch's own covariance replaces the session's.
+const LOCAL_SHARE: f32 = 0.5;
+/// The standard deviation of the window over stretches that gives a local covariance.
+const LOCAL_WIDTH: f32 = 2.0;
+
+/// The usable trials on the live channels.
+#[derive(Clone, Debug)]
+pub(super) struct Cut {
+    /// The session's number for each row of `microvolts`.
+    pub(super) trials: Vec<usize>,
+    pub(super) channel_names: Vec<String>,
+    /// `[row, sample, channel]`
+    pub(super) microvolts: Array3<f32>,
+    pub(super) times_s: Vec<f64>,
+    amplitudes_uv: Vec<f64>,
+}
+
+impl Cut {
+    pub(super) fn of(eeg: &Eeg, progress: &Progress) -> Result<(Self, Survey)> {
+        let [epochs] = epochs(eeg, BAND, SPAN, [Sampling::Rate(RATE_HZ)], progress)?;
+        let survey = Survey::of(eeg, &epochs, SPAN)?;
+        let Epochs { microvolts: all, start_s, rate_hz, .. } = epochs;
+        let trials: Vec<_> = (0..survey.exclusions.len()).filter(|&trial| survey.exclusions[trial].is_none()).collect();
+        let shape = (trials.len(), all.dim().1, survey.live.len());
+        let cut = Self {
+            microvolts: Array3::from_shape_fn(shape, |(row, sample, at)| all[[trials[row], sample, survey.live[at].0]]),
+            channel_names: survey.live.iter().map(|&(channel, _)| eeg.channels[channel].name.clone()).collect(),
+            times_s: (0..shape.1).map(|sample| start_s + sample as f64 / rate_hz).collect(),
+            amplitudes_uv: survey.live.iter().map(|&(_, amplitude)| amplitude).collect(),
+            trials,
+        };
+        Ok((cut, survey))
+    }
+
+    /// Each channel over its robust spread and clipped, less the mean trial.
+    pub(super) fn scaled(&self) -> Array3<f32> {
+        const SAMPLED_TRIALS: usize = 300;
+        let sample = self.microvolts.slice(s![..;self.trials.len().div_ceil(SAMPLED_TRIALS), .., ..]);
+        let gain = |(channel, amplitude): (usize, &f64)| {
+            let values = sample.index_axis(Axis(2), channel).iter().map(|&value| f64::from(value)).collect();
+            // The floor is for a channel that was silent most of the time.
+            robust_spread(values).max(0.3 * amplitude).recip()
+        };
+        let gains: Vec<_> = self.amplitudes_uv.par_iter().enumerate().map(gain).collect();
+        let mut scaled = self.microvolts.clone();
+        for instant in scaled.as_slice_mut().unwrap_or_default().chunks_exact_mut(gains.len()) {
+            for (value, gain) in instant.iter_mut().zip(&gains) {
+                *value = (f64::from(*value) * gain).clamp(-CLIP, CLIP) as f32;
+            }
+        }
+        centre(&mut scaled);
+        scaled
+    }
+}
+
+fn centre(trials: &mut Array3<f32>) {
+    if let Some(mean) = trials.mean_axis(Axis(0)) {
+        *trials -= &mean;
+    }
+}
+
+fn instants(trials: &Array3<f32>) -> ArrayView2<'_, f32> {
+    as_rows(trials.as_slice().unwrap_or_default(), trials.dim().2)
+}
+
+/// `[channel, channel]`
+pub(super) fn spatial_covariance(trials: &Array3<f32>) -> Array2<f64> {
+    let rows = instants(trials);
+    let mut scatter = Array2::zeros((rows.ncols(), rows.ncols()));
+    rows.axis_chunks_iter(Axis(0), 2048).for_each(|block| add_gram(&mut scatter, block));
+    scatter / rows.nrows() as f64
+}
+
+/// The principal components of the scaled channels.
+#[derive(Debug)]
+pub(super) struct Components {
+    /// `[row, sample, component]`, each weighed by how quiet it was around that trial.
+    pub(super) trials: Array3<f32>,
+    /// `[channel, component]`
+    pub(super) rotation: Array2<f32>,
+    /// Shrunk, so never zero.
+    pub(super) variances: Array1<f32>,
+}
+
+impl Components {
+    pub(super) fn of(scaled: &Array3<f32>, covariance: ArrayView2<f64>) -> Self {
+        let Eigen { values, vectors } = Eigen::of(covariance);
+        let count = values.len().min(MOST_COMPONENTS);
+        let floor = (SHRINKAGE * values.iter().sum::<f64>() / values.len() as f64).max(1e-12);
+        let variances: Array1<f32> = values[..count].iter().map(|value| (value.max(0.0) + floor) as f32).collect();
+        let rotation = vectors.slice(s![.., ..count]).mapv(|value| value as f32);
+        let spreads = variances.mapv(f32::sqrt);
+
+        let mut white = product(instants(scaled), (&rotation / &spreads).view());
+        // A covariance of more components needs more trials behind it.
+        weigh_locally(&mut white, count.div_ceil(4) * scaled.dim().1);
+        white *= &spreads;
+        let mut trials =
+            white.into_shape_with_order((scaled.dim().0, scaled.dim().1, count)).expect("the rows are whole trials");
+        centre(&mut trials);
+        Self { trials, rotation, variances }
+    }
+}
+
+/// Muscle, movement and alpha come and go. Each stretch of `white` (`[instant, component]`) is multiplied by the inverse
+/// of the covariance around it, which is how a linear discriminant would treat that noise if it knew of it.
+fn weigh_locally(white: &mut Array2<f32>, stretch_length: usize) {
+    let covariance = |stretch: ArrayView2<f32>| gram(stretch) / stretch.nrows() as f32;
+    let covariances: Vec<_> = white.axis_chunks_iter(Axis(0), stretch_length).into_par_iter().map(covariance).collect();
+    let (reach, size) = ((3.0 * LOCAL_WIDTH) as usize, white.ncols());
+    white.axis_chunks_iter_mut(Axis(0), stretch_length).into_par_iter().enumerate().for_each(|(at, mut stretch)| {
+        let near = at.saturating_sub(reach)..covariances.len().min(at + reach + 1);
+        let weight = |other: usize| (-0.5 * (at.abs_diff(other) as f32 / LOCAL_WIDTH).powi(2)).exp();
+        let total: f32 = near.clone().map(weight).sum();
+        let mut local = Array2::eye(size) * (1.0 - LOCAL_SHARE);
+        near.for_each(|other| local.scaled_add(LOCAL_SHARE * weight(other) / total, &covariances[other]));
+        if let Some(inverse) = solve_positive(local.view(), Array2::eye(size).view()) {
+            let weighed = product(stretch.view(), inverse.view());
+            stretch.assign(&weighed);
+        }
+    });
+}

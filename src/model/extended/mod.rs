@@ -1,0 +1,19 @@
+//! The extended committee. Noise does not depend on the label, so it is learnt from all trials beforehand, and the
+//! labels are spent on the response alone.
+
+mod calibration;
+mod cleaning;
+mod out_of_fold;
+mod prior;
+mod response;
+mod riemann;
+mod space;
+mod tangent;
+#[cfg(test)]
+mod tests;
+
+pub(super) use out_of_fold::fit;
+pub(crate) use prior::{Earlier, PriorStatus};
+pub(super) use response::Toeplitz;
+pub(super) use riemann::Riemann;
+pub(super) use space::Space;

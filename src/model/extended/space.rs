@@ -1,0 +1,166 @@
+//! Coordinates in which the noise is white and the prior on the response is diagonal.
+//!
+//! The noise is block-Toeplitz (Sosulski and Tangermann 2022). The response is `Et · Θ · Es` with `Θ` standard normal:
+//! smooth in time, near the P300, and spread over the scalp rather as the noise is.
+
+use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
+
+use super::cleaning::{Components, Cut, SHRINKAGE, spatial_covariance};
+use super::prior::{Earlier, Lesson, PriorStatus};
+use crate::error::{Error, Result};
+use crate::math::{Eigen, gram, product, solve_positive};
+use crate::model::features::{Survey, as_rows};
+use crate::progress::Progress;
+use crate::signal::Eeg;
+use crate::trial::TrialId;
+
+const SMOOTHNESS_S: f64 = 0.035;
+const EXPECTED_LATENCY_S: f64 = 0.38;
+const LATENCY_SPREAD_S: f64 = 0.25;
+/// The response's prior variance in a component goes as this power of the noise's.
+const SPATIAL_EXPONENT: f32 = 0.75;
+/// Waveforms with less than this share of the first one's prior variance are left out.
+const LEAST_WAVEFORM_SHARE: f64 = 2e-3;
+/// How many trials stand for the session when a score is standardised.
+const REFERENCE_TRIALS: usize = 256;
+
+#[derive(Debug)]
+pub(in crate::model) struct Space {
+    /// For each trial, its row below.
+    rows: Vec<Option<usize>>,
+    /// `[row, axis]`
+    coordinates: Array2<f32>,
+    /// `[row, sample, component]`
+    signals: Array3<f32>,
+    /// Usable trials spread evenly through the session.
+    pub(super) reference: Vec<TrialId>,
+    /// The prior variance along each axis; they sum to 1.
+    pub(super) spreads: Array1<f32>,
+    /// `[waveform × component, axis]`: from a flattened `Θ` to coordinates.
+    pub(super) from_parameters: Array2<f32>,
+    /// `Et`, as `[sample, waveform]`.
+    pub(super) waveforms: Array2<f32>,
+    /// The diagonal of `Es`.
+    pub(super) gains: Array1<f32>,
+    /// Of the noise in each component.
+    pub(super) variances: Array1<f32>,
+    pub(super) lessons: Vec<Lesson>,
+    /// One for each earlier session that was offered.
+    pub(in crate::model) priors: Vec<PriorStatus>,
+}
+
+impl Space {
+    pub(in crate::model) fn prepare(eeg: &Eeg, earlier: &[Earlier], progress: &Progress) -> Result<(Self, Survey)> {
+        let (cut, survey) = Cut::of(eeg, progress)?;
+        progress.begin("Learning the noise", 4);
+        let scaled = cut.scaled();
+        let covariance = spatial_covariance(&scaled);
+        let Components { trials: signals, rotation, variances } = Components::of(&scaled, covariance.view());
+        drop(scaled);
+        progress.step()?;
+
+        let (_, samples, components) = signals.dim();
+        let flat = as_rows(signals.as_slice().unwrap_or_default(), samples * components);
+        let noise = toeplitz_noise(flat, components);
+        progress.step()?;
+        let (waveforms, gains) =
+            (waveforms(&cut.times_s), variances.mapv(|variance| variance.powf(SPATIAL_EXPONENT / 2.0)));
+        let basis = ndarray::linalg::kron(&waveforms, &Array2::from_diag(&gains));
+        let unsolvable = || Error::new("the noise in this recording cannot be modelled", "use the classic committee");
+        let matched = solve_positive(noise.view(), basis.view()).ok_or_else(unsolvable)?;
+        progress.step()?;
+
+        let Eigen { values, vectors } = Eigen::of(product(basis.t(), matched.view()).mapv(f64::from).view());
+        let kept: Array1<f32> =
+            values.iter().take_while(|&&value| value > 1e-6 * values[0]).map(|&value| value as f32).collect();
+        if kept.is_empty() {
+            return Err(unsolvable());
+        }
+        let (vectors, roots) = (vectors.slice(s![.., ..kept.len()]).mapv(|value| value as f32), kept.mapv(f32::sqrt));
+        let projection = product(matched.view(), (&vectors / &roots).view());
+        let mut rows = vec![None; eeg.trial_count()];
+        cut.trials.iter().enumerate().for_each(|(row, &trial)| rows[trial] = Some(row));
+        let mut space = Self {
+            rows,
+            coordinates: product(flat, projection.view()),
+            reference: cut
+                .trials
+                .iter()
+                .step_by(cut.trials.len().div_ceil(REFERENCE_TRIALS))
+                .map(|&trial| TrialId(trial))
+                .collect(),
+            spreads: &kept / kept.sum(),
+            from_parameters: (vectors * &roots / kept.sum().sqrt()).as_standard_layout().into_owned(),
+            signals,
+            waveforms,
+            gains,
+            variances,
+            lessons: Vec::new(),
+            priors: Vec::new(),
+        };
+        progress.step()?;
+
+        for (source, session) in earlier.iter().enumerate() {
+            let response = session.response_for(&cut, covariance.view());
+            space.priors.push(PriorStatus {
+                name: session.name.clone(),
+                shared_channels: response.as_ref().map(|found| found.1).map_err(Error::clone),
+            });
+            if let Ok((response, _)) = response {
+                let rotated = product(response.view(), rotation.view());
+                let flat = as_rows(rotated.as_slice().unwrap_or_default(), samples * components);
+                let lesson = Lesson::new(source, session, product(flat, projection.view()).row(0).to_owned(), &space);
+                space.lessons.push(lesson);
+            }
+        }
+        Ok((space, survey))
+    }
+
+    fn row(&self, trial: TrialId) -> usize {
+        self.rows[trial.0].expect("only usable trials are fitted and scored")
+    }
+
+    pub(super) fn coordinates(&self, trial: TrialId) -> &[f32] {
+        self.coordinates.row(self.row(trial)).to_slice().unwrap_or_default()
+    }
+
+    /// `[sample, component]`
+    pub(super) fn signal(&self, trial: TrialId) -> ArrayView2<'_, f32> {
+        self.signals.index_axis(Axis(0), self.row(trial))
+    }
+}
+
+/// The covariance of `flat` (`[trial, sample × component]`) as if it depended on the lag alone. Dividing each lag's sum
+/// by the full length tapers the long lags, and keeps the matrix positive.
+fn toeplitz_noise(flat: ArrayView2<f32>, components: usize) -> Array2<f32> {
+    let (scatter, samples) = (gram(flat), flat.ncols() / components);
+    let block = |row: usize, column: usize| {
+        s![row * components..(row + 1) * components, column * components..(column + 1) * components]
+    };
+    let mut noise = Array2::zeros(scatter.dim());
+    for lag in 0..samples {
+        let mut mean = Array2::zeros((components, components));
+        (lag..samples).for_each(|later| {
+            mean.scaled_add(1.0 / (samples * flat.nrows()) as f32, &scatter.slice(block(later - lag, later)))
+        });
+        for later in lag..samples {
+            noise.slice_mut(block(later - lag, later)).assign(&mean);
+            noise.slice_mut(block(later, later - lag)).assign(&mean.t());
+        }
+    }
+    let ridge = (SHRINKAGE as f32 * noise.diag().mean().unwrap_or_default()).max(1e-12);
+    noise.diag_mut().mapv_inplace(|variance| variance + ridge);
+    noise
+}
+
+/// The square root of the prior covariance over time.
+fn waveforms(times_s: &[f64]) -> Array2<f32> {
+    let bell = |distance: f64, width: f64| (-0.5 * (distance / width).powi(2)).exp();
+    let envelope = |at: usize| bell(times_s[at] - EXPECTED_LATENCY_S, LATENCY_SPREAD_S);
+    let covariance = Array2::from_shape_fn((times_s.len(), times_s.len()), |(row, column)| {
+        envelope(row) * envelope(column) * bell(times_s[row] - times_s[column], SMOOTHNESS_S)
+    });
+    let Eigen { values, vectors } = Eigen::of(covariance.view());
+    let count = values.iter().take_while(|&&value| value > LEAST_WAVEFORM_SHARE * values[0]).count();
+    Array2::from_shape_fn((times_s.len(), count), |(sample, at)| (vectors[[sample, at]] * values[at].sqrt()) as f32)
+}

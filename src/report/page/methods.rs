@@ -1,0 +1,60 @@
+//! A methods paragraph for a researcher to adapt.
+
+use super::Report;
+use crate::model::CommitteeKind;
+use crate::study::simulation::{Picking, Start, Study};
+
+const ACTIVE_LEARNING: &str = "Marathe, Lawhern, Wu, Slayback and Lance (2016). Improved neural signal classification in a rapid serial \
+     visual presentation task using active learning. IEEE Transactions on Neural Systems and Rehabilitation Engineering. \
+     doi:10.1109/TNSRE.2015.2502323";
+const SLIDING: &str = "Marathe, Ries and McDowell (2014). Sliding HDCA: single-trial EEG classification to overcome and quantify \
+     temporal variability. IEEE Transactions on Neural Systems and Rehabilitation Engineering. doi:10.1109/TNSRE.2014.2304884";
+
+pub(super) fn section(report: &Report<'_>) -> String {
+    let committee = match report.research.committee_kind {
+        CommitteeKind::Classic => {
+            "The EEG was filtered from 1 to 10.66 Hz (Butterworth, order 4, zero phase) and cut from 0 to 1 s after each picture. \
+             Hierarchical discriminant component analysis, and Bayesian linear discriminant analysis after common spatial patterns \
+             and after xDAWN, each scored every trial. A stepwise logistic regression on their held-out signed confidences, \
+             blended with equal weights, gave the joint decision (after Marathe et al. 2016)."
+        }
+        CommitteeKind::Extended => {
+            "The EEG was filtered from 0.4 to 16 Hz (Butterworth, order 4, zero phase), cut from 0 to 0.8 s after each picture, \
+             resampled to 40 Hz, robustly scaled and weighted by its local noise. A linear discriminant with a block-Toeplitz noise \
+             covariance (Sosulski and Tangermann 2022) and a tangent-space classifier (after Barachant and Congedo) scored every \
+             trial. The noise was estimated from all trials, held-out ones included, without their labels. The two scores were \
+             summed with fixed weights and calibrated on out-of-fold scores."
+        }
+    };
+    format!(
+        "<h2>Methods</h2><p>{committee} A classifier's confidence was the distance of its score from the threshold that maximised \
+         the true less the false positive rate, relative to the most extreme score on that side, and the committee's was the sum \
+         (Marathe et al. 2016). Score-space rasters follow Marathe et al. (2014). Scores shown against a class come from {}-fold \
+         cross-validation on contiguous trials, trained on {}. The analysis used Oddball {}.</p>\
+         <h3>References</h3><ul><li>{ACTIVE_LEARNING}</li><li>{SLIDING}</li></ul>",
+        report.research.fold_count(),
+        report.research.basis.describe(),
+        env!("CARGO_PKG_VERSION"),
+    )
+}
+
+pub(super) fn of_study(study: &Study) -> String {
+    let protocol = &study.protocol;
+    let start = match protocol.start {
+        Start::Seeded => format!("{} trials of each class", protocol.start_size),
+        Start::Cold => "no labels".into(),
+    };
+    let errors = if protocol.mistakes > 0.0 { format!(", which erred on {:.0}% of its answers", 100.0 * protocol.mistakes) } else { String::new() };
+    format!(
+        "Active learning with the {} committee was replayed {} times on each of {}, with the truth as oracle{errors} (seed {}). Each run \
+         held out {:.0}% of each class, began with {start}, and labelled up to {} batches of {}, picked by: {}.",
+        protocol.committee.name(),
+        protocol.runs,
+        study.subjects.iter().map(|subject| &*subject.name).collect::<Vec<_>>().join(", "),
+        protocol.seed,
+        100.0 * protocol.validation,
+        protocol.iterations,
+        protocol.batch,
+        protocol.pickings().into_iter().map(Picking::name).collect::<Vec<_>>().join(", "),
+    )
+}
