@@ -1,7 +1,7 @@
 //! The one learner behind the window and the command line.
 
 use crate::error::Result;
-use crate::model::{Committee, CommitteeKind, Verdicts};
+use crate::model::{Committee, CommitteeKind, Earlier, LatencySettings, Verdicts};
 use crate::progress::Progress;
 use crate::signal::{Eeg, Exclusion};
 use crate::trial::{Answers, TrialId};
@@ -16,7 +16,20 @@ pub(crate) struct Learner {
 
 impl Learner {
     pub(crate) fn prepare(eeg: &Eeg, kind: CommitteeKind, progress: &Progress) -> Result<Self> {
-        Ok(Self { kind, committee: Committee::prepare(eeg, kind.members(), progress)? })
+        Self::prepare_with(eeg, kind, &[], progress)
+    }
+
+    /// With other sessions as a prior, which only the extended committee uses.
+    pub(crate) fn prepare_with(
+        eeg: &Eeg,
+        kind: CommitteeKind,
+        earlier: &[Earlier],
+        progress: &Progress,
+    ) -> Result<Self> {
+        Ok(Self {
+            kind,
+            committee: Committee::prepare_with(eeg, kind.members(), &LatencySettings::default(), earlier, progress)?,
+        })
     }
 
     pub(crate) fn kind(&self) -> CommitteeKind {
@@ -38,7 +51,7 @@ impl Learner {
         self.committee.notices()
     }
 
-    /// `None` until the answers hold two usable trials of each class. Those for unusable trials are ignored.
+    /// `None` until there is enough to learn from. Answers for unusable trials are ignored.
     pub(crate) fn fit(&self, answers: &Answers) -> Option<Verdicts> {
         self.committee.fit(answers)
     }

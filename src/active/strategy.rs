@@ -20,7 +20,21 @@ pub(crate) enum Strategy {
     LeastConfident,
     /// The highest probability of being a target.
     Likeliest,
+    /// The least confident, spread over clusters of their EEG.
+    Diverse,
     Random,
+}
+
+impl Strategy {
+    /// The spelling in files and on the command line.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::LeastConfident => "least-confident",
+            Self::Likeliest => "likeliest",
+            Self::Diverse => "diverse",
+            Self::Random => "random",
+        }
+    }
 }
 
 /// The cold-start rule: random until there is a model, the likeliest until 15 targets or 150 answers, then `goal`.
@@ -49,7 +63,7 @@ pub(crate) fn order_questions(
     order.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
     let Some(verdicts) = verdicts else { return order };
     let lateness = |trial| match strategy {
-        Strategy::LeastConfident => verdicts.confidence(trial),
+        Strategy::LeastConfident | Strategy::Diverse => verdicts.confidence(trial),
         Strategy::Likeliest => verdicts.joint_score(trial).map(|score| -score),
         Strategy::Random => verdicts.joint_score(trial).map(|_| 0.0),
     };

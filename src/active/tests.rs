@@ -88,3 +88,47 @@ fn preparing_can_be_cancelled() {
     let result = Learner::prepare(&planted(Planted::default()).eeg, CommitteeKind::Classic, &progress);
     assert_eq!(result.unwrap_err(), Error::Cancelled);
 }
+
+fn asking<'a>(
+    goal: Strategy,
+    answers: &'a Answers,
+    candidates: &'a [TrialId],
+    verdicts: Option<&'a crate::model::Verdicts>,
+) -> Asking<'a> {
+    Asking {
+        goal,
+        is_cold: true,
+        answers,
+        candidates,
+        verdicts,
+        prompted: &[],
+        picture_of: &|_| None,
+        count: 10,
+        seed: 0,
+    }
+}
+
+#[test]
+fn presses_come_first_until_there_is_a_model() {
+    let session = planted(Planted::default());
+    // Pictures come every 64 samples from sample 256; this press is 0.25 s after trial 10.
+    let prompted = before_presses(&session.eeg, &[256 + 640 + 32]);
+    assert_eq!(prompted, [TrialId(9), TrialId(10)]);
+    let (answers, all) = (Answers::new(), TrialId::all(200).collect::<Vec<_>>());
+    let first_two =
+        |goal| Asking { prompted: &prompted, count: 2, ..asking(goal, &answers, &all, None) }.batch(None).trials;
+    assert!(first_two(Strategy::LeastConfident).iter().all(|trial| prompted.contains(trial)));
+    assert!(!first_two(Strategy::Random).iter().all(|trial| prompted.contains(trial)));
+}
+
+#[test]
+fn diverse_questions_come_from_the_least_confident_twenty() {
+    let (learner, truth) = prepared();
+    let answers: Answers = TrialId::all(200).zip(truth).collect();
+    let (verdicts, rest) = (learner.fit(&answers), TrialId::all(TRIALS).skip(200).collect::<Vec<_>>());
+    let batch = |goal| asking(goal, &answers, &rest, verdicts.as_ref()).batch(Some(&learner)).trials;
+    let order = order_questions(Strategy::LeastConfident, &rest, verdicts.as_ref(), 0);
+    assert_eq!(batch(Strategy::LeastConfident), order[..10]);
+    let diverse = batch(Strategy::Diverse);
+    assert!(diverse.len() == 10 && diverse != order[..10] && diverse.iter().all(|trial| order[..20].contains(trial)));
+}

@@ -6,17 +6,22 @@ use std::sync::Arc;
 use egui::{Context, ViewportCommand};
 
 use super::chrome::dialogs::Dialog;
-use super::chrome::path_prompt::{PathPrompt, Purpose, Saving};
+use super::chrome::path_prompt::{Choosing, PathPrompt, Purpose, Saving};
 use super::commands::Command;
-use super::screens::{Screen, results};
+use super::exports;
+use super::screens::Screen;
 use super::window::Window;
 use super::workspace::{Opening, Origin};
 use crate::demo::DemoSettings;
 use crate::error::Result;
-use crate::labels::LabelLog;
+use crate::files::Overwrite;
+use crate::labels::{LabelLog, Settings};
+use crate::model::CommitteeKind;
 use crate::progress::Progress;
+use crate::report::export_study;
 use crate::session::{Pictures, Session};
 use crate::study::Outlook;
+use crate::study::simulation::Store;
 use crate::theme::Theme;
 use crate::trial::{Class, TrialId};
 
@@ -37,6 +42,14 @@ pub(crate) enum Action {
     /// Asks where to save.
     AskToSave(Saving),
     Save(Saving, PathBuf),
+    /// Asks for a session or a folder.
+    Choose(Choosing),
+    Configure(Settings),
+    AddPrior(PathBuf),
+    AddSubject(PathBuf),
+    SaveStudy(PathBuf),
+    /// Shows the answers that the committee doubts.
+    SecondLook,
     LookForPictures(PathBuf),
     FoundPictures {
         folder: PathBuf,
@@ -70,6 +83,9 @@ impl Window {
                 (saving.write)(&path, progress)?;
                 Ok(Action::Tell(format!("Saved {}", path.display())))
             }),
+            Action::Choose(choosing) => self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Choose(choosing)))),
+            Action::AddSubject(path) if !self.views.study.others.contains(&path) => self.views.study.others.push(path),
+            Action::SaveStudy(folder) => self.save_study(folder),
             Action::Tell(text) => self.toasts.tell(text),
             other => self.act_on_session(ctx, other),
         }
@@ -80,6 +96,19 @@ impl Window {
         match action {
             Action::Select(trial) => work.selected = trial,
             Action::Relabel(trial, class) => work.relabel(trial, class),
+            Action::Configure(settings) => work.configure(settings),
+            Action::AddPrior(path) => {
+                let mut settings = Settings { committee: CommitteeKind::Extended, ..work.log().settings().clone() };
+                settings.priors.retain(|other| *other != path);
+                settings.priors.push(path);
+                work.configure(settings);
+                self.screen = if work.pictures().is_empty() { self.screen } else { Screen::Label };
+                self.views.label.show_priors();
+            }
+            Action::SecondLook => {
+                self.views.results.show_doubted();
+                self.screen = Screen::Results;
+            }
             Action::Regroup(outlook) => work.regroup(outlook),
             Action::Ask(trials) => {
                 work.ask_about(trials);
@@ -97,7 +126,6 @@ impl Window {
             Action::LookForPictures(folder) => {
                 let session = work.session.clone();
                 self.start("Looking for the pictures", move |_| {
-                    let folder = std::path::absolute(&folder).unwrap_or(folder);
                     let pictures = session.pictures.relocated(&folder)?;
                     Ok(Action::FoundPictures { folder, missing: pictures.missing(), pictures })
                 });
@@ -122,7 +150,35 @@ impl Window {
         match command {
             Command::Open => self.dialog = Some(Dialog::Path(PathPrompt::browsing(Purpose::OpenSession, &self.jobs))),
             Command::OpenDemo => self.act(ctx, Action::Open(Origin::Demo(DemoSettings::default()))),
-            Command::LocatePictures => self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::PictureFolder))),
+            Command::LocatePictures => {
+                let explanation = "Give the folder where the pictures are now.";
+                self.act(
+                    ctx,
+                    Action::Choose(Choosing::folder(
+                        "Find the picture folder",
+                        explanation,
+                        "Look there",
+                        Action::LookForPictures,
+                    )),
+                );
+            }
+            Command::AddPrior => {
+                let explanation =
+                    "Its labels, or else its truth, give the model a start. It fades if it does not fit this session.";
+                self.act(
+                    ctx,
+                    Action::Choose(Choosing::session("Add an earlier session", explanation, "Add", Action::AddPrior)),
+                );
+            }
+            Command::StartWalkthrough
+                if self.work.as_ref().is_some_and(|work| work.session.truth.classes.is_some()) =>
+            {
+                self.screen = Screen::Walkthrough
+            }
+            Command::StartWalkthrough => {
+                self.run(ctx, Command::OpenDemo);
+                self.first_screen = Some(Screen::Walkthrough);
+            }
             Command::Close => (self.work, self.screen) = (None, Screen::Welcome),
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
             Command::StartOver => self.dialog = Some(Dialog::StartOver),
@@ -145,12 +201,31 @@ impl Window {
             Command::Edit(command) => work.run(command),
             Command::Label(command) => self.views.label.run(command, work),
             Command::Results(command) => self.views.results.run(command, work),
+            Command::Walk(command) => {
+                if let Some(saving) = self.views.walkthrough.run(command, work, self.preferences.theme) {
+                    self.act(ctx, Action::AskToSave(saving));
+                }
+            }
+            Command::WriteReport => {
+                let saving = exports::report(work, self.views.study.study());
+                self.act(ctx, Action::AskToSave(saving));
+            }
             Command::ExportRanking => {
-                let saving = results::export(work, self.views.results.rank_by(work));
+                let saving = exports::ranking(work, self.views.results.rank_by(work));
                 self.act(ctx, Action::AskToSave(saving));
             }
             _ => {}
         }
+    }
+
+    fn save_study(&mut self, folder: PathBuf) {
+        let (Some(study), view) = (self.views.study.study(), self.views.study.view) else { return };
+        self.start("Saving the study", move |progress| {
+            let store = Store::resume(&folder, &mut study.clone(), Overwrite::Refuse)?;
+            study.runs().iter().try_for_each(|run| progress.check().and_then(|()| store.keep(run)))?;
+            export_study(&study, view, &folder, progress)?;
+            Ok(Action::Tell(format!("Saved the study in {}", folder.display())))
+        });
     }
 
     /// Runs `work` as a job; what it returns is done next, and a failure is shown.
@@ -160,6 +235,7 @@ impl Window {
 
     fn open(&mut self, read: impl FnOnce(&std::path::Path, &Progress) -> Result<Opening> + Send + 'static) {
         let data_dir = self.data_dir.clone();
+        self.first_screen = None;
         self.opening = Some(self.jobs.spawn(Some("Opening"), move |progress| read(&data_dir, progress)));
     }
 }

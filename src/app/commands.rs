@@ -6,6 +6,7 @@ use super::icons;
 use super::screens::Screen;
 use super::screens::label::LabelCommand;
 use super::screens::results::ResultsCommand;
+use super::screens::walkthrough::WalkCommand;
 use super::workspace::{Reply, Workspace};
 use crate::trial::Class;
 
@@ -15,12 +16,16 @@ pub(crate) enum Command {
     OpenDemo,
     Close,
     ExportRanking,
+    WriteReport,
     LocatePictures,
+    AddPrior,
+    StartWalkthrough,
     Quit,
     Edit(EditCommand),
     StartOver,
     Label(LabelCommand),
     Results(ResultsCommand),
+    Walk(WalkCommand),
     Show(Screen),
     SwitchTheme,
     LargerText,
@@ -45,6 +50,7 @@ pub(crate) enum Menu {
     Edit,
     Label,
     Results,
+    Walkthrough,
     View,
     Help,
 }
@@ -55,6 +61,7 @@ impl Menu {
         (Self::Edit, "Edit"),
         (Self::Label, "Label"),
         (Self::Results, "Results"),
+        (Self::Walkthrough, "Walkthrough"),
         (Self::View, "View"),
         (Self::Help, "Help"),
     ];
@@ -99,15 +106,20 @@ const fn spec(
 #[rustfmt::skip]
 const TABLE: &[(Menu, &[Spec])] = {
     use Command::*;
-    use {EditCommand as E, LabelCommand as L, ResultsCommand as R};
+    use {EditCommand as E, LabelCommand as L, ResultsCommand as R, WalkCommand as W};
     &[
         (Menu::File, &[
             spec(Open, icons::OPEN, "Open…", &[ctrl(Key::O)], "Open a session file"),
             spec(OpenDemo, icons::PLAY, "Try the demo", &[ctrl(Key::D)], "Open a simulated session; no file is needed"),
+            spec(StartWalkthrough, icons::WALKTHROUGH, "Show how it works", &[], "Walk through active learning, on this session or the demo"),
+        ]),
+        (Menu::File, &[
+            spec(AddPrior, icons::ADD, "Add an earlier session…", &[], "Start from what another session teaches"),
             spec(LocatePictures, icons::PICTURE, "Find the picture folder…", &[], "Point to linked pictures that have moved"),
         ]),
         (Menu::File, &[
             spec(ExportRanking, icons::EXPORT, "Export the ranking…", &[ctrl(Key::E)], "Write the ranking as CSV or JSON"),
+            spec(WriteReport, icons::REPORT, "Write a report…", &[ctrl(Key::R)], "One web page to send or print"),
         ]),
         (Menu::File, &[
             spec(Close, "", "Close the session", &[ctrl(Key::W)], "Every answer is saved already"),
@@ -147,6 +159,22 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Results(R::SelectAll), "", "Select all shown", &[ctrl(Key::A)], "Shift-click selects a stretch, Ctrl-click adds one"),
             spec(Results(R::SelectNone), "", "Select none", &[bare(Key::Escape)], "Drop the selection"),
         ]),
+        (Menu::Walkthrough, &[
+            spec(Walk(W::Next), icons::NEXT, "Next step", &[bare(Key::ArrowRight), bare(Key::PageDown)], "A presenter's remote works too"),
+            spec(Walk(W::Back), icons::BACK, "Step back", &[bare(Key::ArrowLeft), bare(Key::PageUp)], "A presenter's remote works too"),
+            spec(Walk(W::PlayOrPause), icons::PLAY, "Play or pause", &[bare(Key::Space)], "The first slide flashes when it plays"),
+            spec(Walk(W::Restart), icons::TO_START, "From the start", &[bare(Key::Home)], "It also forgets the room's answers"),
+        ]),
+        (Menu::Walkthrough, &[
+            spec(Walk(W::AskTheRoom), "", "The room answers", &[bare(Key::R)], "The audience gives the labels, wrong ones too"),
+            spec(Walk(W::Say(Class::Target)), icons::CHECK, "The room says yes", &[bare(Key::T)], "The picture shows a target"),
+            spec(Walk(W::Say(Class::NonTarget)), icons::CROSS, "The room says no", &[bare(Key::N)], "The picture shows no target"),
+        ]),
+        (Menu::Walkthrough, &[
+            spec(Walk(W::FullScreen), icons::FULL_SCREEN, "Full screen", &[bare(Key::F5), bare(Key::F11)], "With large type"),
+            spec(Walk(W::LeaveFullScreen), "", "Leave full screen", &[bare(Key::Escape)], "Back to the window"),
+            spec(Walk(W::Export), icons::ANIMATION, "Export as a GIF…", &[], "The whole walkthrough as an animation"),
+        ]),
         (Menu::View, &[
             spec(Show(Screen::Welcome), icons::HOME, "Welcome", &[], "Open a session or the demo"),
             spec(Show(Screen::Overview), icons::OVERVIEW, "Overview", &[ctrl(Key::Num1)], "What is in the session"),
@@ -155,6 +183,8 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Show(Screen::Erp), icons::WAVE, "ERP", &[ctrl(Key::Num4)], "Single trials, their averages and the scalp"),
             spec(Show(Screen::Scores), icons::SCORES, "Scores", &[ctrl(Key::Num5)], "Single trials in score space, and the models compared"),
             spec(Show(Screen::Confidence), icons::CONFIDENCE, "Confidence", &[ctrl(Key::Num6)], "When the model can be trusted, and what checking by eye would gain"),
+            spec(Show(Screen::Walkthrough), icons::WALKTHROUGH, "Walkthrough", &[ctrl(Key::Num7)], "Active learning a step at a time, for an audience"),
+            spec(Show(Screen::Study), icons::STUDY, "Study", &[ctrl(Key::Num8)], "Repeated simulations, with statistics"),
         ]),
         (Menu::View, &[
             spec(SwitchTheme, icons::THEME, "Switch dark and light", &[ctrl(Key::L)], "Change the theme"),
@@ -183,6 +213,7 @@ impl Command {
         match self {
             Self::Label(_) => Some(Screen::Label),
             Self::Results(_) => Some(Screen::Results),
+            Self::Walk(_) => Some(Screen::Walkthrough),
             _ => None,
         }
     }
@@ -197,13 +228,17 @@ impl Command {
         let Some(work) = work else {
             return match self {
                 Self::Show(screen) => !screen.needs_session(),
-                Self::Open | Self::OpenDemo | Self::Quit | Self::Help | Self::About => true,
+                Self::Open | Self::OpenDemo | Self::StartWalkthrough | Self::Quit | Self::Help | Self::About => true,
                 Self::SwitchTheme | Self::LargerText | Self::SmallerText | Self::UsualText => true,
                 _ => false,
             };
         };
         match self {
-            Self::Edit(_) | Self::StartOver | Self::Label(LabelCommand::Reply(_)) if !work.is_writable() => false,
+            Self::Edit(_) | Self::StartOver | Self::AddPrior | Self::Label(LabelCommand::Reply(_))
+                if !work.is_writable() =>
+            {
+                false
+            }
             Self::Edit(EditCommand::Undo) => work.log().can_undo(),
             Self::Edit(EditCommand::Redo) => work.log().can_redo(),
             Self::Edit(EditCommand::AskSkippedAgain) => work.tally().skipped > 0,

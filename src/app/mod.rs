@@ -3,6 +3,7 @@
 mod actions;
 mod chrome;
 mod commands;
+mod exports;
 mod icons;
 mod jobs;
 mod keys;

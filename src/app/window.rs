@@ -12,6 +12,7 @@ use super::commands::{Command, EditCommand};
 use super::jobs::{Derived, Job, Jobs};
 use super::preferences::Preferences;
 use super::screens::label::LabelCommand;
+use super::screens::walkthrough::WalkCommand;
 use super::screens::{Scene, Screen, Views, welcome};
 use super::workspace::{Opening, Origin, Workspace};
 use super::{keys, style};
@@ -30,6 +31,9 @@ pub(crate) struct Window {
     pub(super) opening: Option<Job<Opening>>,
     /// Jobs that end in an action, such as an export.
     pub(super) errands: Vec<Job<Action>>,
+    /// Where the session that is being opened should begin, if not at its usual screen.
+    pub(super) first_screen: Option<Screen>,
+    is_full_screen: bool,
     welcome: welcome::View,
     stored_preferences: Preferences,
     storing: Derived<Preferences, ()>,
@@ -56,6 +60,8 @@ impl Window {
             toasts,
             opening: None,
             errands: Vec::new(),
+            first_screen: None,
+            is_full_screen: false,
             welcome: welcome::View::default(),
             storing: Derived::default(),
             title: String::new(),
@@ -124,17 +130,22 @@ impl Window {
             Command::Edit(EditCommand::CoverRepeats) => Some(work.is_some_and(Workspace::answer_covers_repeats)),
             Command::Label(LabelCommand::Reveal) => Some(self.views.label.revealed),
             Command::Label(LabelCommand::PauseClip) => Some(self.views.label.viewer.paused),
+            Command::Walk(WalkCommand::AskTheRoom) => Some(self.views.walkthrough.is_asking_the_room),
             _ => None,
         };
-        menu_bar::show(ui, self.screen, work, &is_on, actions);
-        status_bar::show(ui, work, &self.jobs, actions);
-        rail::show(ui, self.screen, work, actions);
+        if !self.is_full_screen {
+            menu_bar::show(ui, self.screen, work, &is_on, actions);
+            status_bar::show(ui, work, &self.jobs, actions);
+            rail::show(ui, self.screen, work, actions);
+        }
 
         let canvas = Frame::NONE.fill(style::palette(ui).canvas);
         CentralPanel::default().frame(canvas).show(ui, |ui| match (work, &self.opening) {
             (_, Some(job)) => welcome::opening(ui, &job.progress),
             (Some(work), None) if self.screen.needs_session() => {
-                banners::show(ui, work, actions);
+                if !self.is_full_screen {
+                    banners::show(ui, self.screen, work, actions);
+                }
                 self.views.show(ui, self.screen, &mut Scene { work, jobs: &self.jobs, actions });
             }
             _ => self.welcome.show(ui, &self.preferences.recent, actions),
@@ -159,17 +170,21 @@ impl Window {
         if let Some(path) = &opened.session.path {
             self.preferences.remember(path);
         }
-        let work = Workspace::new(ctx, opened);
+        let work = Workspace::new(ctx, opened, self.data_dir.clone());
         for notice in work.log().notices() {
             self.toasts.tell(notice.clone());
         }
-        self.screen = if work.pictures().is_empty() { Screen::Overview } else { Screen::Label };
+        self.screen = self.first_screen.take().unwrap_or(if work.pictures().is_empty() {
+            Screen::Overview
+        } else {
+            Screen::Label
+        });
         (self.work, self.views, self.dialog) = (Some(work), Views::default(), None);
     }
 
     fn apply_preferences(&mut self, ctx: &Context) {
         ctx.set_theme(style::egui_theme(self.preferences.theme));
-        ctx.set_zoom_factor(self.preferences.zoom_percent() as f32 / 100.0);
+        self.apply_zoom(ctx);
         if self.preferences == self.stored_preferences && self.storing.progress().is_none() {
             return;
         }
@@ -181,6 +196,23 @@ impl Window {
             self.stored_preferences = self.preferences.clone();
             self.storing.error().inspect(|error| self.toasts.fail(error));
         }
+    }
+
+    /// In full screen the walkthrough keeps one layout, and its type grows with the screen.
+    fn apply_zoom(&mut self, ctx: &Context) {
+        const SLIDE_SIZE: egui::Vec2 = egui::vec2(1024.0, 576.0);
+        self.views.walkthrough.is_full_screen &= self.screen == Screen::Walkthrough;
+        if self.is_full_screen != self.views.walkthrough.is_full_screen {
+            self.is_full_screen ^= true;
+            ctx.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_full_screen));
+        }
+        let filling = (ctx.content_rect().size() * ctx.zoom_factor() / SLIDE_SIZE).min_elem();
+        let zoom = if self.is_full_screen {
+            ((8.0 * filling).round() / 8.0).max(1.0)
+        } else {
+            self.preferences.zoom_percent() as f32 / 100.0
+        };
+        ctx.set_zoom_factor(zoom);
     }
 
     fn update_title(&mut self, ctx: &Context) {

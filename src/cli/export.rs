@@ -5,13 +5,15 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::output::{Output, columns};
-use crate::active::Learner;
+use crate::active::Counsel;
 use crate::error::{Error, Result};
 use crate::files::{Overwrite, data_dir};
 use crate::labels::LabelLog;
 use crate::model::CommitteeKind;
 use crate::report::{RankBy, RankingFormat, export_ranking, rank};
 use crate::session::Session;
+use crate::study::advice;
+use crate::study::priors::Prepared;
 use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
@@ -31,6 +33,10 @@ pub(super) struct Args {
     #[arg(long, value_enum, ignore_case = true)]
     committee: Option<CommitteeKind>,
 
+    /// An earlier session to start from; give it again for several [default: those that the window uses].
+    #[arg(long, value_name = "SESSION")]
+    prior: Vec<PathBuf>,
+
     /// Replace the file if it exists.
     #[arg(long)]
     force: bool,
@@ -47,13 +53,17 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     }
     let log = LabelLog::read(&session, &data_dir())?;
     let (labels, committee) = (log.labels(), args.committee.unwrap_or(log.settings().committee));
-    let learner = output.with_progress(|progress| Learner::prepare(&session.eeg, committee, progress));
-    let learner = learner.map_err(|error| error.in_file(&args.session))?;
-    let verdicts = learner.fit(&labels.answers());
+    let priors = if args.prior.is_empty() { &log.settings().priors } else { &args.prior };
+    let prepared = output.with_progress(|progress| Prepared::of(&session, committee, priors, &data_dir(), progress));
+    let prepared = prepared.map_err(|error| error.in_file(&args.session))?;
+    if let Some(refusal) = prepared.refusals().next().filter(|_| !args.prior.is_empty()) {
+        return Err(refusal.clone());
+    }
+    let verdicts = prepared.learner.fit(&labels.answers());
     let rows = rank(args.by, session.trial_count(), &session.pictures, labels, verdicts.as_ref());
     export_ranking(&rows, &session, &args.out, overwrite)?;
 
-    output.notices(session.notices.iter().chain(log.notices()).chain(&learner.notices()));
+    output.notices(session.notices.iter().chain(log.notices()).chain(&prepared.notices()));
     let (targets, non_targets) = (labels.count(Class::Target), labels.count(Class::NonTarget));
     if verdicts.is_none() {
         output.notices([format!(
@@ -61,6 +71,13 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
              non-target), so the unlabelled rows are in the order shown and have no probability. Label more of both."
         )]);
     }
+    let advise = |verdicts| {
+        advice::of(&session.pictures, session.trial_count(), log.settings(), labels, log.forecasts(), verdicts)
+    };
+    let advice = verdicts.as_ref().map(advise).filter(|advice| advice.counsel != Counsel::TooEarly);
+    output.notices(
+        advice.filter(|advice| advice.counsel == Counsel::NoSignal).map(|advice| advice.sentences().remove(0)),
+    );
     let out = args.out.display().to_string();
     let json = json!({
         "out": out,
@@ -70,6 +87,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         "non_targets": non_targets,
         "committee": committee.name(),
         "fitted": verdicts.is_some(),
+        "advice": advice,
         "simulated": session.about.simulated,
     });
     let simulated = if session.about.simulated { ", from simulated EEG" } else { "" };

@@ -8,6 +8,7 @@ mod figure;
 mod info;
 mod label;
 mod output;
+mod report;
 mod simulate;
 mod window;
 
@@ -49,6 +50,8 @@ enum Command {
     Figure(Box<figure::Args>),
     /// Replay active learning, with the truth as oracle.
     Simulate(simulate::Args),
+    /// Write one self-contained web page about a session.
+    Report(report::Args),
     /// Cross-validate the models against a session's known classes.
     Evaluate(evaluate::Args),
     /// Time opening a session, and refitting and ranking.
@@ -77,6 +80,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Info(args)) => info::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),
         Some(Command::Simulate(args)) => simulate::run(args, output),
+        Some(Command::Report(args)) => report::run(args, output),
         Some(Command::Figure(args)) => figure::run(*args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }

@@ -52,14 +52,19 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let (labels, mut settings) = (log.labels(), log.settings().clone());
     settings.committee = args.committee.unwrap_or(settings.committee);
 
-    let prepared = output.with_progress(|progress| Prepared::of(&session, settings.committee, &settings.priors, &data_dir(), progress));
+    let prepared = output
+        .with_progress(|progress| Prepared::of(&session, settings.committee, &settings.priors, &data_dir(), progress));
     let prepared = prepared.map_err(|error| error.in_file(&args.session))?;
     let notices: Vec<_> = session.notices.iter().chain(log.notices()).cloned().chain(prepared.notices()).collect();
     output.notices(&notices);
     let verdicts = prepared.learner.fit(&labels.answers());
-    let advice = verdicts.as_ref().map(|verdicts| advice::of(&session.pictures, session.trial_count(), &settings, labels, log.forecasts(), verdicts));
+    let advice = verdicts.as_ref().map(|verdicts| {
+        advice::of(&session.pictures, session.trial_count(), &settings, labels, log.forecasts(), verdicts)
+    });
+    let moved = settings.picture_folder.as_deref().and_then(|folder| session.pictures.relocated(folder).ok());
     let report = Report {
         research: &Research::new(session.clone(), labels, settings.committee, &args.outlook),
+        pictures: &moved.unwrap_or_else(|| session.pictures.clone()),
         labels,
         settings: &settings,
         verdicts: verdicts.as_ref(),

@@ -7,10 +7,13 @@ use serde_json::{Value, json};
 
 use super::output::{Output, columns};
 use crate::error::Result;
-use crate::files::Overwrite;
+use crate::figure::study::{CAVEAT, StudyView};
+use crate::files::{Overwrite, data_dir};
 use crate::math::mean;
+use crate::report::export_study;
 use crate::session::Session;
-use crate::study::simulation::{Picking, Protocol, Run, Store, Study, Subject, conduct};
+use crate::study::priors::{check_takes_priors, read_earlier};
+use crate::study::simulation::{Picking, Profile, Protocol, Run, Store, Study, Subject, conduct};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -20,6 +23,10 @@ pub(super) struct Args {
 
     #[command(flatten)]
     protocol: Protocol,
+
+    /// An earlier session to start from; give it again for several.
+    #[arg(long, value_name = "SESSION")]
+    prior: Vec<PathBuf>,
 
     /// Keep the runs here as they end, and resume what it holds of the same study.
     #[arg(long, value_name = "DIR")]
@@ -32,9 +39,23 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let protocol = &args.protocol;
+    let read = |path: &PathBuf| {
+        check_takes_priors(protocol.committee).map_err(|error| error.in_file(path))?;
+        Ok(output.with_progress(|progress| read_earlier(path, &data_dir(), progress))?.0)
+    };
+    let earlier = args.prior.iter().map(read).collect::<Result<Vec<_>>>()?;
     let prepare = |path: &PathBuf| {
         let session = output.with_progress(|progress| Session::open(path, progress))?;
-        let subject = output.with_progress(|progress| Subject::prepare(&session, protocol, progress))?;
+        let subject = output.with_progress(|progress| Subject::prepare(&session, protocol, &earlier, progress))?;
+        for (status, path) in subject.learner.committee().priors().iter().zip(&args.prior) {
+            match status.shared_channels.clone().map_err(|error| error.in_file(path)) {
+                // Among several subjects, one may well be the prior of the others.
+                Err(error) if args.sessions.len() > 1 => {
+                    output.notices([format!("Not a prior for {}: {error}.", session.name())])
+                }
+                outcome => drop(outcome?),
+            }
+        }
         let notices = session.notices.iter().cloned().chain(subject.learner.notices());
         output.notices(notices.map(|notice| format!("{}: {notice}", session.name())));
         Ok(subject)
@@ -59,6 +80,9 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     output.with_progress(|progress| conduct(&subjects, protocol, &missing, progress, &finished))?;
     let study = study.into_inner().unwrap_or_else(PoisonError::into_inner);
     output.notices(study.notices());
+    if let Some(folder) = &args.out {
+        output.with_progress(|progress| export_study(&study, StudyView::default(), folder, progress))?;
+    }
     output.result(&to_json(&study), &to_table(&study))
 }
 
@@ -67,10 +91,14 @@ fn strategies(study: &Study, subject: Option<usize>) -> Value {
     let entry = |picking: Picking| {
         let curve = study.mean_curve(picking, subject);
         let labels: Vec<_> = curve.labels.iter().map(whole_if_can_be).collect();
-        (
-            picking.name().to_owned(),
-            json!({ "labels": labels, "auc": curve.auc, "targets": curve.targets, "aupc": curve.aupc() }),
-        )
+        let mut entry = json!({
+            "labels": labels, "auc": curve.auc, "targets": curve.targets, "aupc": curve.aupc(),
+            "advice": study.advice_report(picking, subject),
+        });
+        if let Some(subject) = subject {
+            entry["labels_to_cross_validation"] = json!(study.labels_to_match(picking, subject));
+        }
+        (picking.name().to_owned(), entry)
     };
     Value::Object(study.protocol.pickings().into_iter().map(entry).collect())
 }
@@ -80,9 +108,10 @@ fn cross_validation(study: &Study) -> Option<f64> {
 }
 
 fn to_json(study: &Study) -> Value {
-    let session = |(at, subject): (usize, &crate::study::simulation::Profile)| {
+    let session = |(at, subject): (usize, &Profile)| {
         json!({
-            "name": subject.name, "simulated": subject.simulated, "trials": subject.trials,
+            "name": subject.name, "simulated": subject.simulated, "trials": subject.trials, "priors": subject.priors,
+            "aupc_p": study.staged_tests(Some(at)).overall.map(|test| test.p),
             "cross_validation": subject.cross_validation, "strategies": strategies(study, Some(at)),
         })
     };
@@ -109,9 +138,15 @@ fn to_table(study: &Study) -> String {
         rows.push(row(format!("{:.0}", labels[point]), &cell));
     }
     rows.push(row("AUPC".into(), &|at| format!("{:.3}", curves[at].aupc())));
+    let reports: Vec<_> =
+        pickings.iter().map(|&picking| study.advice_report(picking, None).map(|report| report.rows())).collect();
+    for (line, (name, ..)) in reports.iter().flatten().take(1).flatten().enumerate() {
+        let value = |at: usize| reports[at].and_then(|rows| Some(format!("{:.*}", rows[line].2, rows[line].1?)));
+        rows.push(row((*name).into(), &|at| value(at).unwrap_or("-".into())));
+    }
     let simulated = if study.subjects.iter().any(|subject| subject.simulated) { ", with simulated EEG" } else { "" };
     format!(
-        "Mean validation AUC (and targets labelled) over {} runs{simulated}\n\n{}\nCross-validation with every label: {:.3}",
+        "Mean validation AUC (and targets labelled) over {} runs{simulated}\n\n{}\nCross-validation with every label: {:.3}\n{CAVEAT}",
         study.runs().len(),
         columns(&rows),
         cross_validation(study).unwrap_or(0.5)

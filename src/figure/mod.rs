@@ -11,8 +11,10 @@ mod marks;
 mod plot;
 pub(crate) mod scalp;
 pub(crate) mod scores;
+pub(crate) mod study;
 #[cfg(test)]
 mod tests;
+pub(crate) mod walkthrough;
 
 pub(crate) use draw::{Canvas, Drawing, Frame, Shape, TextShape, draw, draw_with_heading, share_out};
 pub(crate) use ink::Ink;

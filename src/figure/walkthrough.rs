@@ -38,11 +38,12 @@ impl Step {
     }
 }
 
-/// `is_answered` says which pictures of the batch have been answered at the asking step.
-pub(crate) fn slide(tour: &Tour, moment: Moment, is_answered: &dyn Fn(TrialId) -> bool) -> Slide {
+/// `answer` gives what has been said of a picture at the asking step, given what the tour has for it.
+pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class) -> Option<Class>) -> Slide {
     let stage = &tour.stages[moment.iteration];
     let batch = stage.batch.iter().filter(|_| moment.step >= Step::Pick);
-    let pictures: Vec<_> = batch.map(|&(trial, class)| (trial, (moment.step == Step::Ask && is_answered(trial)).then_some(class))).collect();
+    let pictures: Vec<_> =
+        batch.map(|&(trial, class)| (trial, answer(trial, class).filter(|_| moment.step == Step::Ask))).collect();
     let (labelled, picked) = (stage.replay.answers.len(), stage.batch.len());
     let targets = pictures.iter().filter(|(_, class)| *class == Some(Class::Target)).count();
     let sentence = match moment.step {
@@ -50,16 +51,31 @@ pub(crate) fn slide(tour: &Tour, moment: Moment, is_answered: &dyn Fn(TrialId) -
             "With {labelled} labels the AUC is {:.2}; picking at random gives {:.2}, and labelling everything {:.2}.",
             stage.auc, tour.random[moment.iteration], tour.subject.profile.cross_validation
         ),
-        Step::Train if moment.iteration == 0 => format!("The model learns from the EEG of {labelled} labelled pictures."),
+        Step::Train if moment.iteration == 0 => {
+            format!("The model learns from the EEG of {labelled} labelled pictures.")
+        }
         Step::Train => format!("The model learns again from all {labelled} labels, and its boundary moves."),
-        Step::Score => format!("It scores the {} pictures that nobody has labelled, and says how sure it is.", stage.replay.pool.len()),
+        Step::Score => format!(
+            "It scores the {} pictures that nobody has labelled, and says how sure it is.",
+            stage.replay.pool.len()
+        ),
         Step::Pick => format!("It picks the {picked} that it is least sure of."),
-        Step::Ask if pictures.iter().any(|(_, class)| class.is_none()) => "Over to the room: does this picture show a target?".into(),
-        Step::Ask => format!("A person looks at just those {picked}, and finds {targets} target{}.", if targets == 1 { "" } else { "s" }),
+        Step::Ask if pictures.iter().any(|(_, class)| class.is_none()) => {
+            "Over to the room: does this picture show a target?".into()
+        }
+        Step::Ask => format!(
+            "A person looks at just those {picked}, and finds {targets} target{}.",
+            if targets == 1 { "" } else { "s" }
+        ),
     };
     let title = match picked {
         0 => "The result".into(),
-        _ => format!("Round {} of {}: {}", moment.iteration + 1, tour.stages.len() - 1, moment.step.title().to_lowercase()),
+        _ => format!(
+            "Round {} of {}: {}",
+            moment.iteration + 1,
+            tour.stages.len() - 1,
+            moment.step.title().to_lowercase()
+        ),
     };
     let panels = vec![scatter(tour, moment, &pictures), histogram(stage, moment.step), curve(tour, moment.iteration)];
     Slide {
@@ -82,12 +98,25 @@ fn sets(tour: &Tour, stage: &Stage, step: Step) -> Panel {
     let mut marks = Vec::new();
     for (at, (name, count, is_lit)) in boxes.into_iter().enumerate() {
         let (left, ink) = (at as f64 * 1.05, if is_lit { Ink::Accent } else { Ink::Faint });
-        marks.push(Mark::bars("", ink, [Bar { x: [left, left + 0.85], y: [0.0, 1.0], trials: Vec::new() }]).opacity(if is_lit { 0.3 } else { 0.14 }));
+        marks.push(
+            Mark::bars("", ink, [Bar { x: [left, left + 0.85], y: [0.0, 1.0], trials: Vec::new() }])
+                .opacity(if is_lit { 0.3 } else { 0.14 }),
+        );
         marks.push(Mark::text(name, Ink::Text, [left + 0.03, 0.5], Align2::LEFT_CENTER).size(text::BODY));
-        marks.push(Mark::text(count.to_string(), Ink::Text, [left + 0.82, 0.5], Align2::RIGHT_CENTER).size(text::HEADING));
+        marks.push(
+            Mark::text(count.to_string(), Ink::Text, [left + 0.82, 0.5], Align2::RIGHT_CENTER).size(text::HEADING),
+        );
         if at < 2 {
             let is_flowing = step == [Step::Pick, Step::Ask][at];
-            marks.push(Mark::text("→", if is_flowing { Ink::Accent } else { Ink::Faint }, [left + 0.95, 0.5], Align2::CENTER_CENTER).size(text::HEADING));
+            marks.push(
+                Mark::text(
+                    "→",
+                    if is_flowing { Ink::Accent } else { Ink::Faint },
+                    [left + 0.95, 0.5],
+                    Align2::CENTER_CENTER,
+                )
+                .size(text::HEADING),
+            );
         }
     }
     Panel::plot("", Plot::new(Axis::hidden(0.0, 4.0), Axis::hidden(0.0, 1.0), marks))
@@ -110,12 +139,22 @@ impl<'a> Plane<'a> {
             let scores: Vec<_> = trials.iter().filter_map(|&trial| verdicts.score(member, trial)).collect();
             Some((mean(&scores)?, standard_deviation(&scores).filter(|&spread| spread > 0.0)?))
         };
-        let mut plane = Self { verdicts, members, spreads: [spread(members[0])?, spread(members[1])?], boundary: [[f64::NAN; 2]; 2] };
-        let vote = |trial| (0..verdicts.members().len()).map(|member| verdicts.vote(member, trial)).sum::<Option<f64>>();
+        let mut plane = Self {
+            verdicts,
+            members,
+            spreads: [spread(members[0])?, spread(members[1])?],
+            boundary: [[f64::NAN; 2]; 2],
+        };
+        let vote =
+            |trial| (0..verdicts.members().len()).map(|member| verdicts.vote(member, trial)).sum::<Option<f64>>();
         let rows: Vec<_> = trials.iter().filter_map(|&trial| Some((plane.point(trial)?, vote(trial)?))).collect();
-        let moment = |value: fn([f64; 2], f64) -> f64| mean(&rows.iter().map(|&(point, vote)| value(point, vote)).collect::<Vec<_>>());
-        let (likeness, with_x, with_y) = (0.99 * moment(|[x, y], _| x * y)?, moment(|[x, _], vote| x * vote)?, moment(|[_, y], vote| y * vote)?);
-        let normal = [with_x - likeness * with_y, with_y - likeness * with_x].map(|slope| slope / (1.0 - likeness * likeness));
+        let moment = |value: fn([f64; 2], f64) -> f64| {
+            mean(&rows.iter().map(|&(point, vote)| value(point, vote)).collect::<Vec<_>>())
+        };
+        let (likeness, with_x, with_y) =
+            (0.99 * moment(|[x, y], _| x * y)?, moment(|[x, _], vote| x * vote)?, moment(|[_, y], vote| y * vote)?);
+        let normal =
+            [with_x - likeness * with_y, with_y - likeness * with_x].map(|slope| slope / (1.0 - likeness * likeness));
         let length = normal[0].hypot(normal[1]);
         let (distance, [x, y]) = (-moment(|_, vote| vote)? / length, normal.map(|part| part / length));
         plane.boundary = [-10.0, 10.0].map(|along| [distance * x - along * y, distance * y + along * x]);
@@ -123,7 +162,9 @@ impl<'a> Plane<'a> {
     }
 
     fn point(&self, trial: TrialId) -> Option<[f64; 2]> {
-        let along = |axis: usize| Some((self.verdicts.score(self.members[axis], trial)? - self.spreads[axis].0) / self.spreads[axis].1);
+        let along = |axis: usize| {
+            Some((self.verdicts.score(self.members[axis], trial)? - self.spreads[axis].0) / self.spreads[axis].1)
+        };
         Some([along(0)?, along(1)?].map(|score| score.clamp(-SCORE_LIMIT, SCORE_LIMIT)))
     }
 }
@@ -132,7 +173,9 @@ fn scatter(tour: &Tour, Moment { iteration, step }: Moment, pictures: &[(TrialId
     const TITLE: &str = "Scores";
     let stage = &tour.stages[iteration];
     let Some(plane) = Plane::of(stage, &tour.split.pool) else { return Panel::absent(TITLE, "There is no model yet.") };
-    let dots = |name: &str, ink, trials: &mut dyn Iterator<Item = TrialId>| Mark::dots(name, ink, trials.filter_map(|trial| plane.point(trial)));
+    let dots = |name: &str, ink, trials: &mut dyn Iterator<Item = TrialId>| {
+        Mark::dots(name, ink, trials.filter_map(|trial| plane.point(trial)))
+    };
     let mut marks = Vec::new();
     if step >= Step::Score {
         marks.push(dots("", Ink::Faint, &mut stage.replay.pool.iter().copied()).size(1.6).opacity(0.55));
@@ -142,11 +185,16 @@ fn scatter(tour: &Tour, Moment { iteration, step }: Moment, pictures: &[(TrialId
         let answered = pictures.iter().filter(|(_, said)| *said == Some(class)).map(|(trial, _)| *trial);
         marks.push(dots(name, class.into(), &mut labelled.chain(answered)).size(2.8).opacity(0.9));
     }
-    let before = iteration.checked_sub(1).filter(|_| step == Step::Train).and_then(|before| Plane::of(&tour.stages[before], &tour.split.pool));
+    let before = iteration
+        .checked_sub(1)
+        .filter(|_| step == Step::Train)
+        .and_then(|before| Plane::of(&tour.stages[before], &tour.split.pool));
     marks.extend(before.map(|before| Mark::line("", Ink::Faint, before.boundary).dashed().size(1.25)));
     marks.push(Mark::line("Boundary", Ink::Text, plane.boundary));
     marks.push(dots("", Ink::Accent, &mut pictures.iter().map(|(trial, _)| *trial)).symbol(Symbol::Ring).size(5.5));
-    let [x, y] = plane.members.map(|member| Axis::new(format!("{} score (SD)", plane.verdicts.members()[member].title())).range(-SCORE_LIMIT, SCORE_LIMIT));
+    let [x, y] = plane.members.map(|member| {
+        Axis::new(format!("{} score (SD)", plane.verdicts.members()[member].title())).range(-SCORE_LIMIT, SCORE_LIMIT)
+    });
     Panel::plot(TITLE, Plot::new(x, y, marks))
 }
 
@@ -163,21 +211,29 @@ fn histogram(stage: &Stage, step: Step) -> Panel {
     let mut marks = Mark::stacked([bars("Picked", Ink::Accent, true), bars("Pool", Ink::Faint, false)]);
     // It is faint before the scoring step, so that the axes are in place.
     marks.iter_mut().for_each(|mark| mark.opacity = if step == Step::Train { 0.15 } else { 0.95 });
-    let least_sure = stage.batch.iter().filter(|_| step >= Step::Pick).filter_map(|(trial, _)| verdicts.confidence(*trial));
-    marks.push(Mark::dots("", Ink::Accent, least_sure.map(|confidence| [confidence.min(range[1]), 0.0])).symbol(Symbol::Diamond));
+    let least_sure =
+        stage.batch.iter().filter(|_| step >= Step::Pick).filter_map(|(trial, _)| verdicts.confidence(*trial));
+    marks.push(
+        Mark::dots("", Ink::Accent, least_sure.map(|confidence| [confidence.min(range[1]), 0.0]))
+            .symbol(Symbol::Diamond),
+    );
     Panel::plot(TITLE, Plot::new(Axis::new("Confidence").range(range[0], range[1]), Axis::whole("Pictures"), marks))
 }
 
 fn curve(tour: &Tour, iteration: usize) -> Panel {
     let labels: Vec<_> = tour.stages.iter().map(|stage| stage.replay.answers.len() as f64).collect();
-    let (active, every) = (tour.stages.iter().map(|stage| stage.auc).collect::<Vec<_>>(), tour.subject.profile.cross_validation);
+    let (active, every) =
+        (tour.stages.iter().map(|stage| stage.auc).collect::<Vec<_>>(), tour.subject.profile.cross_validation);
     let mut marks = vec![Mark::horizontal_rule("All labels", Ink::Text, every).dashed().in_legend()];
-    for (name, picking, aucs) in [("Random", Picking::Random, &tour.random), ("Active", Picking::LeastConfident, &active)] {
+    for (name, picking, aucs) in
+        [("Random", Picking::Random, &tour.random), ("Active", Picking::LeastConfident, &active)]
+    {
         marks.push(Mark::line(name, picking.into(), (0..=iteration).map(|at| [labels[at], aucs[at]])).size(2.5));
         marks.push(Mark::dots("", picking.into(), [[labels[iteration], aucs[iteration]]]).size(4.0));
     }
     let all = || active.iter().chain(&tour.random).chain([&every]).copied();
-    let y = Axis::new("AUC (1 is perfect)").range(all().fold(1.0, f64::min) - 0.02, (all().fold(0.0, f64::max) + 0.02).min(1.0));
+    let y = Axis::new("AUC (1 is perfect)")
+        .range(all().fold(1.0, f64::min) - 0.02, (all().fold(0.0, f64::max) + 0.02).min(1.0));
     Panel::plot("Quality", Plot::new(Axis::whole("Labels").range(labels[0], labels[labels.len() - 1]), y, marks))
 }
 
@@ -186,17 +242,39 @@ pub(crate) fn idea(stream: &Stream, until_s: f64) -> Figure {
     let peak = stream.trace.iter().fold(1.0_f64, |peak, point| peak.max(point[1].abs()));
     let mut marks = Vec::new();
     for &(_, class, onset_s) in stream.pictures.iter().filter(|picture| picture.2 <= until_s) {
-        marks.push(Mark::vertical_rule("", if class.is_target() { Ink::Target } else { Ink::Faint }, onset_s).opacity(if class.is_target() { 1.0 } else { 0.3 }));
+        marks.push(
+            Mark::vertical_rule("", if class.is_target() { Ink::Target } else { Ink::Faint }, onset_s)
+                .opacity(if class.is_target() { 1.0 } else { 0.3 }),
+        );
         if class.is_target() && until_s > onset_s + 0.25 {
             marks.push(Mark::stretch("", Ink::Target, [onset_s + 0.25, until_s.min(onset_s + 0.7)]).opacity(0.2));
-            marks.push(Mark::text("P300", Ink::Target, [onset_s + 0.475, 1.3 * peak], Align2::CENTER_TOP).size(text::SMALL));
+            marks.push(
+                Mark::text("P300", Ink::Target, [onset_s + 0.475, 1.3 * peak], Align2::CENTER_TOP).size(text::SMALL),
+            );
         }
     }
-    marks.push(Mark::line("EEG", Ink::Text, stream.trace.iter().copied().filter(|point| point[0] <= until_s)).not_in_legend());
+    marks.push(
+        Mark::line("EEG", Ink::Text, stream.trace.iter().copied().filter(|point| point[0] <= until_s)).not_in_legend(),
+    );
     let microvolts = format!("{} (µV)", stream.channel);
-    let running = Plot::new(Axis::new("Time (s)").range(0.0, stream.length_s()), Axis::new(&microvolts).range(-1.1 * peak, 1.3 * peak), marks);
-    let of_class = |(class, average): &(Class, _)| average_marks(if class.is_target() { "Targets" } else { "Others" }, (*class).into(), &stream.times_ms, average);
-    let averages = Plot::new(Axis::new("Time after the picture (ms)"), Axis::new(microvolts), stream.averages.iter().flat_map(of_class));
-    let pace = if stream.is_as_recorded { "A clear stretch of EEG, at the recorded rate" } else { "Stored epochs, one a second" };
-    Figure::new(IDEA_TITLE, IDEA, vec![Panel::plot(pace, running), Panel::plot("On average", averages)]).grid(&[2.4, 1.0], &[1.0])
+    let running = Plot::new(
+        Axis::new("Time (s)").range(0.0, stream.length_s()),
+        Axis::new(&microvolts).range(-1.1 * peak, 1.3 * peak),
+        marks,
+    );
+    let of_class = |(class, average): &(Class, _)| {
+        average_marks(if class.is_target() { "Targets" } else { "Others" }, (*class).into(), &stream.times_ms, average)
+    };
+    let averages = Plot::new(
+        Axis::new("Time after the picture (ms)"),
+        Axis::new(microvolts),
+        stream.averages.iter().flat_map(of_class),
+    );
+    let pace = if stream.is_as_recorded {
+        "A clear stretch of EEG, at the recorded rate"
+    } else {
+        "Stored epochs, one a second"
+    };
+    Figure::new(IDEA_TITLE, IDEA, vec![Panel::plot(pace, running), Panel::plot("On average", averages)])
+        .grid(&[2.4, 1.0], &[1.0])
 }

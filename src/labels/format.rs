@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use super::history::{Event, History, Round};
 use super::marks::{Change, Mark, Source};
 use super::settings::StoredSettings;
-use crate::active::Strategy;
+use crate::active::{Forecast, Strategy};
 use crate::error::{Error, Result};
 use crate::session::Session;
 use crate::signal::Samples;
@@ -75,8 +75,8 @@ pub(super) fn event_line(event: &Event) -> String {
         Event::Mark(changes) => changing("mark", changes),
         Event::Undo(changes) => changing("undo", changes),
         Event::Redo(changes) => changing("redo", changes),
-        Event::Round(Round { number, strategy, trials }) => {
-            json!({ "event": "round", "number": number, "strategy": strategy, "trials": trials })
+        Event::Round(Round { number, strategy, trials, forecasts }) => {
+            json!({ "event": "round", "number": number, "strategy": strategy, "trials": trials, "forecasts": forecasts })
         }
         Event::Settings(settings) => json!({ "event": "settings", "settings": settings }),
     })
@@ -122,6 +122,8 @@ enum StoredEvent {
         number: usize,
         strategy: Value,
         trials: Vec<TrialId>,
+        #[serde(default)]
+        forecasts: Vec<(TrialId, Forecast)>,
     },
     Settings {
         settings: StoredSettings,
@@ -237,9 +239,12 @@ fn read_event(line: &Value, number: usize, identity: &Identity) -> Result<Option
         StoredEvent::Undo { changes } => Event::Undo(converted(changes)),
         StoredEvent::Redo { changes } => Event::Redo(converted(changes)),
         // A round chosen by a strategy of a later release can still be answered.
-        StoredEvent::Round { number, strategy, trials } => {
-            Event::Round(Round { number, strategy: Strategy::deserialize(strategy).unwrap_or_default(), trials })
-        }
+        StoredEvent::Round { number, strategy, trials, forecasts } => Event::Round(Round {
+            number,
+            strategy: Strategy::deserialize(strategy).unwrap_or_default(),
+            trials,
+            forecasts,
+        }),
         StoredEvent::Settings { settings } => Event::Settings(settings),
         StoredEvent::Unknown if line["optional"] == true => return Ok(None),
         StoredEvent::Unknown => return Err(too_new(&format!("line {number} holds the event {}", line["event"]))),

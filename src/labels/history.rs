@@ -1,10 +1,11 @@
 //! The events of a log, and the state that they add up to.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::marks::{Change, Labels};
 use super::settings::StoredSettings;
-use crate::active::Strategy;
+use crate::active::{Forecast, Strategy};
 use crate::trial::TrialId;
 
 /// The questions put to the analyst between two refits.
@@ -14,6 +15,8 @@ pub(crate) struct Round {
     pub(crate) number: usize,
     pub(crate) strategy: Strategy,
     pub(crate) trials: Vec<TrialId>,
+    /// What the model made of them before they were answered, on which the advice rests.
+    pub(crate) forecasts: Vec<(TrialId, Forecast)>,
 }
 
 /// An undo or a redo spells out what it changes, so that the labels can be read without keeping the stacks.
@@ -33,7 +36,9 @@ impl Event {
             Self::Mark(changes) | Self::Undo(changes) | Self::Redo(changes) => {
                 changes.iter().map(|change| change.trial).collect()
             }
-            Self::Round(round) => round.trials.clone(),
+            Self::Round(round) => {
+                round.trials.iter().copied().chain(round.forecasts.iter().map(|(trial, _)| *trial)).collect()
+            }
             Self::Settings(_) => Vec::new(),
         }
     }
@@ -56,6 +61,8 @@ struct UndoneStep {
 pub(super) struct History {
     pub(super) labels: Labels,
     pub(super) settings: StoredSettings,
+    /// From the last round that held each trial.
+    pub(super) forecasts: BTreeMap<TrialId, Forecast>,
     round: Option<Arc<Round>>,
     done: Vec<Step>,
     undone: Vec<UndoneStep>,
@@ -99,7 +106,13 @@ impl History {
                     self.round = undone_in;
                 }
             }
-            Event::Round(round) => self.round = Some(Arc::new(round)),
+            Event::Round(round) => {
+                for trial in &round.trials {
+                    self.forecasts.remove(trial);
+                }
+                self.forecasts.extend(round.forecasts.iter().copied());
+                self.round = Some(Arc::new(round));
+            }
             Event::Settings(changed) => self.settings.extend(changed),
         }
     }

@@ -1,5 +1,6 @@
 //! The label log: each change reaches the disk before it reaches the state that screens and models read.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use super::journal::Journal;
 use super::marks::{Change, Labels};
 use super::place::{self, Found, Place};
 use super::settings::{Settings, StoredSettings};
+use crate::active::Forecast;
 use crate::error::{Error, Result};
 use crate::files::{self, Overwrite};
 use crate::session::Session;
@@ -113,6 +115,10 @@ impl LabelLog {
 
     pub(crate) fn round(&self) -> Option<&Round> {
         self.history.round()
+    }
+
+    pub(crate) fn forecasts(&self) -> &BTreeMap<TrialId, Forecast> {
+        &self.history.forecasts
     }
 
     pub(crate) fn path(&self) -> &Path {

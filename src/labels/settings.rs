@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     /// Where linked pictures have moved to.
     pub(crate) picture_folder: Option<PathBuf>,
     pub(crate) seed: u64,
+    /// Earlier sessions that give the model a start.
+    pub(crate) priors: Vec<PathBuf>,
 }
 
 /// Settings as the file holds them, those of later releases included.
@@ -42,7 +44,7 @@ impl Settings {
     pub(super) fn to_stored(&self) -> Result<StoredSettings> {
         match serde_json::to_value(self) {
             Ok(Value::Object(stored)) => Ok(stored),
-            _ => Err(Error::new("the path of the picture folder is not valid Unicode", "rename the folder")),
+            _ => Err(Error::new("the path is not valid Unicode", "rename the file or folder")),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Linear algebra and statistics, with no knowledge of EEG.
 
 mod algebra;
+mod clustering;
 mod inference;
 mod logistic;
 mod ridge_path;
@@ -8,8 +9,12 @@ mod statistics;
 mod vector;
 
 pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, whitener};
+pub(crate) use clustering::k_means;
+#[cfg(test)]
+pub(crate) use inference::ranks;
 pub(crate) use inference::{
-    Pairwise, anova, benjamini_hochberg, normal_quantile, quantile, t_quantile, tukey, wilcoxon,
+    Pairwise, TestResult, anova, benjamini_hochberg, kruskal_wallis, normal_quantile, normal_sf, quantile, t_quantile,
+    tukey, tukey_on_ranks, wilcoxon,
 };
 pub(crate) use logistic::{Linear, Weighting, logistic_regression, sigmoid};
 pub(crate) use ridge_path::RidgePath;

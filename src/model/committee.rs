@@ -101,6 +101,11 @@ impl Committee {
         Self { is_fused: false, ..self }
     }
 
+    /// Of a usable trial, for clustering.
+    pub(crate) fn features(&self, trial: TrialId) -> Vec<f32> {
+        self.models[0].features(trial)
+    }
+
     pub(crate) fn members(&self) -> &[ModelName] {
         &self.members
     }

@@ -104,7 +104,7 @@ impl Survey {
                 "check the onsets, the sample rate and the start of the epochs",
             ));
         }
-        let amplitudes = amplitudes(&epochs);
+        let amplitudes = amplitudes(epochs);
         let flat = flat_channels(&amplitudes);
         let live: Vec<_> = amplitudes.iter().copied().enumerate().filter(|&(channel, _)| !flat[channel]).collect();
         if live.is_empty() {

@@ -10,6 +10,7 @@ use super::features::{TrialArray, as_rows};
 use super::{Model, Scorer, Training};
 use crate::math::{Linear, Weighting, logistic_regression};
 use crate::trial::Class;
+use crate::trial::TrialId;
 
 const RIDGE: f64 = 10.0;
 
@@ -19,6 +20,10 @@ pub(super) struct Hdca {
 }
 
 impl Model for Hdca {
+    fn features(&self, trial: TrialId) -> Vec<f32> {
+        self.windows.flat(trial).to_vec()
+    }
+
     fn fit(&self, training: &Training) -> Scorer<'_> {
         let rows: Vec<_> = training.trials.iter().map(|&trial| self.windows.flat(trial)).collect();
         self.windows.scorer(discriminant(&rows, self.windows.channel_count(), &training.classes))

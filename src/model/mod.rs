@@ -21,7 +21,7 @@ mod xdawn;
 
 pub(crate) use committee::{Committee, FEWEST_OF_EACH_CLASS};
 pub(crate) use confidence::Confidence;
-pub(crate) use extended::{Earlier, PriorStatus};
+pub(crate) use extended::Earlier;
 pub(crate) use latency::{LatencySettings, ScoreSpace, TrainingWindow};
 pub(crate) use names::{CommitteeKind, ModelName};
 pub(crate) use verdicts::Verdicts;
@@ -35,4 +35,9 @@ type Scorer<'a> = Box<dyn Fn(TrialId) -> f64 + Send + Sync + 'a>;
 trait Model: Send + Sync + std::fmt::Debug {
     /// A pure function of `training`.
     fn fit(&self, training: &Training) -> Scorer<'_>;
+
+    /// The trial as a point, by which alike trials can be told. Only a committee's first member needs it.
+    fn features(&self, _trial: TrialId) -> Vec<f32> {
+        Vec::new()
+    }
 }

@@ -71,6 +71,13 @@ pub(crate) enum CommitteeKind {
 }
 
 impl CommitteeKind {
+    pub(crate) const CHOICES: &[(Self, &str)] = &[(Self::Extended, "Extended"), (Self::Classic, "Classic")];
+
+    /// Whether its fusion searches among the members.
+    pub(crate) fn is_stepwise(self) -> bool {
+        self == Self::Classic
+    }
+
     /// The spelling in files and on the command line.
     pub(crate) fn name(self) -> &'static str {
         match self {

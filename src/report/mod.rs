@@ -1,10 +1,21 @@
 //! Results as files for other people and programs.
 
+mod animation;
 mod csv;
 mod figure_csv;
 mod figure_file;
+mod page;
 mod ranking;
+mod study_files;
 mod svg;
 
+pub(crate) use animation::export_animation;
 pub(crate) use figure_file::{FigureFormat, export_figure};
+pub(crate) use page::Report;
 pub(crate) use ranking::{RankBy, Ranked, RankingFormat, export_ranking, rank};
+pub(crate) use study_files::export_study;
+
+/// As large as fits in `width` by `height`, with its shape kept.
+fn thumbnail(pixels: image::RgbaImage, width: u32, height: u32) -> image::DynamicImage {
+    image::DynamicImage::from(pixels).resize(width, height, image::imageops::FilterType::Triangle)
+}

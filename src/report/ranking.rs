@@ -51,7 +51,7 @@ pub(crate) fn rank(
     labels: &Labels,
     verdicts: Option<&Verdicts>,
 ) -> Vec<Ranked> {
-    rank_by_views(by, trial_count, pictures, labels, |trial| {
+    rank_by_views(by, trial_count, pictures, labels, verdicts.map_or(0.0, Verdicts::base_logit), |trial| {
         let verdicts = verdicts?;
         Some(View {
             logit: verdicts.joint_score(trial)?,
@@ -66,6 +66,7 @@ fn rank_by_views(
     trial_count: usize,
     pictures: &Pictures,
     labels: &Labels,
+    base_logit: f64,
     view_of: impl Fn(TrialId) -> Option<View>,
 ) -> Vec<Ranked> {
     let alone = TrialId::all(trial_count).filter(|&trial| by == RankBy::Trial || pictures.cover(trial).is_none());
@@ -76,7 +77,7 @@ fn rank_by_views(
     let scored_row = |trials: Vec<TrialId>| {
         let trial = *trials.first()?;
         let views = trials.iter().filter_map(|&trial| view_of(trial)).filter(|view| view.logit.is_finite());
-        let view = combined_view(&views.collect::<Vec<_>>());
+        let view = combined_view(&views.collect::<Vec<_>>(), base_logit);
         let row = Ranked {
             trial,
             picture: pictures.cover(trial),
@@ -99,14 +100,13 @@ fn rank_by_views(
     rows.into_iter().map(|(_, row)| row).collect()
 }
 
-/// Averages the showings' log-odds. Summing them would count the share of targets among the labels once for each
-/// showing, and so rank pictures by how often they were shown.
-fn combined_view(views: &[View]) -> Option<View> {
+/// Each showing is evidence of its own, so what each adds to the odds of a trial at random is summed.
+fn combined_view(views: &[View], base_logit: f64) -> Option<View> {
     if views.len() < 2 {
         return views.first().copied();
     }
     let mean = |value: fn(&View) -> f64| views.iter().map(value).sum::<f64>() / views.len() as f64;
-    let logit = mean(|view| view.logit);
+    let logit = base_logit + views.len() as f64 * (mean(|view| view.logit) - base_logit);
     Some(View { logit, probability: 1.0 / (1.0 + (-logit).exp()), confidence: mean(|view| view.confidence) })
 }
 
@@ -178,7 +178,7 @@ mod tests {
             Some(View { logit, probability: 1.0 / (1.0 + (-logit).exp()), confidence: logit.abs() })
         };
         let pictures = Pictures { shown, ..Pictures::default() };
-        rank_by_views(by, logits.len(), &pictures, &labels.iter().map(mark).collect(), view)
+        rank_by_views(by, logits.len(), &pictures, &labels.iter().map(mark).collect(), -1.5, view)
     }
 
     fn order(rows: &[Ranked]) -> Vec<usize> {
@@ -195,12 +195,12 @@ mod tests {
     }
 
     #[test]
-    fn a_picture_has_the_mean_log_odds_of_its_usable_showings() {
+    fn a_picture_gathers_the_evidence_of_its_usable_showings() {
         let covers = [Some(0), Some(1), Some(0), None, Some(0), None];
         let rows = ranked(RankBy::Picture, &covers, &[3.0, 2.0, -3.0, 1.0, f64::NAN, -1.0], &[]);
-        assert_eq!(order(&rows), [1, 3, 0, 5]);
-        assert_eq!((rows[2].probability, rows[2].confidence), (Some(0.5), Some(3.0)));
-        assert_eq!(rows[2].trials, [0, 2, 4].map(TrialId));
+        assert_eq!(order(&rows), [1, 0, 3, 5]);
+        assert_eq!((rows[1].probability, rows[1].confidence), (Some(1.0 / (1.0 + (-1.5_f64).exp())), Some(3.0)));
+        assert_eq!(rows[1].trials, [0, 2, 4].map(TrialId));
     }
 
     #[test]

@@ -1,16 +1,19 @@
 //! Questions put to a whole session: how well do the models do, and how do the trials rank?
 
+pub(crate) mod advice;
 mod behaviour;
 pub(crate) mod committee;
 pub(crate) mod confidence;
 mod cross_validation;
 pub(crate) mod erp;
 mod grouping;
+pub(crate) mod priors;
 mod research;
 pub(crate) mod scores;
 pub(crate) mod simulation;
+pub(crate) mod walkthrough;
 
 pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate};
 pub(crate) use grouping::{Group, GroupBy, Grouping, Role};
-pub(crate) use research::{FOLDS, Outlook, Research};
+pub(crate) use research::{Basis, FOLDS, Outlook, Research};

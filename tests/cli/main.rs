@@ -9,6 +9,8 @@ mod export;
 mod info;
 mod label;
 mod layers;
+mod priors;
+mod report;
 mod scores;
 mod simulate;
 mod support;

@@ -2,14 +2,16 @@
 
 use egui::{Align, Frame, Layout, Margin, Ui};
 
+use crate::active::Counsel;
 use crate::app::actions::Action;
 use crate::app::commands::Command;
+use crate::app::screens::Screen;
 use crate::app::style;
 use crate::app::widgets::{Severity, button, counted, note};
 use crate::app::workspace::Workspace;
 use crate::error::Error;
 
-pub(crate) fn show(ui: &mut Ui, work: &Workspace, actions: &mut Vec<Action>) {
+pub(crate) fn show(ui: &mut Ui, screen: Screen, work: &Workspace, actions: &mut Vec<Action>) {
     let mut banner = |severity: Severity, sentence: &str, way_out: Option<(&str, Action)>| {
         let fill = severity.look(style::palette(ui)).1.gamma_multiply(0.13);
         let frame = Frame::NONE.fill(fill).inner_margin(Margin::symmetric(16, 6));
@@ -45,6 +47,11 @@ pub(crate) fn show(ui: &mut Ui, work: &Workspace, actions: &mut Vec<Action>) {
             banner(Severity::Error, &format!("There is no model: {error}."), Some(("Try again", Action::Retry)))
         }
         None => {}
+    }
+    if let Some(advice) =
+        work.advice().filter(|advice| screen == Screen::Results && advice.counsel == Counsel::NoSignal)
+    {
+        banner(Severity::Error, &advice.sentences()[0], None);
     }
     if work.missing_pictures > 0 {
         let sentence = format!("{} could not be found.", counted(work.missing_pictures, "linked picture"));

@@ -57,9 +57,38 @@ pub(crate) fn typed_path(text: &str) -> PathBuf {
     }
 }
 
+/// A session or a folder to be chosen, and what to do with it.
+pub(crate) struct Choosing {
+    title: &'static str,
+    explanation: &'static str,
+    verb: &'static str,
+    is_folder: bool,
+    then: fn(PathBuf) -> Action,
+}
+
+impl Choosing {
+    pub(crate) fn session(
+        title: &'static str,
+        explanation: &'static str,
+        verb: &'static str,
+        then: fn(PathBuf) -> Action,
+    ) -> Self {
+        Self { title, explanation, verb, is_folder: false, then }
+    }
+
+    pub(crate) fn folder(
+        title: &'static str,
+        explanation: &'static str,
+        verb: &'static str,
+        then: fn(PathBuf) -> Action,
+    ) -> Self {
+        Self { is_folder: true, ..Self::session(title, explanation, verb, then) }
+    }
+}
+
 pub(crate) enum Purpose {
     OpenSession,
-    PictureFolder,
+    Choose(Choosing),
     Save(Saving),
 }
 
@@ -99,10 +128,10 @@ impl PathPrompt {
     fn browse(&mut self, jobs: &Jobs) {
         let (dialog, path) = (AsyncFileDialog::new(), typed_path(&self.text));
         let chosen: Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>> = match &self.purpose {
-            Purpose::OpenSession => {
+            Purpose::OpenSession | Purpose::Choose(Choosing { is_folder: false, .. }) => {
                 Box::pin(dialog.add_filter("Sessions", &["h5", "hdf5"]).add_filter("All files", &["*"]).pick_file())
             }
-            Purpose::PictureFolder => Box::pin(dialog.pick_folder()),
+            Purpose::Choose(_) => Box::pin(dialog.pick_folder()),
             Purpose::Save(_) => {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
                 Box::pin(dialog.set_directory(files::folder_of(&path)).set_file_name(name).save_file())
@@ -123,9 +152,7 @@ impl PathPrompt {
             Purpose::OpenSession => {
                 ("Open a session", "Give the path of its file, or drop the file on this window.", "Open")
             }
-            Purpose::PictureFolder => {
-                ("Find the picture folder", "Give the folder where the pictures are now.", "Look there")
-            }
+            Purpose::Choose(choosing) => (choosing.title, choosing.explanation, choosing.verb),
             Purpose::Save(saving) => (&*saving.title, &*saving.explanation, "Save"),
         };
         ui.label(heading(title));
@@ -220,7 +247,7 @@ impl PathPrompt {
         } else {
             actions.push(match &self.purpose {
                 Purpose::OpenSession => Action::Open(Origin::File(path)),
-                Purpose::PictureFolder => Action::LookForPictures(path),
+                Purpose::Choose(choosing) => (choosing.then)(std::path::absolute(&path).unwrap_or(path)),
                 Purpose::Save(saving) => Action::Save(saving.clone(), path),
             });
             ui.close();

@@ -7,6 +7,8 @@ pub(super) mod overview;
 mod research;
 pub(super) mod results;
 mod scores;
+pub(super) mod study;
+pub(super) mod walkthrough;
 pub(super) mod welcome;
 
 use egui::Ui;
@@ -25,6 +27,8 @@ pub(crate) enum Screen {
     Erp,
     Scores,
     Confidence,
+    Walkthrough,
+    Study,
 }
 
 impl Screen {
@@ -33,7 +37,7 @@ impl Screen {
     }
 
     fn has_inspector(self) -> bool {
-        !matches!(self, Self::Welcome | Self::Label)
+        !matches!(self, Self::Welcome | Self::Label | Self::Walkthrough | Self::Study)
     }
 }
 
@@ -53,6 +57,8 @@ pub(crate) struct Views {
     pub(super) erp: erp::View,
     scores: scores::View,
     confidence: confidence::View,
+    pub(super) walkthrough: walkthrough::View,
+    pub(super) study: study::View,
     inspector: Inspector,
 }
 
@@ -69,6 +75,8 @@ impl Views {
             Screen::Erp => self.erp.show(ui, scene),
             Screen::Scores => self.scores.show(ui, scene),
             Screen::Confidence => self.confidence.show(ui, scene),
+            Screen::Walkthrough => self.walkthrough.show(ui, scene),
+            Screen::Study => self.study.show(ui, scene),
         }
     }
 }

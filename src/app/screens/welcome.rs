@@ -79,10 +79,14 @@ fn introduce(ui: &mut Ui, title: &str, body: &str) {
 
 fn demo(ui: &mut Ui, actions: &mut Vec<Action>) {
     introduce(ui, "New here?", "Look for aircraft in drawn aerial scenes, with simulated EEG. No file is needed.");
-    let spec = Command::OpenDemo.spec();
-    if primary_button(ui, spec.icon, spec.label).clicked() {
-        actions.push(spec.command.into());
-    }
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = space::GAP;
+        let spec = Command::OpenDemo.spec();
+        if primary_button(ui, spec.icon, spec.label).clicked() {
+            actions.push(spec.command.into());
+        }
+        command_button(ui, Command::StartWalkthrough, None, actions);
+    });
 }
 
 fn recent_row(ui: &mut Ui, path: &Path, actions: &mut Vec<Action>) {

@@ -1,5 +1,6 @@
 //! The window, driven through its real widgets and keys.
 
+mod advice;
 mod committee;
 mod confidence;
 mod erp;
@@ -7,6 +8,7 @@ mod labelling;
 mod opening;
 mod results;
 mod scores;
+mod walkthrough;
 
 use std::path::{Path, PathBuf};
 

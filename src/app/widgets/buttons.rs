@@ -138,3 +138,22 @@ pub(crate) fn switch(ui: &mut Ui, is_on: bool, label: &str) -> Response {
     );
     response
 }
+
+/// A list to choose from, whose entry `shown` is the present one. Returns the closed list's response.
+pub(crate) fn choice<T>(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    shown: &str,
+    value: &mut T,
+    choices: impl Iterator<Item = (T, String)>,
+) -> Response {
+    let list = egui::ComboBox::from_id_salt(name).width(width).truncate().selected_text(shown).show_ui(ui, |ui| {
+        for (choice, label) in choices {
+            if ui.selectable_label(label == shown, label).clicked() {
+                *value = choice;
+            }
+        }
+    });
+    list.response.accessible_name(name)
+}

@@ -44,8 +44,11 @@ pub(crate) fn show(ui: &mut Ui, work: &Workspace, verdicts: &Verdicts, height: f
         "{} without a label, by the committee's confidence from 0 to {most}. The tallest bar holds {tallest}.",
         counted(confidences.len(), "trial")
     ));
-    egui::Sides::new().height(text::SMALL).show(ui, |ui| ui.label(small("Unsure")), |ui| ui.label(small("Sure")));
-    ui.label(small("▲ still to be asked in this round").color(palette.accent));
+    let ends = |ui: &mut Ui| {
+        ui.label(small("Unsure"));
+        ui.label(small("▲ to be asked").color(palette.accent));
+    };
+    egui::Sides::new().height(text::SMALL).show(ui, ends, |ui| ui.label(small("Sure")));
 }
 
 /// A plot to be read and not steered.

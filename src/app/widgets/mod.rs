@@ -14,7 +14,7 @@ pub(crate) mod viewer;
 mod words;
 
 pub(crate) use buttons::{
-    button, command_button, command_icon, icon_button, key_cap, primary_button, segmented, switch, with_hint,
+    button, choice, command_button, command_icon, icon_button, key_cap, primary_button, segmented, switch, with_hint,
 };
 pub(crate) use layout::{
     Severity, card, column, empty_state, fact, meter, note, panel_frame, progress_bar, stat, wrap_unless_room,

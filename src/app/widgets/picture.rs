@@ -46,7 +46,7 @@ pub(crate) fn frame_now(ui: &Ui, work: &Workspace, frame_count: usize) -> usize 
     elapsed as usize % frame_count
 }
 
-fn size_for(ui: &Ui, room: Rect) -> Size {
+pub(crate) fn size_for(ui: &Ui, room: Rect) -> Size {
     let pixels = room.size().max_elem() * ui.pixels_per_point();
     if pixels > 1.2 * Size::Thumbnail.longest_side() as f32 { Size::Screen } else { Size::Thumbnail }
 }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::Workspace;
-use super::rounds::{Lookahead, Plan};
-use crate::active::Strategy;
+use super::rounds::{Lookahead, Plan, ROUND_LENGTH};
+use crate::active::{Batch, Strategy};
 use crate::app::commands::EditCommand;
 use crate::app::jobs::Jobs;
 use crate::labels::{Change, LabelLog, Labels, Mark, Round, Source};
@@ -126,8 +126,9 @@ impl Workspace {
         let mut seen = HashSet::new();
         let cover = |trial| self.pictures().cover(trial).filter(|_| self.labels().mark(trial).is_none());
         trials.retain(|&trial| cover(trial).is_some_and(|cover| seen.insert(cover)));
-        let round = Round { number: self.next_round_number(), strategy: Strategy::LeastConfident, trials };
-        if !round.trials.is_empty() {
+        if let Some(round) =
+            self.plan().round_of(Batch { strategy: Strategy::LeastConfident, trials }, self.model.verdicts())
+        {
             self.write(|log| log.begin_round(round));
         }
     }
@@ -148,33 +149,49 @@ impl Workspace {
             return;
         }
         if self.question().is_none() && self.write_failure.is_none() {
-            let is_cold = self.tally.labelled() == 0;
+            let is_cold = self.tally.labelled() == 0 && self.log.settings().priors.is_empty();
             if (is_cold || self.model.is_up_to_date() || self.model.error().is_some())
                 && let Some(round) = self.round_from_latest_fit()
             {
                 self.write(|log| log.begin_round(round));
             }
         }
+        if self.model.is_up_to_date() && std::mem::take(&mut self.is_round_outdated) {
+            self.choose_round_anew();
+        }
         self.look_ahead(jobs);
     }
 
+    /// The picture on screen stays, since the analyst may be about to answer it.
+    fn choose_round_anew(&mut self) {
+        let Some(Question { trial, round, .. }) = self.question() else { return };
+        let plan = Plan { number: round.number, ..self.plan().after(&self.showings.of(trial), None) };
+        if let Some(mut round) = plan.round(self.pictures(), self.model.learner(), self.model.verdicts()) {
+            round.trials.truncate(ROUND_LENGTH - 1);
+            round.trials.insert(0, trial);
+            round.forecasts.retain(|(asked, _)| round.trials.contains(asked));
+            round.forecasts.extend(self.log.forecasts().get(&trial).map(|&forecast| (trial, forecast)));
+            self.write(|log| log.begin_round(round));
+        }
+    }
+
     fn look_ahead(&mut self, jobs: &Jobs) {
-        let (Some(Question { trial, round, place }), Some(learner)) = (self.question(), self.model.learner()) else {
+        let (Some(Question { trial, round, place }), Some(prepared)) = (self.question(), self.model.prepared()) else {
             return;
         };
         if round.trials[place + 1..].iter().any(|&later| self.labels().mark(later).is_none()) {
             return;
         }
-        let (learner, showings) = (learner.clone(), self.showings.clone());
+        let (prepared, showings) = (prepared.clone(), self.showings.clone());
         let mut lookahead = std::mem::take(&mut self.lookahead);
         lookahead.want(jobs, (self.revision, trial), || {
             let (plan, reaches) = (self.plan(), Reply::ALL.map(|reply| (reply, self.reach(trial, reply))));
             move |progress: &Progress| {
-                let mut rounds = Vec::new();
+                let (mut rounds, learner) = (Vec::new(), &prepared.learner);
                 for (reply, trials) in reaches {
                     progress.check()?;
                     let plan = plan.after(&trials, reply.class());
-                    let round = plan.round(&showings.pictures, Some(&learner), learner.fit(&plan.answers).as_ref());
+                    let round = plan.round(&showings.pictures, Some(learner), learner.fit(&plan.answers).as_ref());
                     rounds.extend(round.map(|round| (reply, round)));
                 }
                 Ok(Lookahead(rounds))
@@ -189,12 +206,13 @@ impl Workspace {
             answers: self.labels().answers(),
             candidates: self.showings.open(self.labels()),
             settings: self.log.settings().clone(),
+            prompted: self.prompted.clone(),
         }
     }
 
     fn round_from_latest_fit(&self) -> Option<Round> {
-        let verdicts = self.model.verdicts().filter(|_| self.tally.labelled() > 0);
-        self.plan().round(self.pictures(), self.model.learner().map(|learner| &**learner), verdicts)
+        let verdicts = self.model.verdicts().filter(|_| self.tally.labelled() > 0 || self.model.is_up_to_date());
+        self.plan().round(self.pictures(), self.model.learner(), verdicts)
     }
 
     pub(crate) fn run(&mut self, command: EditCommand) {

@@ -7,6 +7,7 @@ mod research;
 mod rounds;
 
 use std::cell::RefCell;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -18,6 +19,7 @@ pub(crate) use rounds::ROUND_LENGTH;
 
 use super::jobs::{Derived, Jobs};
 use super::picture_cache::PictureCache;
+use crate::active::before_presses;
 use crate::error::{Error, Result};
 use crate::labels::{self, LabelLog, Labels, Settings};
 use crate::session::{Pictures, Session};
@@ -42,6 +44,11 @@ pub(crate) struct Workspace {
     pub(crate) missing_pictures: usize,
     /// Why the last write to the log failed, until one succeeds.
     pub(crate) write_failure: Option<Error>,
+    pub(crate) data_dir: PathBuf,
+    /// The trials shown just before a button press.
+    prompted: Arc<[TrialId]>,
+    /// Set when the settings have changed, until the round has been chosen anew.
+    is_round_outdated: bool,
     showings: Arc<Showings>,
     log: LabelLog,
     revision: Revision,
@@ -55,7 +62,7 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub(crate) fn new(ctx: &egui::Context, opened: Opened) -> Self {
+    pub(crate) fn new(ctx: &egui::Context, opened: Opened, data_dir: PathBuf) -> Self {
         let Opened { session, log, pictures, missing_pictures } = opened;
         Self {
             model: Model::new(),
@@ -63,6 +70,9 @@ impl Workspace {
             selected: None,
             missing_pictures,
             write_failure: None,
+            data_dir,
+            prompted: before_presses(&session.eeg, &session.press_samples).into(),
+            is_round_outdated: false,
             covers_repeats: labels::answer_covers_repeats(log.settings(), &pictures),
             showings: Arc::new(Showings::new(pictures, session.trial_count())),
             tally: Tally::of(log.labels()),
@@ -82,7 +92,7 @@ impl Workspace {
             self.follow_other_window();
             ctx.request_repaint_after(FOLLOW_INTERVAL);
         }
-        self.model.update(jobs, &self.session, &self.log, self.revision);
+        self.model.update(jobs, &self.session, &self.log, self.revision, &self.data_dir);
     }
 
     fn follow_other_window(&mut self) {
@@ -117,6 +127,15 @@ impl Workspace {
         let mut settings = self.log.settings().clone();
         change(&mut settings);
         self.edit(|log| log.set_settings(settings));
+    }
+
+    /// Takes a new goal, committee or list of earlier sessions.
+    pub(crate) fn configure(&mut self, settings: Settings) {
+        self.is_round_outdated |= self.edit(|log| log.set_settings(settings)).is_some();
+    }
+
+    pub(crate) fn prompted(&self) -> &[TrialId] {
+        &self.prompted
     }
 
     pub(crate) fn use_pictures(&mut self, ctx: &egui::Context, pictures: Pictures, missing: usize) {

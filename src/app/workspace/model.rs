@@ -1,48 +1,81 @@
-//! Keeps the learner prepared and its fit up to date with the labels.
+//! Keeps the learner prepared, and its fit and advice up to date with the labels.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Revision;
-use crate::active::Learner;
+use super::{Revision, Workspace};
+use crate::active::{self, Advice, Learner};
 use crate::app::jobs::{Derived, Jobs};
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::labels::LabelLog;
 use crate::model::{CommitteeKind, Verdicts};
 use crate::progress::Progress;
 use crate::session::Session;
+use crate::study::advice;
+use crate::study::priors::Prepared;
+use crate::trial::TrialId;
 
 /// What the learner makes of the labels as they stood at one revision.
 pub(crate) struct Fit {
     pub(crate) revision: Revision,
     /// `None` while there are too few labels.
     pub(crate) verdicts: Option<Verdicts>,
+    /// The answers worth a second look, ascending.
+    pub(crate) doubted: Vec<TrialId>,
 }
 
 pub(crate) struct Model {
-    learner: Derived<CommitteeKind, Learner>,
-    fit: Derived<(CommitteeKind, Revision), Fit>,
+    prepared: Derived<(CommitteeKind, Vec<PathBuf>), Prepared>,
+    /// A change of settings is a revision too.
+    fit: Derived<Revision, Fit>,
+    advice: Derived<Revision, Option<Advice>>,
 }
 
 impl Model {
     pub(super) fn new() -> Self {
-        Self { learner: Derived::titled("Preparing the EEG"), fit: Derived::default() }
+        Self { prepared: Derived::titled("Preparing the EEG"), fit: Derived::default(), advice: Derived::default() }
     }
 
-    pub(super) fn update(&mut self, jobs: &Jobs, session: &Arc<Session>, log: &LabelLog, revision: Revision) {
-        let kind = log.settings().committee;
-        self.learner.want(jobs, kind, || {
-            let session = session.clone();
-            move |progress: &Progress| Learner::prepare(&session.eeg, kind, progress)
+    pub(super) fn update(
+        &mut self,
+        jobs: &Jobs,
+        session: &Arc<Session>,
+        log: &LabelLog,
+        revision: Revision,
+        data_dir: &Path,
+    ) {
+        let (kind, priors) = (log.settings().committee, &log.settings().priors);
+        self.prepared.want(jobs, (kind, priors.clone()), || {
+            let (session, priors, data_dir) = (session.clone(), priors.clone(), data_dir.to_owned());
+            move |progress: &Progress| Prepared::of(&session, kind, &priors, &data_dir, progress)
         });
-        let Some(learner) = self.learner.current() else { return };
-        self.fit.want(jobs, (kind, revision), || {
-            let (learner, answers) = (learner.clone(), log.labels().answers());
-            move |_: &Progress| Ok(Fit { revision, verdicts: learner.fit(&answers) })
+        let Some(prepared) = self.prepared.current() else { return };
+        self.fit.want(jobs, revision, || {
+            let (prepared, answers) = (prepared.clone(), log.labels().answers());
+            move |_: &Progress| {
+                let verdicts = prepared.learner.fit(&answers);
+                let doubted = verdicts.as_ref().map(|verdicts| active::doubted(verdicts, &answers)).unwrap_or_default();
+                Ok(Fit { revision, verdicts, doubted })
+            }
+        });
+        let Some(fit) = self.fit.current() else { return };
+        self.advice.want(jobs, revision, || {
+            let (fit, session, settings) = (fit.clone(), session.clone(), log.settings().clone());
+            let (labels, forecasts) = (log.labels().clone(), log.forecasts().clone());
+            move |_: &Progress| {
+                Ok(fit.verdicts.as_ref().map(|verdicts| {
+                    advice::of(&session.pictures, session.trial_count(), &settings, &labels, &forecasts, verdicts)
+                }))
+            }
         });
     }
 
-    pub(crate) fn learner(&self) -> Option<&Arc<Learner>> {
-        self.learner.current()
+    pub(crate) fn prepared(&self) -> Option<&Arc<Prepared>> {
+        self.prepared.current()
+    }
+
+    pub(crate) fn learner(&self) -> Option<&Learner> {
+        self.prepared().map(|prepared| &prepared.learner)
     }
 
     /// The newest fit, which may lack the last answer or two.
@@ -59,15 +92,40 @@ impl Model {
     }
 
     pub(crate) fn progress(&self) -> Option<&Progress> {
-        self.learner.progress()
+        self.prepared.progress()
     }
 
     pub(crate) fn error(&self) -> Option<&Error> {
-        self.learner.error().or_else(|| self.fit.error())
+        self.prepared.error().or_else(|| self.fit.error())
     }
 
     pub(crate) fn retry(&mut self) {
-        self.learner.retry();
+        self.prepared.retry();
         self.fit.retry();
+    }
+}
+
+impl Workspace {
+    pub(crate) fn advice(&self) -> Option<Advice> {
+        **self.model.advice.latest()?
+    }
+
+    pub(crate) fn serving_priors(&self) -> Vec<PathBuf> {
+        let priors = self.model.prepared().into_iter().flat_map(|prepared| &prepared.priors);
+        priors.filter(|(_, serving)| serving.is_ok()).map(|(path, _)| path.clone()).collect()
+    }
+
+    /// Work for an export: it fits the labels as they are now, so that a file never lags behind them.
+    pub(crate) fn fresh_verdicts(&self) -> impl Fn(&Progress) -> Result<Option<Verdicts>> + Send + Sync + use<> {
+        let (session, settings, data_dir) = (self.session.clone(), self.log.settings().clone(), self.data_dir.clone());
+        let (answers, prepared, has_failed) =
+            (self.labels().answers(), self.model.prepared().cloned(), self.model.error().is_some());
+        move |progress| match &prepared {
+            Some(prepared) => Ok(prepared.learner.fit(&answers)),
+            None if has_failed => Ok(None),
+            None => Ok(Prepared::of(&session, settings.committee, &settings.priors, &data_dir, progress)?
+                .learner
+                .fit(&answers)),
+        }
     }
 }

@@ -1,8 +1,9 @@
 //! Choosing the next round of questions.
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
-use crate::active::{self, Learner};
+use crate::active::{Asking, Batch, Forecast, Learner};
 use crate::labels::{Labels, Round, Settings};
 use crate::model::Verdicts;
 use crate::session::Pictures;
@@ -43,6 +44,7 @@ pub(super) struct Plan {
     pub(super) answers: Answers,
     pub(super) candidates: Vec<TrialId>,
     pub(super) settings: Settings,
+    pub(super) prompted: Arc<[TrialId]>,
 }
 
 impl Plan {
@@ -53,15 +55,24 @@ impl Plan {
         learner: Option<&Learner>,
         verdicts: Option<&Verdicts>,
     ) -> Option<Round> {
-        let strategy = active::strategy_now(self.settings.goal, &self.answers, verdicts);
-        let seed = self.settings.seed.wrapping_add(self.number as u64);
-        let mut trials = active::order_questions(strategy, &self.candidates, verdicts, seed);
-        // An answer about a trial with no usable EEG teaches nothing, so those come last.
-        trials.sort_by_key(|&trial| learner.is_some_and(|learner| learner.exclusion(trial).is_some()));
-        let mut seen = HashSet::new();
-        let trials: Vec<_> =
-            trials.into_iter().filter(|&trial| seen.insert(pictures.cover(trial))).take(ROUND_LENGTH).collect();
-        (!trials.is_empty()).then_some(Round { number: self.number, strategy, trials })
+        let asking = Asking {
+            goal: self.settings.goal,
+            is_cold: true,
+            answers: &self.answers,
+            candidates: &self.candidates,
+            verdicts,
+            prompted: &self.prompted,
+            picture_of: &|trial| pictures.cover(trial),
+            count: ROUND_LENGTH,
+            seed: self.settings.seed.wrapping_add(self.number as u64),
+        };
+        self.round_of(asking.batch(learner), verdicts)
+    }
+
+    pub(super) fn round_of(&self, Batch { strategy, trials }: Batch, verdicts: Option<&Verdicts>) -> Option<Round> {
+        let forecasts =
+            trials.iter().filter_map(|&trial| Some((trial, Forecast::of(trial, verdicts, &self.prompted)?))).collect();
+        (!trials.is_empty()).then_some(Round { number: self.number, strategy, trials, forecasts })
     }
 
     /// The plan once `trials` have been given `class`, or skipped.

@@ -133,7 +133,7 @@ impl Pen {
 }
 
 impl TextShape {
-    fn new(at: Pos2, anchor: Align2, text: &str, size: f32, colour: Color32) -> Self {
+    pub(crate) fn new(at: Pos2, anchor: Align2, text: &str, size: f32, colour: Color32) -> Self {
         Self { at, anchor, text: text.replace(char::is_control, " "), size, colour, is_strong: false, is_turned: false }
     }
 }

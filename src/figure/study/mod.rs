@@ -8,12 +8,13 @@ mod testing;
 pub(crate) use curves::{joint, members};
 pub(crate) use picked::{picked, picked_tests};
 pub(crate) use subjects::{aupc, labels_needed, milestones, reached};
-pub(crate) use testing::{kept, tests};
+pub(crate) use testing::{advice, kept, tests};
 
 use super::{Axis, Figure, Ink};
 use crate::study::simulation::{Picking, Study, Who};
 
-pub(crate) const CAVEAT: &str = "Runs of one session reuse its trials, so tests over them speak only of that session, not of people in general.";
+pub(crate) const CAVEAT: &str =
+    "Runs of one session reuse its trials, so tests over them speak only of that session, not of people in general.";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct StudyView {
@@ -40,6 +41,7 @@ pub(crate) const FIGURES: &[(&str, Maker)] = &[
     ("reached", reached),
     ("labels-needed", labels_needed),
     ("tests", tests),
+    ("advice", advice),
     ("kept", kept),
     ("picked", picked),
     ("picked-tests", picked_tests),
@@ -75,15 +77,24 @@ impl Amount {
 fn scope(study: &Study, who: Who) -> String {
     let subjects = study.subjects_of(who);
     let runs = study.runs().iter().filter(|run| subjects.contains(&run.subject)).count();
-    let of = if let [only] = subjects[..] { study.subjects[only].name.clone() } else { format!("{} sessions", subjects.len()) };
-    let is_simulated = subjects.iter().any(|&subject| study.subjects[subject].simulated) && !of.to_lowercase().contains("simulated");
+    let of = if let [only] = subjects[..] {
+        study.subjects[only].name.clone()
+    } else {
+        format!("{} sessions", subjects.len())
+    };
+    let is_simulated =
+        subjects.iter().any(|&subject| study.subjects[subject].simulated) && !of.to_lowercase().contains("simulated");
     let (simulated, plural) = (if is_simulated { " (simulated EEG)" } else { "" }, if runs == 1 { "" } else { "s" });
     format!("{runs} run{plural} of {of}{simulated}, {} committee", study.protocol.committee.name())
 }
 
 /// A table's header: `first`, the strategies, then `last`.
 fn header<'a>(study: &Study, first: &'a str, last: &[&'a str]) -> Vec<&'a str> {
-    [first].into_iter().chain(study.protocol.pickings().into_iter().map(Picking::title)).chain(last.iter().copied()).collect()
+    [first]
+        .into_iter()
+        .chain(study.protocol.pickings().into_iter().map(|picking| -> &'a str { picking.title() }))
+        .chain(last.iter().copied())
+        .collect()
 }
 
 /// A table needs no more paper than its rows.

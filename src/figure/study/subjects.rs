@@ -16,8 +16,14 @@ pub(crate) fn aupc(study: &Study, _: StudyView) -> Figure {
             Some([at as f64 + offset, mean(&runs)?, quantile(&runs, 0.25)?, quantile(&runs, 0.75)?])
         };
         let summaries: Vec<_> = subjects.iter().enumerate().filter_map(summary).collect();
-        marks.push(Mark::whiskers(picking.title(), picking.into(), summaries.iter().map(|&[x, _, low, high]| [x, low, high])));
-        marks.push(Mark::dots(picking.title(), picking.into(), summaries.iter().map(|&[x, mean, ..]| [x, mean])).size(4.0));
+        marks.push(Mark::whiskers(
+            picking.title(),
+            picking.into(),
+            summaries.iter().map(|&[x, _, low, high]| [x, low, high]),
+        ));
+        marks.push(
+            Mark::dots(picking.title(), picking.into(), summaries.iter().map(|&[x, mean, ..]| [x, mean])).size(4.0),
+        );
     }
     let x = Axis::categories("", subjects.iter().map(|&subject| &study.subjects[subject].name));
     let caption = format!("The mean height of each curve, with the middle half of the runs. {}.", scope(study, None));
@@ -29,26 +35,46 @@ pub(crate) fn milestones(study: &Study, view: StudyView) -> Figure {
     let row = |name: String, value: &dyn Fn(Picking) -> Option<f64>| {
         [Cell::text(name)].into_iter().chain(pickings.iter().map(|&picking| Cell::number(value(picking), 3))).collect()
     };
-    let at_share = |percent: u8| row(format!("{percent}%"), &|picking| study.auc_at_share(picking, view.who, f64::from(percent) / 100.0));
-    let references: Vec<_> = study.subjects_of(view.who).into_iter().map(|subject| study.subjects[subject].cross_validation).collect();
-    let last = [row("10-fold, every label".into(), &|_| mean(&references)), row("AUPC".into(), &|picking| Some(study.mean_curve(picking, view.who).aupc()))];
+    let at_share = |percent: u8| {
+        row(format!("{percent}%"), &|picking| study.auc_at_share(picking, view.who, f64::from(percent) / 100.0))
+    };
+    let references: Vec<_> =
+        study.subjects_of(view.who).into_iter().map(|subject| study.subjects[subject].cross_validation).collect();
+    let last = [
+        row("10-fold, every label".into(), &|_| mean(&references)),
+        row("AUPC".into(), &|picking| Some(study.mean_curve(picking, view.who).aupc())),
+    ];
     let caption = format!("A dash is a share that the curves do not span. {}.", scope(study, view.who));
-    table_figure("AUC by share labelled", caption, &header(study, "Trials labelled", &[]), [5, 25, 50].map(at_share).into_iter().chain(last).collect())
+    table_figure(
+        "AUC by share labelled",
+        caption,
+        &header(study, "Trials labelled", &[]),
+        [5, 25, 50].map(at_share).into_iter().chain(last).collect(),
+    )
 }
 
 pub(crate) fn reached(study: &Study, view: StudyView) -> Figure {
     let subjects = study.subjects_of(None);
     let line = |picking: Picking| {
-        let on_axis = |subject: usize, labels: Option<f64>| labels.map(|labels| labels * view.amount.unit(study, subject));
-        let ends = subjects.iter().filter_map(|&subject| on_axis(subject, study.mean_curve(picking, Some(subject)).labels.pop()));
-        let mut moments: Vec<_> = subjects.iter().filter_map(|&subject| on_axis(subject, study.labels_to_match(picking, subject))).collect();
+        let on_axis =
+            |subject: usize, labels: Option<f64>| labels.map(|labels| labels * view.amount.unit(study, subject));
+        let ends = subjects
+            .iter()
+            .filter_map(|&subject| on_axis(subject, study.mean_curve(picking, Some(subject)).labels.pop()));
+        let mut moments: Vec<_> =
+            subjects.iter().filter_map(|&subject| on_axis(subject, study.labels_to_match(picking, subject))).collect();
         moments.sort_by(f64::total_cmp);
         let percent = |count: usize| 100.0 * count as f64 / subjects.len() as f64;
-        let steps = moments.iter().enumerate().flat_map(|(before, &x)| [[x, percent(before)], [x, percent(before + 1)]]);
+        let steps =
+            moments.iter().enumerate().flat_map(|(before, &x)| [[x, percent(before)], [x, percent(before + 1)]]);
         let end = [ends.fold(0.0, f64::max), percent(moments.len())];
         Mark::line(picking.title(), picking.into(), [[0.0, 0.0]].into_iter().chain(steps).chain([end]))
     };
-    let plot = Plot::new(view.amount.axis(), Axis::new("Subjects (%)").range(-3.0, 103.0), study.protocol.pickings().into_iter().rev().map(line));
+    let plot = Plot::new(
+        view.amount.axis(),
+        Axis::new("Subjects (%)").range(-3.0, 103.0),
+        study.protocol.pickings().into_iter().rev().map(line),
+    );
     let caption = format!("Subjects whose mean curve has reached their 10-fold AUC. {}.", scope(study, None));
     Figure::new("Cross-validation matched", caption, vec![Panel::plot("", plot)])
 }
@@ -62,8 +88,17 @@ pub(crate) fn labels_needed(study: &Study, view: StudyView) -> Figure {
             Cell { text, value: Some(labels * view.amount.unit(study, subject)), shade: 0.0 }
         };
         let cells = study.protocol.pickings().into_iter().map(cell);
-        [Cell::text(&profile.name)].into_iter().chain(cells).chain([Cell::number(profile.cross_validation, 3)]).collect()
+        [Cell::text(&profile.name)]
+            .into_iter()
+            .chain(cells)
+            .chain([Cell::number(profile.cross_validation, 3)])
+            .collect()
     };
     let caption = format!("To reach the 10-fold AUC, and their share of the trials. {}.", scope(study, None));
-    table_figure("Labels needed", caption, &header(study, "Subject", &["10-fold AUC"]), study.subjects_of(None).into_iter().map(row).collect())
+    table_figure(
+        "Labels needed",
+        caption,
+        &header(study, "Subject", &["10-fold AUC"]),
+        study.subjects_of(None).into_iter().map(row).collect(),
+    )
 }

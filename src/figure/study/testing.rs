@@ -3,7 +3,7 @@
 use super::{CAVEAT, StudyView, header, scope, table_figure};
 use crate::figure::{Cell, Figure};
 use crate::math::benjamini_hochberg;
-use crate::study::simulation::Study;
+use crate::study::simulation::{Picking, Study};
 
 pub(crate) fn tests(study: &Study, _: StudyView) -> Figure {
     const TITLE: &str = "Staged tests";
@@ -14,7 +14,9 @@ pub(crate) fn tests(study: &Study, _: StudyView) -> Figure {
     }
     let whos: Vec<_> = subjects.iter().copied().map(Some).chain((subjects.len() > 1).then_some(None)).collect();
     let staged: Vec<_> = whos.iter().map(|&who| study.staged_tests(who)).collect();
-    let adjusted = benjamini_hochberg(&staged.iter().map(|tests| tests.overall.map_or(f64::NAN, |test| test.p)).collect::<Vec<_>>());
+    let adjusted = benjamini_hochberg(
+        &staged.iter().map(|tests| tests.overall.map_or(f64::NAN, |test| test.p)).collect::<Vec<_>>(),
+    );
     let row = |at: usize| {
         let name = whos[at].map_or("Across subjects", |subject| &study.subjects[subject].name);
         let differences = &staged[at].differences;
@@ -24,11 +26,13 @@ pub(crate) fn tests(study: &Study, _: StudyView) -> Figure {
             Cell::text(format!("{ahead} ahead, {} behind", pairs().count() - ahead))
         };
         let statistic = Cell::number(staged[at].overall.map(|test| test.statistic), 1);
-        let cells = [Cell::text(name), statistic, Cell::p_value(adjusted[at]), Cell::number(differences.len() as f64, 0)];
+        let cells =
+            [Cell::text(name), statistic, Cell::p_value(adjusted[at]), Cell::number(differences.len() as f64, 0)];
         cells.into_iter().chain((1..pickings.len()).map(tally)).collect()
     };
     let against: Vec<_> = others.iter().map(|other| format!("Against {}", other.name())).collect();
-    let header: Vec<_> = ["Subject", "H on AUPC", "q", "Sizes"].into_iter().chain(against.iter().map(String::as_str)).collect();
+    let header: Vec<_> =
+        ["Subject", "H on AUPC", "q", "Sizes"].into_iter().chain(against.iter().map(String::as_str)).collect();
     let caption = format!(
         "At how many sizes {} differs: Kruskal-Wallis on AUPC, then at each size, then Tukey-Kramer on ranks, with FDR 0.05. {CAVEAT}",
         lead.name()
@@ -49,5 +53,27 @@ pub(crate) fn kept(study: &Study, view: StudyView) -> Figure {
         [Cell::text(name.title())].into_iter().chain(study.protocol.pickings().into_iter().map(cell)).collect()
     };
     let rows = study.protocol.committee.members().iter().enumerate().map(row).collect();
-    table_figure(TITLE, format!("In per cent of all fits. {}.", scope(study, view.who)), &header(study, "Member", &[]), rows)
+    table_figure(
+        TITLE,
+        format!("In per cent of all fits. {}.", scope(study, view.who)),
+        &header(study, "Member", &[]),
+        rows,
+    )
+}
+
+pub(crate) fn advice(study: &Study, view: StudyView) -> Figure {
+    const TITLE: &str = "The advice against the truth";
+    let advised = |picking: Picking| Some((picking.title(), study.advice_report(picking, view.who)?.rows()));
+    let (titles, reports): (Vec<_>, Vec<_>) = study.protocol.pickings().into_iter().filter_map(advised).unzip();
+    let Some(first) = reports.first() else {
+        return Figure::absent(TITLE, "Class-matched picking uses the truth, so it gets no advice.");
+    };
+    let row = |at: usize| {
+        [Cell::text(first[at].0)]
+            .into_iter()
+            .chain(reports.iter().map(|rows| Cell::number(rows[at].1, rows[at].2)))
+            .collect()
+    };
+    let caption = format!("What an analyst would have been told; the ranges promise 90%. {}.", scope(study, view.who));
+    table_figure(TITLE, caption, &[&[""], &titles[..]].concat(), (0..first.len()).map(row).collect())
 }

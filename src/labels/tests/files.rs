@@ -45,9 +45,11 @@ fn a_log_of_version_1_opens() {
         answer_covers_repeats: Some(false),
         picture_folder: Some("moved".into()),
         seed: 7,
+        priors: Vec::new(),
     };
     assert_eq!((log.settings(), log.notices()), (&settings, &[][..]));
-    let round = Round { number: 2, strategy: Strategy::Likeliest, trials: vec![TrialId(3), TrialId(5)] };
+    let round =
+        Round { number: 2, strategy: Strategy::Likeliest, trials: vec![TrialId(3), TrialId(5)], forecasts: Vec::new() };
     assert_eq!(log.round(), Some(&round));
     assert_eq!(log.redo().unwrap(), [TrialId(4)]);
     assert_eq!(answered(&log), [1, 2, 3]);

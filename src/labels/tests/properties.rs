@@ -108,7 +108,8 @@ fn appending() -> impl Strategy<Value = Action> {
         4 => Just(Action::Undo),
         3 => Just(Action::Redo),
         2 => round.prop_map(|(number, trials)| {
-            Action::BeginRound(Round { number, strategy: active::Strategy::Random, trials })
+            let forecasts = trials.iter().map(|&trial| (trial, active::Forecast { standing: -0.125, experience: number as f64 })).collect();
+            Action::BeginRound(Round { number, strategy: active::Strategy::Random, trials, forecasts })
         }),
         1 => any::<u64>().prop_map(Action::SetSeed),
     ]

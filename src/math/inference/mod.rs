@@ -8,7 +8,7 @@ mod tests;
 pub(crate) use means::{Pairwise, anova, t_quantile, tukey};
 #[cfg(test)]
 pub(crate) use ranked::ranks;
-pub(crate) use ranked::wilcoxon;
+pub(crate) use ranked::{kruskal_wallis, tukey_on_ranks, wilcoxon};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +44,7 @@ pub(crate) fn normal_quantile(p: f64) -> f64 {
     if (0.0..=1.0).contains(&p) { Normal::standard().inverse_cdf(p) } else { f64::NAN }
 }
 
-fn normal_sf(z: f64) -> f64 {
+pub(crate) fn normal_sf(z: f64) -> f64 {
     Normal::standard().sf(z)
 }
 

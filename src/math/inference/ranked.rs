@@ -1,6 +1,9 @@
 //! Tests on ranks.
 
-use super::{TestResult, finite, normal_sf};
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+use super::means::studentised_range_sf;
+use super::{Pairwise, TestResult, finite, normal_sf};
 
 /// From 1, in the order of `values`. Ties share the mean of their ranks.
 pub(crate) fn ranks(values: &[f64]) -> Vec<f64> {
@@ -80,7 +83,12 @@ pub(crate) fn tukey_on_ranks(groups: &[Vec<f64>]) -> Vec<Pairwise> {
     let compare = |(first, second): (usize, usize)| {
         let difference = groups[first].1 - groups[second].1;
         let error = (variance / 2.0 * (groups[first].0.recip() + groups[second].0.recip())).sqrt();
-        Pairwise { first, second, difference, p: studentised_range_sf(difference.abs() / error, groups.len(), f64::INFINITY) }
+        Pairwise {
+            first,
+            second,
+            difference,
+            p: studentised_range_sf(difference.abs() / error, groups.len(), f64::INFINITY),
+        }
     };
     pairs.map(compare).collect()
 }

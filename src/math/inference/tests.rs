@@ -89,9 +89,23 @@ fn too_little_data_gives_no_test() {
 
 #[test]
 fn kruskal_wallis_and_its_follow_up_match_with_ties() {
-    let groups = [vec![1.0, 2.0, 2.0, 3.0, 5.0, 5.0], vec![2.0, 5.0, 6.0, 7.0, 7.0], vec![7.0, 8.0, 8.0, 9.0, 5.0, 10.0, 11.0]];
+    let groups =
+        [vec![1.0, 2.0, 2.0, 3.0, 5.0, 5.0], vec![2.0, 5.0, 6.0, 7.0, 7.0], vec![7.0, 8.0, 8.0, 9.0, 5.0, 10.0, 11.0]];
     assert_near(&both(kruskal_wallis(&groups)), &[11.000661654135342, 0.004085419647469691]);
     let pairs: Vec<_> = tukey_on_ranks(&groups).iter().flat_map(|pair| [pair.difference, pair.p]).collect();
-    assert_near(&pairs, &[-4.4, 0.35424175207595776, -9.714285714285714, 0.0027487254984303044, -5.314285714285713, 0.19877417803878394]);
-    assert_eq!([&[vec![1.0; 3], vec![1.0; 2]][..], &[vec![1.0, 2.0]], &[vec![1.0, 2.0], vec![]]].map(kruskal_wallis), [None; 3]);
+    assert_near(
+        &pairs,
+        &[
+            -4.4,
+            0.35424175207595776,
+            -9.714285714285714,
+            0.0027487254984303044,
+            -5.314285714285713,
+            0.19877417803878394,
+        ],
+    );
+    assert_eq!(
+        [&[vec![1.0; 3], vec![1.0; 2]][..], &[vec![1.0, 2.0]], &[vec![1.0, 2.0], vec![]]].map(kruskal_wallis),
+        [None; 3]
+    );
 }

@@ -48,6 +48,10 @@ impl Earlier {
         Ok(Self { name, covariance: spatial_covariance(&scaled), response, targets: targets.len(), cut })
     }
 
+    pub(crate) fn response(&self) -> ArrayView2<'_, f32> {
+        self.response.view()
+    }
+
     /// Its response as `[sample, channel]` of `present`, and how many channels they share. Both sessions are whitened
     /// over those, so a change of gain or contact does not matter; the other channels follow as the noise does.
     pub(super) fn response_for(&self, present: &Cut, covariance: ArrayView2<f64>) -> Result<(Array2<f32>, usize)> {

@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1, Axis, s};
 use super::Space;
 use crate::math::{Eigen, add_scaled, dot, gram, product, solve_positive};
 use crate::model::{Model, Scorer, Training};
+use crate::trial::TrialId;
 
 /// The squared distance between the classes that is expected, in units of the noise.
 const EXPECTED_POWER: f32 = 4.0;
@@ -79,7 +80,8 @@ impl Evidence {
         let patterns = self.sources(space).patterns;
         let blocks = space.from_parameters.axis_chunks_iter(Axis(0), patterns.ncols());
         let parts: Vec<_> = blocks.map(|block| product(patterns.view(), block)).collect();
-        let mut directions = ndarray::concatenate(Axis(0), &parts.iter().map(|part| part.view()).collect::<Vec<_>>()).ok()?;
+        let mut directions =
+            ndarray::concatenate(Axis(0), &parts.iter().map(|part| part.view()).collect::<Vec<_>>()).ok()?;
         let power =
             Some(directions.iter().map(|value| value * value).sum::<f32>()).filter(|power| power.is_normal())?;
         directions *= (EXPECTED_POWER * ADAPTED_SHARE / power).sqrt();
@@ -99,6 +101,10 @@ impl Evidence {
 pub(in crate::model) struct Toeplitz(pub(in crate::model) Arc<Space>);
 
 impl Model for Toeplitz {
+    fn features(&self, trial: TrialId) -> Vec<f32> {
+        self.0.coordinates(trial).iter().zip(&self.0.spreads).map(|(value, spread)| value * spread.sqrt()).collect()
+    }
+
     fn fit(&self, training: &Training) -> Scorer<'_> {
         let (space, evidence) = (&*self.0, Evidence::of(&self.0, training));
         let response =

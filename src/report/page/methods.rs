@@ -44,7 +44,11 @@ pub(super) fn of_study(study: &Study) -> String {
         Start::Seeded => format!("{} trials of each class", protocol.start_size),
         Start::Cold => "no labels".into(),
     };
-    let errors = if protocol.mistakes > 0.0 { format!(", which erred on {:.0}% of its answers", 100.0 * protocol.mistakes) } else { String::new() };
+    let errors = if protocol.mistakes > 0.0 {
+        format!(", which erred on {:.0}% of its answers", 100.0 * protocol.mistakes)
+    } else {
+        String::new()
+    };
     format!(
         "Active learning with the {} committee was replayed {} times on each of {}, with the truth as oracle{errors} (seed {}). Each run \
          held out {:.0}% of each class, began with {start}, and labelled up to {} batches of {}, picked by: {}.",

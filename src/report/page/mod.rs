@@ -18,7 +18,7 @@ use crate::files::{self, Overwrite};
 use crate::labels::{Labels, Settings};
 use crate::model::Verdicts;
 use crate::progress::Progress;
-use crate::session::Session;
+use crate::session::{Pictures, Session};
 use crate::study::Research;
 use crate::study::simulation::Study;
 use crate::theme::Theme;
@@ -38,6 +38,8 @@ const TOP_PICTURES: usize = 12;
 
 pub(crate) struct Report<'a> {
     pub(crate) research: &'a Research,
+    /// The session's, from their new folder if they have moved.
+    pub(crate) pictures: &'a Pictures,
     pub(crate) labels: &'a Labels,
     pub(crate) settings: &'a Settings,
     /// From the analyst's labels alone.
@@ -57,9 +59,16 @@ impl Report<'_> {
     }
 
     pub(crate) fn write(&self, path: &Path, overwrite: Overwrite, progress: &Progress) -> Result<()> {
-        let sections = [self.session(), self.labelling(), self.figures(progress)?, self.study(), methods::section(self)].concat();
+        let sections =
+            [self.session(), self.labelling(), self.figures(progress)?, self.study(), methods::section(self)].concat();
         let (name, palette) = (escape(&self.research.session.name()), Theme::Light.palette());
-        let colours = [("text", palette.text), ("weak", palette.text_weak), ("line", palette.line), ("well", palette.well), ("target", palette.target)];
+        let colours = [
+            ("text", palette.text),
+            ("weak", palette.text_weak),
+            ("line", palette.line),
+            ("well", palette.well),
+            ("target", palette.target),
+        ];
         let colours: String = colours.iter().map(|(name, colour)| format!("--{name}:{};", colour.to_hex())).collect();
         let page = format!(
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
@@ -76,7 +85,13 @@ impl Report<'_> {
 
     fn session(&self) -> String {
         let Session { about, eeg, pictures, .. } = &*self.research.session;
-        let recording = format!("{} trials, {} pictures, {} channels at {} Hz", eeg.trial_count(), pictures.count(), eeg.channels.len(), eeg.sample_rate_hz);
+        let recording = format!(
+            "{} trials, {} pictures, {} channels at {} Hz",
+            eeg.trial_count(),
+            pictures.count(),
+            eeg.channels.len(),
+            eeg.sample_rate_hz
+        );
         let facts = facts(&[
             ("Data", about.simulated.then(|| "Simulated: no person was recorded".into())),
             ("Subject", about.subject.clone()),
@@ -93,22 +108,47 @@ impl Report<'_> {
     fn labelling(&self) -> String {
         let (session, labels) = (&*self.research.session, self.labels);
         let (targets, others) = (labels.count(Class::Target), labels.count(Class::NonTarget));
-        let priors: Vec<_> = self.settings.priors.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
+        let priors: Vec<_> =
+            self.settings.priors.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
         let facts = facts(&[
-            ("Labelled", Some(format!("{} of {} trials: {targets} target, {others} non-target; {} skipped", targets + others, session.trial_count(), labels.skipped().len()))),
-            ("Settings", Some(format!("{} committee, {} questions, seed {}", self.research.committee_kind.name(), self.settings.goal.name(), self.settings.seed))),
+            (
+                "Labelled",
+                Some(format!(
+                    "{} of {} trials: {targets} target, {others} non-target; {} skipped",
+                    targets + others,
+                    session.trial_count(),
+                    labels.skipped().len()
+                )),
+            ),
+            (
+                "Settings",
+                Some(format!(
+                    "{} committee, {} questions, seed {}",
+                    self.research.committee_kind.name(),
+                    self.settings.goal.name(),
+                    self.settings.seed
+                )),
+            ),
             ("Earlier sessions", (!priors.is_empty()).then(|| priors.join(", "))),
             ("Advice", (!self.advice.is_empty()).then(|| self.advice.join(" "))),
         ]);
         let rows = rank(RankBy::Picture, session.trial_count(), &session.pictures, labels, self.verdicts);
         let gallery = |title: &str, is_shown: fn(&Ranked) -> bool| {
-            let tiles: String = rows.iter().zip(1..).filter(|(row, _)| is_shown(row)).take(TOP_PICTURES).map(|(row, rank)| tile(session, row, rank)).collect();
+            let tiles: String = rows
+                .iter()
+                .zip(1..)
+                .filter(|(row, _)| is_shown(row))
+                .take(TOP_PICTURES)
+                .map(|(row, rank)| tile(self.pictures, row, rank))
+                .collect();
             if tiles.is_empty() { tiles } else { format!("<h3>{title}</h3><div class=\"gallery\">{tiles}</div>") }
         };
-        let unranked = if self.verdicts.is_none() { "<p>There are too few labels to rank the pictures.</p>" } else { "" };
+        let unranked =
+            if self.verdicts.is_none() { "<p>There are too few labels to rank the pictures.</p>" } else { "" };
         format!(
             "<h2>Labelling</h2>{facts}{unranked}{}{}",
-            gallery("The likeliest targets among the unlabelled", |row| row.label.is_none() && row.probability.is_some()),
+            gallery("The likeliest targets among the unlabelled", |row| row.label.is_none()
+                && row.probability.is_some()),
             gallery("The first of the labelled targets", |row| row.label.is_some_and(|(class, _)| class.is_target())),
         )
     }
@@ -129,41 +169,69 @@ impl Report<'_> {
             };
             absent += &format!("<li>{}. {}</li>", escape(entry.about), escape(&why));
         }
-        let absent = if absent.is_empty() { absent } else { format!("<h3>Not available for this session</h3><ul>{absent}</ul>") };
+        let absent = if absent.is_empty() {
+            absent
+        } else {
+            format!("<h3>Not available for this session</h3><ul>{absent}</ul>")
+        };
         Ok(format!("<h2>Signal, scores and confidence</h2>{drawn}{absent}"))
     }
 
     fn study(&self) -> String {
         let Some(study) = self.study else { return String::new() };
-        let figures = study::FIGURES.iter().map(|(_, make)| make(study, StudyView::default())).filter(|figure| figure.absence().is_none());
-        let unfinished = (!study.missing().is_empty()).then(|| format!("The study is unfinished: {} runs are missing.", study.missing().len()));
-        let sentences: Vec<_> = [methods::of_study(study), study::CAVEAT.into()].into_iter().chain(unfinished).chain(study.notices()).collect();
-        format!("<h2>Simulated study</h2><p>{}</p>{}", escape(&sentences.join(" ")), figures.map(|figure| embedded(&figure)).collect::<String>())
+        let figures = study::FIGURES
+            .iter()
+            .map(|(_, make)| make(study, StudyView::default()))
+            .filter(|figure| figure.absence().is_none());
+        let unfinished = (!study.missing().is_empty())
+            .then(|| format!("The study is unfinished: {} runs are missing.", study.missing().len()));
+        let sentences: Vec<_> = [methods::of_study(study), study::CAVEAT.into()]
+            .into_iter()
+            .chain(unfinished)
+            .chain(study.notices())
+            .collect();
+        format!(
+            "<h2>Simulated study</h2><p>{}</p>{}",
+            escape(&sentences.join(" ")),
+            figures.map(|figure| embedded(&figure)).collect::<String>()
+        )
     }
 }
 
 fn facts(rows: &[(&str, Option<String>)]) -> String {
-    let row = |(name, value): &(&str, Option<String>)| Some(format!("<dt>{name}</dt><dd>{}</dd>", escape(value.as_ref()?)));
+    let row =
+        |(name, value): &(&str, Option<String>)| Some(format!("<dt>{name}</dt><dd>{}</dd>", escape(value.as_ref()?)));
     format!("<dl>{}</dl>\n", rows.iter().filter_map(row).collect::<String>())
 }
 
 fn embedded(figure: &Figure) -> String {
-    let drawing = figure::draw(figure, Canvas { size: figure.print_size.into(), palette: Theme::Light.palette(), pixels_per_point: 2.0 });
+    let drawing = figure::draw(
+        figure,
+        Canvas { size: figure.print_size.into(), palette: Theme::Light.palette(), pixels_per_point: 2.0 },
+    );
     let (title, caption) = (escape(&figure.title), escape(&figure.caption));
-    format!("<figure>{}<figcaption><b>{title}.</b> {caption}</figcaption></figure>\n", svg::to_svg(&drawing, &figure.title, ""))
+    format!(
+        "<figure>{}<figcaption><b>{title}.</b> {caption}</figcaption></figure>\n",
+        svg::to_svg(&drawing, &figure.title, "")
+    )
 }
 
-fn tile(session: &Session, row: &Ranked, rank: usize) -> String {
-    let name = escape(&row.picture.map_or_else(|| format!("Trial {}", row.trial.0), |picture| session.pictures.name(picture).to_owned()));
+fn tile(pictures: &Pictures, row: &Ranked, rank: usize) -> String {
+    let name = escape(
+        &row.picture.map_or_else(|| format!("Trial {}", row.trial.0), |picture| pictures.name(picture).to_owned()),
+    );
     let encode = |pixels| {
         let mut jpeg = Cursor::new(Vec::new());
         super::thumbnail(pixels, 400, 300).into_rgb8().write_to(&mut jpeg, image::ImageFormat::Jpeg).ok()?;
         Some(format!("<img alt=\"{name}\" src=\"data:image/jpeg;base64,{}\">", BASE64.encode(jpeg.into_inner())))
     };
-    let picture = row.picture.and_then(|picture| session.pictures.decode(picture).ok()).and_then(encode);
+    let picture = row.picture.and_then(|picture| pictures.decode(picture).ok()).and_then(encode);
     let verdict = match (row.label, row.probability) {
         (None, Some(probability)) => format!("{:.0}%", 100.0 * probability),
         _ => "<em>Target</em>".into(),
     };
-    format!("<div>{}<p><b>{rank}</b> {verdict}</p><p>{name}</p></div>", picture.unwrap_or_else(|| "<span>No picture</span>".into()))
+    format!(
+        "<div>{}<p><b>{rank}</b> {verdict}</p><p>{name}</p></div>",
+        picture.unwrap_or_else(|| "<span>No picture</span>".into())
+    )
 }

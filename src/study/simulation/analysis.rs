@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use super::{Curve, Picking, Point, Study};
 use crate::math::{Pairwise, TestResult, benjamini_hochberg, kruskal_wallis, mean, quantile, tukey_on_ranks};
 
-pub(crate) const SIGNIFICANCE: f64 = 0.05;
+const SIGNIFICANCE: f64 = 0.05;
 const RESAMPLES: usize = 400;
 
 /// One subject by its place in the study, or with `None` all of them.
@@ -31,8 +31,11 @@ impl Study {
     pub(crate) fn band(&self, picking: Picking, who: Who, value: &dyn Fn(&Point) -> f64) -> Vec<[f64; 3]> {
         let length = self.mean_curve(picking, who).auc.len();
         let values = |curve: &&Curve| curve.points[..length].iter().map(value).collect::<Vec<_>>();
-        let strata: Vec<Vec<_>> =
-            self.subjects_of(who).into_iter().map(|subject| self.curves(picking, Some(subject)).iter().map(values).collect()).collect();
+        let strata: Vec<Vec<_>> = self
+            .subjects_of(who)
+            .into_iter()
+            .map(|subject| self.curves(picking, Some(subject)).iter().map(values).collect())
+            .collect();
         let mean_of = |pick: &mut dyn FnMut(usize, usize) -> usize| {
             let mut sums = vec![0.0; length];
             for runs in &strata {
@@ -73,7 +76,8 @@ impl Study {
     /// The mean AUC with `share` of each subject's trials labelled. `None` unless every curve reaches across that.
     pub(crate) fn auc_at_share(&self, picking: Picking, who: Who, share: f64) -> Option<f64> {
         let of_subject = |subject: usize| {
-            let (curve, labels) = (self.mean_curve(picking, Some(subject)), share * self.subjects[subject].trials as f64);
+            let (curve, labels) =
+                (self.mean_curve(picking, Some(subject)), share * self.subjects[subject].trials as f64);
             let at = curve.labels.windows(2).position(|pair| (pair[0]..=pair[1]).contains(&labels))?;
             let along = (labels - curve.labels[at]) / (curve.labels[at + 1] - curve.labels[at]);
             Some(curve.auc[at] + along * (curve.auc[at + 1] - curve.auc[at]))
@@ -99,9 +103,11 @@ fn staged(curves: &[Vec<Vec<f64>>]) -> StagedTests {
     let mut differences = vec![Vec::new(); length];
     if overall.is_some_and(|test| test.p < SIGNIFICANCE) {
         let by_point: Vec<_> = (0..length).map(|at| groups(&|curve| curve[at])).collect();
-        let omnibus: Vec<_> = by_point.iter().map(|groups| kruskal_wallis(groups).map_or(f64::NAN, |test| test.p)).collect();
+        let omnibus: Vec<_> =
+            by_point.iter().map(|groups| kruskal_wallis(groups).map_or(f64::NAN, |test| test.p)).collect();
         let passed = benjamini_hochberg(&omnibus).into_iter().enumerate().filter(|(_, q)| *q < SIGNIFICANCE);
-        let pairs: Vec<_> = passed.flat_map(|(at, _)| tukey_on_ranks(&by_point[at]).into_iter().map(move |pair| (at, pair))).collect();
+        let pairs: Vec<_> =
+            passed.flat_map(|(at, _)| tukey_on_ranks(&by_point[at]).into_iter().map(move |pair| (at, pair))).collect();
         let adjusted = benjamini_hochberg(&pairs.iter().map(|(_, pair)| pair.p).collect::<Vec<_>>());
         for ((at, pair), p) in pairs.into_iter().zip(adjusted).filter(|(_, p)| *p < SIGNIFICANCE) {
             differences[at].push(Pairwise { p, ..pair });
@@ -116,7 +122,8 @@ mod tests {
 
     fn curves(lift: f64, seed: u64) -> Vec<Vec<f64>> {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let mut curve = |_| (0..10).map(|at| rng.random_range(0.0..1.0) + if (3..7).contains(&at) { lift } else { 0.0 }).collect();
+        let mut curve =
+            |_| (0..10).map(|at| rng.random_range(0.0..1.0) + if (3..7).contains(&at) { lift } else { 0.0 }).collect();
         (0..40).map(&mut curve).collect()
     }
 

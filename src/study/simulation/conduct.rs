@@ -42,7 +42,7 @@ pub(crate) fn conduct(
 }
 
 /// One run: a curve for each strategy, all from one split.
-pub(crate) fn run(subject: &Subject, protocol: &Protocol, number: usize, progress: &Progress) -> Result<Vec<Curve>> {
+pub(super) fn run(subject: &Subject, protocol: &Protocol, number: usize, progress: &Progress) -> Result<Vec<Curve>> {
     let split = Split::draw(subject, protocol, number);
     let start = Replay::begin(subject, &split);
     let follow = |picking: Picking, pick: &dyn Fn(&Replay) -> Vec<TrialId>| {
@@ -50,7 +50,7 @@ pub(crate) fn run(subject: &Subject, protocol: &Protocol, number: usize, progres
         let mut points = vec![replay.measure(subject, &split)];
         while replay.iteration < protocol.iterations && !replay.pool.is_empty() {
             progress.check()?;
-            let batch: Vec<_> = pick(&replay).into_iter().map(|trial| (trial, subject.truth[&trial])).collect();
+            let batch: Vec<_> = pick(&replay).into_iter().map(|trial| (trial, split.oracle(subject, trial))).collect();
             replay.answer(subject, &batch);
             points.push(replay.measure(subject, &split));
         }
@@ -64,7 +64,7 @@ pub(crate) fn run(subject: &Subject, protocol: &Protocol, number: usize, progres
     for (picking, goal) in
         wanted.iter().copied().chain(unwanted_lead).filter_map(|picking| Some((picking, picking.strategy()?)))
     {
-        curves.push(follow(picking, &|replay| replay.pick(goal, protocol))?);
+        curves.push(follow(picking, &|replay| replay.pick(subject, goal, protocol).trials)?);
     }
     if let Some(lead) = curves.iter().find(|curve| is_matched && curve.picking == Picking::LeastConfident) {
         let matched = follow(Picking::ClassMatched, &|replay| {

@@ -1,6 +1,8 @@
 //! Active learning replayed with the truth as oracle (Marathe et al. 2016). It drives the learner that the
 //! labelling screen uses, and never touches a label log.
 
+mod advised;
+mod analysis;
 mod conduct;
 mod protocol;
 mod replay;
@@ -9,10 +11,13 @@ mod store;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod traits;
 
-pub(crate) use conduct::{conduct, run};
+pub(crate) use analysis::Who;
+pub(crate) use conduct::conduct;
 pub(crate) use protocol::{Picking, Protocol, Start};
 pub(crate) use replay::{Replay, Split};
-pub(crate) use results::{Curve, MeanCurve, Point, Run, Study};
+pub(crate) use results::{Curve, Point, Run, Study};
 pub(crate) use store::Store;
 pub(crate) use subject::{Profile, Subject};
+pub(crate) use traits::{Trait, response_areas};

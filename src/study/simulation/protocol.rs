@@ -13,6 +13,10 @@ use crate::model::CommitteeKind;
 pub(crate) enum Picking {
     /// The lowest summed confidence
     LeastConfident,
+    /// The highest probability of a target
+    Likeliest,
+    /// The least confident 2K, clustered, one from each cluster
+    Diverse,
     /// At random: the baseline for the number of labels
     Random,
     /// At random, with the class counts that least-confident got: the baseline for the mix of classes
@@ -21,16 +25,14 @@ pub(crate) enum Picking {
 
 impl Picking {
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::LeastConfident => "least-confident",
-            Self::Random => "random",
-            Self::ClassMatched => "class-matched",
-        }
+        self.strategy().map_or("class-matched", Strategy::name)
     }
 
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::LeastConfident => "Least confident",
+            Self::Likeliest => "Likeliest",
+            Self::Diverse => "Diverse",
             Self::Random => "Random",
             Self::ClassMatched => "Class-matched",
         }
@@ -40,6 +42,8 @@ impl Picking {
     pub(crate) fn strategy(self) -> Option<Strategy> {
         match self {
             Self::LeastConfident => Some(Strategy::LeastConfident),
+            Self::Likeliest => Some(Strategy::Likeliest),
+            Self::Diverse => Some(Strategy::Diverse),
             Self::Random => Some(Strategy::Random),
             Self::ClassMatched => None,
         }
@@ -90,6 +94,14 @@ pub(crate) struct Protocol {
     #[arg(long, value_name = "SHARE", value_parser = open_share, default_value_t = Self::published().validation)]
     pub(crate) validation: f64,
 
+    /// The share of its answers that the oracle gets wrong.
+    #[arg(long, value_name = "SHARE", value_parser = any_share, default_value_t = 0.0)]
+    pub(crate) mistakes: f64,
+
+    /// Let a cold start ask first about the pictures shown just before a button press.
+    #[arg(long)]
+    pub(crate) presses: bool,
+
     /// Another seed draws other sets.
     #[arg(long, value_name = "N", default_value_t = Self::published().seed)]
     pub(crate) seed: u64,
@@ -113,6 +125,8 @@ impl Protocol {
             iterations: 100,
             batch: 10,
             validation: 0.1,
+            mistakes: 0.0,
+            presses: false,
             seed: 0,
         }
     }
@@ -140,4 +154,8 @@ fn open_share(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|share| *share > 0.0 && *share < 1.0)
         .ok_or("give a share above 0 and below 1, such as 0.2")
+}
+
+fn any_share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("give a share from 0 to 1, such as 0.05")
 }

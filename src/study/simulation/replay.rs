@@ -1,12 +1,15 @@
 //! The loop of active learning, a step at a time.
 
+use std::collections::BTreeSet;
+
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
+use super::advised::Advised;
 use super::subject::held_out;
 use super::{Point, Protocol, Start, Subject};
-use crate::active::{self, Strategy};
+use crate::active::{self, Asking, Batch, Forecast, Strategy, Track};
 use crate::math::auc;
 use crate::model::Verdicts;
 use crate::trial::{Answers, Class, TrialId};
@@ -18,6 +21,8 @@ pub(crate) struct Split {
     pub(crate) start: Answers,
     /// Ascending.
     pub(crate) pool: Vec<TrialId>,
+    /// The trials that the oracle gets wrong, whichever strategy asks.
+    mistaken: BTreeSet<TrialId>,
     /// For the run's later draws.
     seed: u64,
 }
@@ -27,8 +32,13 @@ impl Split {
     pub(crate) fn draw(subject: &Subject, protocol: &Protocol, run: usize) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(protocol.seed);
         rng.set_stream(run as u64);
-        let mut split =
-            Self { validation: Answers::new(), start: Answers::new(), pool: Vec::new(), seed: rng.random() };
+        let mut split = Self {
+            validation: Answers::new(),
+            start: Answers::new(),
+            pool: Vec::new(),
+            mistaken: BTreeSet::new(),
+            seed: rng.random(),
+        };
         for class in [Class::Target, Class::NonTarget] {
             let mut trials: Vec<_> =
                 subject.truth.iter().filter(|(_, other)| **other == class).map(|(trial, _)| *trial).collect();
@@ -41,7 +51,13 @@ impl Split {
             split.pool.extend(trials);
         }
         split.pool.sort_unstable();
+        split.mistaken = subject.truth.keys().copied().filter(|_| rng.random::<f64>() < protocol.mistakes).collect();
+        split.start = split.start.keys().map(|&trial| (trial, split.oracle(subject, trial))).collect();
         split
+    }
+
+    pub(super) fn oracle(&self, subject: &Subject, trial: TrialId) -> Class {
+        Class::from_is_target(subject.truth[&trial].is_target() != self.mistaken.contains(&trial))
     }
 }
 
@@ -56,6 +72,7 @@ pub(crate) struct Replay {
     /// How many batches have been answered.
     pub(crate) iteration: usize,
     last_batch: Vec<TrialId>,
+    track: Track,
     seed: u64,
 }
 
@@ -68,8 +85,14 @@ impl Replay {
             pool,
             iteration: 0,
             last_batch: Vec::new(),
+            track: Track::default(),
             seed: split.seed,
         }
+    }
+
+    /// The same state, with other luck from here on.
+    pub(crate) fn reseeded(self, draw: u64) -> Self {
+        Self { seed: self.seed.wrapping_add(draw << 32), ..self }
     }
 
     fn seed_now(&self) -> u64 {
@@ -77,15 +100,20 @@ impl Replay {
     }
 
     /// The next batch, which is short or empty when the pool runs out. The truth plays no part in it.
-    pub(crate) fn pick(&self, goal: Strategy, protocol: &Protocol) -> Vec<TrialId> {
-        let verdicts = self.verdicts.as_ref();
-        let strategy = match protocol.start {
-            Start::Cold => active::strategy_now(goal, &self.answers, verdicts),
-            Start::Seeded => goal,
+    pub(crate) fn pick(&self, subject: &Subject, goal: Strategy, protocol: &Protocol) -> Batch {
+        let asking = Asking {
+            goal,
+            is_cold: protocol.start == Start::Cold,
+            answers: &self.answers,
+            candidates: &self.pool,
+            verdicts: self.verdicts.as_ref(),
+            prompted: &subject.prompted,
+            // A study counts one label a trial, whatever picture it showed.
+            picture_of: &|_| None,
+            count: protocol.batch,
+            seed: self.seed_now(),
         };
-        let mut order = active::order_questions(strategy, &self.pool, verdicts, self.seed_now());
-        order.truncate(protocol.batch);
-        order
+        asking.batch(Some(&subject.learner))
     }
 
     /// Random trials with as many of each class as `like` has.
@@ -100,6 +128,10 @@ impl Replay {
 
     /// Takes a batch's answers, right or wrong, and refits.
     pub(crate) fn answer(&mut self, subject: &Subject, batch: &[(TrialId, Class)]) {
+        let forecast = |&(trial, class): &(TrialId, Class)| {
+            Some((Forecast::of(trial, self.verdicts.as_ref(), &subject.prompted)?, class))
+        };
+        self.track.extend(batch.iter().filter_map(forecast));
         self.answers.extend(batch.iter().copied());
         self.pool.retain(|trial| !self.answers.contains_key(trial));
         self.verdicts = subject.learner.fit(&self.answers);
@@ -126,6 +158,19 @@ impl Replay {
                 .collect(),
             kept: members.iter().map(|member| kept.contains(member)).collect(),
             picked: self.last_batch.clone(),
+            advised: self.verdicts.as_ref().map(|verdicts| self.advised(subject, verdicts)),
+        }
+    }
+
+    fn advised(&self, subject: &Subject, verdicts: &Verdicts) -> Advised {
+        let is_mistaken = |trial: &&TrialId| self.answers[*trial] != subject.truth[*trial];
+        let doubted = active::doubted(verdicts, &self.answers);
+        Advised {
+            advice: self.track.advise(verdicts, &self.pool),
+            unfound: self.pool.iter().filter(|trial| subject.truth[*trial].is_target()).count(),
+            mistakes: self.answers.keys().filter(is_mistaken).count(),
+            doubted: doubted.len(),
+            doubted_mistakes: doubted.iter().filter(is_mistaken).count(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::advised::Advised;
 use super::{Picking, Profile, Protocol};
 use crate::math::mean;
 use crate::trial::TrialId;
@@ -46,6 +47,9 @@ pub(crate) struct Point {
     pub(crate) kept: Vec<bool>,
     /// The batch that led here.
     pub(crate) picked: Vec<TrialId>,
+    /// `None` while there is no model.
+    #[serde(default)]
+    pub(crate) advised: Option<Advised>,
 }
 
 /// Over runs and subjects, as far as all of them go.

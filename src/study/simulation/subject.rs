@@ -1,16 +1,20 @@
 //! One session made ready for a study.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::traits::{self, Facts};
 use super::{Protocol, Start};
-use crate::active::Learner;
+use crate::active::{Learner, before_presses};
 use crate::error::{Error, Result};
+use crate::model::Earlier;
 use crate::progress::Progress;
 use crate::session::Session;
 use crate::signal::Samples;
 use crate::study::{FOLDS, Judge, cross_validate};
-use crate::trial::{Answers, Class};
+use crate::trial::{Answers, Class, TrialId};
 
 /// It does not keep the recording, so that a study of many sessions fits in memory.
 #[derive(Debug)]
@@ -18,6 +22,8 @@ pub(crate) struct Subject {
     pub(crate) learner: Learner,
     /// The oracle: the class of each trial that has one, and usable EEG.
     pub(crate) truth: Answers,
+    /// The trials just before a button press, if the protocol uses those.
+    pub(super) prompted: Vec<TrialId>,
     pub(crate) profile: Profile,
 }
 
@@ -25,7 +31,7 @@ pub(crate) struct Subject {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Profile {
     pub(crate) name: String,
-    /// Of the samples, onsets and truth: the same under any file name.
+    /// Of the samples, onsets, truth and priors: the same under any file name.
     pub(crate) digest: String,
     pub(crate) simulated: bool,
     /// Those that take part.
@@ -34,16 +40,24 @@ pub(crate) struct Profile {
     /// The 10-fold AUC of the joint decision, and of each member.
     pub(crate) cross_validation: f64,
     pub(crate) member_cross_validation: Vec<f64>,
+    /// The names of the earlier sessions that serve as its prior.
+    pub(crate) priors: Vec<String>,
+    pub(super) facts: BTreeMap<TrialId, Facts>,
 }
 
 impl Subject {
-    pub(crate) fn prepare(session: &Session, protocol: &Protocol, progress: &Progress) -> Result<Self> {
+    pub(crate) fn prepare(
+        session: &Session,
+        protocol: &Protocol,
+        earlier: &[Earlier],
+        progress: &Progress,
+    ) -> Result<Self> {
         let in_file = |error: Error| session.path.iter().fold(error, |error, path| error.in_file(path));
         let mut truth = session.truth.answers();
         if truth.is_empty() {
             return Err(in_file(Error::new("the session records no truth to play the oracle", "add /trials/truth")));
         }
-        let learner = Learner::prepare(&session.eeg, protocol.committee, progress).map_err(in_file)?;
+        let learner = Learner::prepare_with(&session.eeg, protocol.committee, earlier, progress).map_err(in_file)?;
         truth.retain(|&trial, _| learner.exclusion(trial).is_none());
         check_enough(&truth, protocol).map_err(in_file)?;
         let folds =
@@ -51,14 +65,23 @@ impl Subject {
         let members = 0..protocol.committee.members().len();
         let profile = Profile {
             name: session.name(),
-            digest: digest(session),
+            digest: digest(session, earlier),
+            priors: learner
+                .committee()
+                .priors()
+                .iter()
+                .filter(|prior| prior.shared_channels.is_ok())
+                .map(|prior| prior.name.clone())
+                .collect(),
+            facts: traits::facts(session, &truth, progress)?,
             simulated: session.about.simulated,
             trials: truth.len(),
             targets: folds.count(Class::Target),
             cross_validation: folds.mean_auc(Judge::Joint),
             member_cross_validation: members.map(|member| folds.mean_auc(Judge::Member(member))).collect(),
         };
-        Ok(Self { learner, truth, profile })
+        let prompted = if protocol.presses { before_presses(&session.eeg, &session.press_samples) } else { Vec::new() };
+        Ok(Self { learner, truth, prompted, profile })
     }
 }
 
@@ -85,7 +108,7 @@ fn check_enough(truth: &Answers, protocol: &Protocol) -> Result<()> {
     Ok(())
 }
 
-fn digest(session: &Session) -> String {
+fn digest(session: &Session, earlier: &[Earlier]) -> String {
     // Any change to a recording touches far more than one sample in a thousand.
     const STRIDE: usize = 997;
     let mut hash = Sha256::new();
@@ -102,5 +125,6 @@ fn digest(session: &Session) -> String {
         .iter()
         .flatten()
         .for_each(|class| hash.update([class.map_or(2, |class| class.is_target().into())]));
+    earlier.iter().flat_map(Earlier::response).for_each(|value| hash.update(value.to_le_bytes()));
     format!("{:x}", hash.finalize())
 }

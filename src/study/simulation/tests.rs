@@ -1,5 +1,6 @@
 use std::collections::BTreeSet;
 
+use super::conduct::run;
 use super::*;
 use crate::active::Strategy;
 use crate::error::Error;
@@ -11,7 +12,8 @@ fn protocol() -> Protocol {
 }
 
 fn subject(protocol: &Protocol) -> Subject {
-    Subject::prepare(&planted(Planted { p300_uv: 18.0, ..Planted::default() }), protocol, &Progress::default()).unwrap()
+    Subject::prepare(&planted(Planted { p300_uv: 18.0, ..Planted::default() }), protocol, &[], &Progress::default())
+        .unwrap()
 }
 
 #[test]
@@ -46,7 +48,7 @@ fn strategies_share_their_start_and_the_class_baseline_matches() {
 fn the_truth_of_the_pool_changes_no_question() {
     let (protocol, mut subject) = (protocol(), subject(&protocol()));
     let split = Split::draw(&subject, &protocol, 0);
-    let pick = |subject: &Subject| Replay::begin(subject, &split).pick(Strategy::LeastConfident, &protocol);
+    let pick = |subject: &Subject| Replay::begin(subject, &split).pick(subject, Strategy::LeastConfident, &protocol);
     let honest = pick(&subject);
     subject.truth.values_mut().for_each(|class| *class = crate::trial::Class::Target);
     assert_eq!(pick(&subject), honest);
@@ -66,7 +68,7 @@ fn a_cold_start_begins_at_chance_and_an_empty_pool_ends_the_curve() {
 #[test]
 fn too_few_targets_are_refused_and_a_study_can_be_cancelled() {
     let greedy = Protocol { start_size: 35, ..protocol() };
-    let refusal = Subject::prepare(&planted(Planted::default()), &greedy, &Progress::default()).unwrap_err();
+    let refusal = Subject::prepare(&planted(Planted::default()), &greedy, &[], &Progress::default()).unwrap_err();
     assert!(refusal.to_string().contains("40 usable target trials"));
 
     let progress = Progress::default();

@@ -29,21 +29,32 @@ pub(crate) struct Facts {
 }
 
 /// Where the response is read, and each trial's area there: Pz or the nearest to it, else where the classes differ most.
-pub(crate) fn response_areas(session: &Session, truth: &Answers, progress: &Progress) -> Result<(usize, Vec<Option<f64>>)> {
+pub(crate) fn response_areas(
+    session: &Session,
+    truth: &Answers,
+    progress: &Progress,
+) -> Result<(usize, Vec<Option<f64>>)> {
     let [cut] = epochs(&session.eeg, BAND, SPAN, [Sampling::WindowMeans(1)], progress)?;
     let area = |trial: usize, channel: usize| {
         let mean_uv = cut.microvolts.get((trial, 0, channel)).filter(|_| cut.exclusions[trial].is_none())?;
         Some(f64::from(*mean_uv) * (cut.span.end_s - cut.span.start_s))
     };
-    let difference = |channel: usize| class_difference(truth.iter().filter_map(|(trial, &class)| Some((class, area(trial.0, channel)?))));
-    let strongest = || (0..session.eeg.channels.len()).max_by(|&a, &b| difference(a).unwrap_or(0.0).total_cmp(&difference(b).unwrap_or(0.0)));
+    let difference = |channel: usize| {
+        class_difference(truth.iter().filter_map(|(trial, &class)| Some((class, area(trial.0, channel)?))))
+    };
+    let strongest = || {
+        (0..session.eeg.channels.len())
+            .max_by(|&a, &b| difference(a).unwrap_or(0.0).total_cmp(&difference(b).unwrap_or(0.0)))
+    };
     let is_placed = session.eeg.channels.iter().filter(|channel| channel.position.is_some()).count() > 8;
     let channel = p3_channel(&session.eeg).filter(|_| is_placed).or_else(strongest).unwrap_or(0);
     Ok((channel, (0..session.trial_count()).map(|trial| area(trial, channel)).collect()))
 }
 
 fn class_difference(values: impl Iterator<Item = (Class, f64)> + Clone) -> Option<f64> {
-    let of = |wanted: Class| mean(&values.clone().filter(|(class, _)| *class == wanted).map(|(_, value)| value).collect::<Vec<_>>());
+    let of = |wanted: Class| {
+        mean(&values.clone().filter(|(class, _)| *class == wanted).map(|(_, value)| value).collect::<Vec<_>>())
+    };
     Some(of(Class::Target)? - of(Class::NonTarget)?)
 }
 
@@ -78,10 +89,14 @@ impl Trait {
     fn of(self, trials: &[&Facts]) -> Option<f64> {
         let mean_of = |value: fn(&&Facts) -> Option<f64>| mean(&trials.iter().filter_map(value).collect::<Vec<_>>());
         match self {
-            Self::DifferenceArea => class_difference(trials.iter().filter_map(|facts| Some((facts.class, facts.area_uv_s?)))),
+            Self::DifferenceArea => {
+                class_difference(trials.iter().filter_map(|facts| Some((facts.class, facts.area_uv_s?))))
+            }
             Self::TimeOnTask => mean_of(|facts| Some(100.0 * facts.time_on_task)),
             Self::Moving => mean_of(|facts| Some(if facts.is_clip { 100.0 } else { 0.0 })),
-            Self::ResponseTime => mean_of(|facts| facts.response_time_s.filter(|_| facts.class.is_target()).map(|time_s| 1e3 * time_s)),
+            Self::ResponseTime => {
+                mean_of(|facts| facts.response_time_s.filter(|_| facts.class.is_target()).map(|time_s| 1e3 * time_s))
+            }
         }
     }
 }
@@ -91,10 +106,15 @@ impl Study {
     pub(crate) fn traits(&self, picking: Picking, who: Who, wanted: Trait) -> Vec<[f64; 2]> {
         let of_subject = |subject: usize| {
             let facts = &self.subjects[subject].facts;
-            let overall = wanted.of(&facts.values().collect::<Vec<_>>()).filter(|&overall| wanted != Trait::Moving || overall > 0.0);
+            let overall = wanted
+                .of(&facts.values().collect::<Vec<_>>())
+                .filter(|&overall| wanted != Trait::Moving || overall > 0.0);
             let of_run = move |curve: &Curve| {
-                let best = (1..curve.points.len()).rev().max_by(|&a, &b| curve.points[a].auc.total_cmp(&curve.points[b].auc))?;
-                let picked = curve.points[..=best].iter().flat_map(|point| &point.picked).filter_map(|trial| facts.get(trial));
+                let best = (1..curve.points.len())
+                    .rev()
+                    .max_by(|&a, &b| curve.points[a].auc.total_cmp(&curve.points[b].auc))?;
+                let picked =
+                    curve.points[..=best].iter().flat_map(|point| &point.picked).filter_map(|trial| facts.get(trial));
                 Some([wanted.of(&picked.collect::<Vec<_>>())?, overall?])
             };
             self.curves(picking, Some(subject)).into_iter().filter_map(of_run)

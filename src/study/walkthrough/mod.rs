@@ -69,7 +69,12 @@ impl Tour {
         let targets = session.truth.answers().values().filter(|class| class.is_target()).count();
         let published = Protocol::published();
         // A large validation set gives a curve steady enough to read from the back of a room.
-        let protocol = Protocol { committee, validation: 0.3, start_size: (targets / 6).clamp(2, published.start_size), ..published };
+        let protocol = Protocol {
+            committee,
+            validation: 0.3,
+            start_size: (targets / 6).clamp(2, published.start_size),
+            ..published
+        };
         let subject = Arc::new(Subject::prepare(session, &protocol, &[], progress)?);
         let split = Split::draw(&subject, &protocol, 0);
         let start = Replay::begin(&subject, &split);
@@ -78,28 +83,48 @@ impl Tour {
         tour.stages = tour.play(start.clone(), Strategy::LeastConfident, &Answers::new(), progress)?;
         let draw = |draw: u64| tour.play(start.clone().reseeded(draw), Strategy::Random, &Answers::new(), progress);
         let draws: Vec<_> = (0..RANDOM_DRAWS).into_par_iter().map(draw).collect::<Result<_>>()?;
-        tour.random = (0..tour.stages.len()).map(|at| draws.iter().map(|stages| stages[at].auc).sum::<f64>() / draws.len() as f64).collect();
+        tour.random = (0..tour.stages.len())
+            .map(|at| draws.iter().map(|stages| stages[at].auc).sum::<f64>() / draws.len() as f64)
+            .collect();
         Ok(tour)
     }
 
     /// The same tour, had the room given `room`'s answers wherever it has one.
     pub(crate) fn answered(&self, room: &Answers, progress: &Progress) -> Result<Self> {
-        let differs = |stage: &Arc<Stage>| stage.batch.iter().any(|(trial, class)| room.get(trial).is_some_and(|said| said != class));
+        let differs = |stage: &Arc<Stage>| {
+            stage.batch.iter().any(|(trial, class)| room.get(trial).is_some_and(|said| said != class))
+        };
         let mut tour = self.clone();
         if let Some(first) = self.stages.iter().position(differs) {
             tour.stages.truncate(first);
-            tour.stages.extend(self.play(self.stages[first].replay.clone(), Strategy::LeastConfident, room, progress)?);
+            tour.stages.extend(self.play(
+                self.stages[first].replay.clone(),
+                Strategy::LeastConfident,
+                room,
+                progress,
+            )?);
         }
         Ok(tour)
     }
 
-    fn play(&self, mut replay: Replay, strategy: Strategy, room: &Answers, progress: &Progress) -> Result<Vec<Arc<Stage>>> {
+    fn play(
+        &self,
+        mut replay: Replay,
+        strategy: Strategy,
+        room: &Answers,
+        progress: &Progress,
+    ) -> Result<Vec<Arc<Stage>>> {
         let mut stages = Vec::new();
         loop {
-            let picked = if replay.iteration < ITERATIONS { replay.pick(&self.subject, strategy, &self.protocol).trials } else { Vec::new() };
+            let picked = if replay.iteration < ITERATIONS {
+                replay.pick(&self.subject, strategy, &self.protocol).trials
+            } else {
+                Vec::new()
+            };
             let answer = |trial: TrialId| (trial, room.get(&trial).copied().unwrap_or(self.subject.truth[&trial]));
             let auc = replay.measure(&self.subject, &self.split).auc;
-            let stage = Arc::new(Stage { auc, batch: picked.into_iter().map(answer).collect(), replay: replay.clone() });
+            let stage =
+                Arc::new(Stage { auc, batch: picked.into_iter().map(answer).collect(), replay: replay.clone() });
             stages.push(stage.clone());
             if stage.batch.is_empty() {
                 return Ok(stages);

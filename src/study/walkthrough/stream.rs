@@ -38,16 +38,30 @@ impl Stream {
             Samples::Continuous { onset_samples, break_samples, .. } => (Some(onset_samples), &break_samples[..]),
             Samples::Epoched { .. } => (None, &[][..]),
         };
-        let onset_s = |trial: TrialId| onsets.map_or(trial.0 as f64, |onsets| onsets[trial.0] as f64 / eeg.sample_rate_hz);
+        let onset_s =
+            |trial: TrialId| onsets.map_or(trial.0 as f64, |onsets| onsets[trial.0] as f64 / eeg.sample_rate_hz);
         let run = |trial: TrialId| breaks.partition_point(|&start| start as f64 <= onset_s(trial) * eeg.sample_rate_hz);
         let follows = |pair: &[(TrialId, Class)]| {
-            run(pair[0].0) == run(pair[1].0) && (0.0..LONGEST_GAP_S).contains(&(onset_s(pair[1].0) - onset_s(pair[0].0)))
+            run(pair[0].0) == run(pair[1].0)
+                && (0.0..LONGEST_GAP_S).contains(&(onset_s(pair[1].0) - onset_s(pair[0].0)))
         };
         let clarity = |stretch: &&[(TrialId, Class)]| {
-            let areas_of = |wanted: Class| stretch.iter().filter(move |(_, class)| *class == wanted).filter_map(|(trial, _)| areas[trial.0]);
-            let is_framed = !stretch.iter().take(3).chain(stretch.iter().rev().take(2)).any(|(_, class)| class.is_target());
-            let rank = [stretch.windows(2).all(follows), areas_of(Class::Target).count() > 0, is_framed, areas_of(Class::Target).count() == 2];
-            (rank, areas_of(Class::Target).fold(f64::MAX, f64::min) - areas_of(Class::NonTarget).map(f64::abs).fold(0.0, f64::max))
+            let areas_of = |wanted: Class| {
+                stretch.iter().filter(move |(_, class)| *class == wanted).filter_map(|(trial, _)| areas[trial.0])
+            };
+            let is_framed =
+                !stretch.iter().take(3).chain(stretch.iter().rev().take(2)).any(|(_, class)| class.is_target());
+            let rank = [
+                stretch.windows(2).all(follows),
+                areas_of(Class::Target).count() > 0,
+                is_framed,
+                areas_of(Class::Target).count() == 2,
+            ];
+            (
+                rank,
+                areas_of(Class::Target).fold(f64::MAX, f64::min)
+                    - areas_of(Class::NonTarget).map(f64::abs).fold(0.0, f64::max),
+            )
         };
         let known: Vec<_> = truth.iter().map(|(&trial, &class)| (trial, class)).collect();
         let best = known.windows(PICTURES.min(known.len()).max(1)).max_by(|a, b| {
@@ -56,11 +70,15 @@ impl Stream {
         });
         let best = best.ok_or_else(|| Error::new("no trial has a known class", "add /trials/truth"))?;
         let best = &best[..1 + best.windows(2).take_while(|pair| follows(pair)).count()];
-        let pictures: Vec<_> = best.iter().map(|&(trial, class)| (trial, class, onset_s(trial) - onset_s(best[0].0))).collect();
+        let pictures: Vec<_> =
+            best.iter().map(|&(trial, class)| (trial, class, onset_s(trial) - onset_s(best[0].0))).collect();
 
         let piece = |&(trial, _, from_s): &(TrialId, Class, f64), length_s: f64| {
-            let Some(piece) = waveform(eeg, trial, BAND, Span { start_s: 0.0, end_s: length_s }) else { return Vec::new() };
-            let point = |(at, &value): (usize, &f32)| [from_s + piece.start_s + at as f64 / piece.rate_hz, value.into()];
+            let Some(piece) = waveform(eeg, trial, BAND, Span { start_s: 0.0, end_s: length_s }) else {
+                return Vec::new();
+            };
+            let point =
+                |(at, &value): (usize, &f32)| [from_s + piece.start_s + at as f64 / piece.rate_hz, value.into()];
             piece.microvolts.row(channel).iter().enumerate().map(point).collect()
         };
         let trace = match onsets {
@@ -71,7 +89,13 @@ impl Stream {
         let cut = wide_band_epochs(eeg, BAND, RESPONSE, Sampling::Rate(50.0), progress)?;
         let of_class = |wanted: Class| {
             let rows = known.iter().filter(|(trial, class)| *class == wanted && cut.exclusions[trial.0].is_none());
-            Some((wanted, average(cut.microvolts.index_axis(Axis(2), channel), &rows.map(|(trial, _)| trial.0).collect::<Vec<_>>())?))
+            Some((
+                wanted,
+                average(
+                    cut.microvolts.index_axis(Axis(2), channel),
+                    &rows.map(|(trial, _)| trial.0).collect::<Vec<_>>(),
+                )?,
+            ))
         };
         Ok(Self {
             channel: eeg.channels[channel].name.clone(),

@@ -1,6 +1,8 @@
 //! The analyst's screen: one picture, one key.
 
+mod advice;
 mod controls;
+mod model;
 mod sidebar;
 
 use egui::{CentralPanel, Frame, Label, Margin, Panel, Rect, Sides, Ui, Vec2, vec2};
@@ -42,9 +44,15 @@ pub(crate) struct View {
     /// Why the last reply was not taken.
     refusal: Option<&'static str>,
     detail: TrialDetail,
+    /// Set when an earlier session has been added, to bring its row into view.
+    is_scroll_due: bool,
 }
 
 impl View {
+    pub(crate) fn show_priors(&mut self) {
+        self.is_scroll_due = true;
+    }
+
     pub(crate) fn forget_what_was_shown(&mut self) {
         self.shown = None;
     }
@@ -82,9 +90,9 @@ impl View {
                 "There is nothing to look at, but labels can come from a table: oddball label SESSION --from TABLE";
             return empty_state(ui, icons::PICTURE, "This session has no pictures", body, |_| {});
         }
-        let width = (0.24 * ui.available_width()).clamp(232.0, 340.0);
+        let width = (0.24 * ui.available_width()).clamp(244.0, 340.0);
         Panel::right("progress").exact_size(width).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
-            sidebar::show(ui, scene, self.revealed, &mut self.detail);
+            sidebar::show(ui, scene, self);
         });
         CentralPanel::default().frame(Frame::NONE.inner_margin(Margin::symmetric(16, 12))).show(ui, |ui| {
             match work.question() {

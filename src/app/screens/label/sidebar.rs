@@ -1,47 +1,48 @@
-//! Beside the picture: the counts, what this round is for, and the model's confidence.
+//! Beside the picture: the counts, the advice, the model's confidence and its settings.
 
 use egui::{Label, ScrollArea, Sense, Ui, vec2};
 
-use super::LabelCommand;
-use crate::active::Strategy;
+use super::{LabelCommand, View, advice, model};
 use crate::app::commands::{Command, EditCommand};
 use crate::app::screens::Scene;
 use crate::app::style;
-use crate::app::widgets::trial_detail::TrialDetail;
-use crate::app::widgets::{
-    confidence_histogram, counted, grouped, meter, picture, section, small, stat, switch, weak, with_hint,
-};
+use crate::app::widgets::{confidence_histogram, counted, grouped, meter, picture, small, stat, switch, with_hint};
 use crate::app::workspace::Workspace;
 use crate::theme::space;
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, is_revealed: bool, detail: &mut TrialDetail) {
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
     let work = scene.work;
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 6.0;
         counts(ui, work);
         ui.separator();
-        if let Some(question) = work.question().filter(|_| is_revealed) {
+        if let Some(question) = work.question().filter(|_| view.revealed) {
             toggle(ui, scene, Command::Label(LabelCommand::Reveal), true);
             let name = work
                 .pictures()
                 .cover(question.trial)
                 .map_or("", |cover| picture::file_name(work.pictures().name(cover)));
             ui.add(Label::new(small(format!("Trial {}, {name}", question.trial.0))).truncate());
-            detail.show(ui, scene, question.trial);
+            view.detail.show(ui, scene, question.trial);
             ui.separator();
         }
-        purpose(ui, work);
-        section(ui, "How sure the model is");
-        match work.model.verdicts() {
-            Some(verdicts) => confidence_histogram::show(ui, work, verdicts, 110.0),
-            None => drop(ui.label(weak("There is no model yet. It needs a few answers of each kind."))),
+        advice::show(ui, scene);
+        ui.separator();
+        ui.add_enabled_ui(work.is_writable(), |ui| model::goal(ui, scene));
+        if let Some(verdicts) = work.model.verdicts() {
+            confidence_histogram::show(ui, work, verdicts, 76.0);
         }
         ui.separator();
         ui.spacing_mut().item_spacing.y = 0.0;
-        if !is_revealed {
+        if !view.revealed {
             toggle(ui, scene, Command::Label(LabelCommand::Reveal), false);
         }
         if work.has_repeats() {
             toggle(ui, scene, Command::Edit(EditCommand::CoverRepeats), work.answer_covers_repeats());
+        }
+        ui.add_enabled_ui(work.is_writable(), |ui| model::settings(ui, scene));
+        if work.model.is_up_to_date() && std::mem::take(&mut view.is_scroll_due) {
+            ui.scroll_to_cursor(Some(egui::Align::BOTTOM));
         }
     });
 }
@@ -63,21 +64,4 @@ fn counts(ui: &mut Ui, work: &Workspace) {
     meter(ui, bar, tally.labelled() as f32 / trial_count.max(1) as f32, palette.accent);
     let skipped = if tally.skipped > 0 { format!(", {} skipped", grouped(tally.skipped)) } else { String::new() };
     ui.label(small(format!("{} unlabelled{skipped}", counted(trial_count - tally.labelled(), "trial"))));
-}
-
-fn purpose(ui: &mut Ui, work: &Workspace) {
-    let Some(question) = work.question() else { return };
-    let (title, body) = match question.round.strategy {
-        Strategy::Random => (
-            "Finding first examples",
-            "These pictures are picked at random, until the model has something to learn from.",
-        ),
-        Strategy::Likeliest => {
-            ("Gathering targets", "These are the model's best guesses. It learns fastest from more targets.")
-        }
-        Strategy::LeastConfident => ("Teaching the model", "These are the pictures that it is least sure of."),
-    };
-    section(ui, title);
-    ui.label(weak(body));
-    ui.separator();
 }

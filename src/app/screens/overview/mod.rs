@@ -26,7 +26,7 @@ pub(crate) struct View {
 
 /// All that the reader, the log and the learner set aside or assumed.
 pub(crate) fn notices(work: &Workspace) -> Vec<String> {
-    let learner = work.model.learner().map(|learner| learner.notices()).unwrap_or_default();
+    let learner = work.model.prepared().map(|prepared| prepared.notices()).unwrap_or_default();
     work.session.notices.iter().chain(work.log().notices()).cloned().chain(learner).collect()
 }
 

@@ -3,7 +3,7 @@
 use crate::labels::{Labels, Mark};
 use crate::report::Ranked;
 use crate::session::Pictures;
-use crate::trial::Class;
+use crate::trial::{Class, TrialId};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Filter {
@@ -21,6 +21,8 @@ pub(super) enum Group {
     Likely,
     Labelled(Class),
     Skipped,
+    /// Labelled against the committee's strong opinion.
+    Doubted,
 }
 
 impl Group {
@@ -31,17 +33,19 @@ impl Group {
         (Self::Labelled(Class::Target), "Targets"),
         (Self::Labelled(Class::NonTarget), "Not targets"),
         (Self::Skipped, "Skipped"),
+        (Self::Doubted, "Doubted"),
     ];
 }
 
 impl Filter {
-    pub(super) fn passes(&self, row: &Ranked, pictures: &Pictures, labels: &Labels) -> bool {
+    pub(super) fn passes(&self, row: &Ranked, pictures: &Pictures, labels: &Labels, doubted: &[TrialId]) -> bool {
         let class = row.label.map(|(class, _)| class);
         let is_in_group = match self.group {
             Group::All => true,
             Group::Unlabelled => class.is_none(),
             Group::Likely => class.is_none() && row.probability.is_some_and(|probability| probability > 0.5),
             Group::Labelled(wanted) => class == Some(wanted),
+            Group::Doubted => row.trials.iter().any(|trial| doubted.binary_search(trial).is_ok()),
             Group::Skipped => row.trials.iter().any(|&trial| labels.mark(trial) == Some(Mark::Skipped)),
         };
         let search = self.search.trim().to_lowercase();

@@ -4,13 +4,9 @@ mod filter;
 mod grid;
 mod selection;
 
-use std::sync::Arc;
-
 use egui::{CentralPanel, Frame, Margin, Panel, Sides, Slider, TextEdit, Ui, vec2};
 
 use super::{Scene, Screen};
-use crate::active::Learner;
-use crate::app::chrome::path_prompt::{self, Saving};
 use crate::app::commands::Command;
 use crate::app::jobs::Derived;
 use crate::app::widgets::{
@@ -19,7 +15,6 @@ use crate::app::widgets::{
 };
 use crate::app::workspace::{Revision, Workspace};
 use crate::app::{icons, style};
-use crate::files::Overwrite;
 use crate::labels::{Mark, Source};
 use crate::progress::Progress;
 use crate::report::{self, RankBy, Ranked};
@@ -71,34 +66,13 @@ struct Tile {
     row: Ranked,
 }
 
-/// The export fits the labels afresh, so that it never lags behind them.
-pub(crate) fn export(work: &Workspace, rank_by: RankBy) -> Saving {
-    let (session, labels, committee) = (work.session.clone(), work.labels().clone(), work.log().settings().committee);
-    let prepared = work.model.learner().cloned();
-    let has_no_model = work.model.error().is_some();
-    let unit = if rank_by == RankBy::Picture { "picture" } else { "trial" };
-    Saving {
-        title: "Export the ranking".into(),
-        explanation: format!("One row for each {unit}, with its label, probability and confidence."),
-        doing: "Exporting",
-        suggested: path_prompt::beside(session.path.as_deref(), "ranking"),
-        extensions: &["csv", "json"],
-        write: Arc::new(move |path, progress| {
-            let learner = match prepared.clone() {
-                None if !has_no_model => Some(Arc::new(Learner::prepare(&session.eeg, committee, progress)?)),
-                prepared => prepared,
-            };
-            let verdicts = learner.and_then(|learner| learner.fit(&labels.answers()));
-            let rows = report::rank(rank_by, session.trial_count(), &session.pictures, &labels, verdicts.as_ref());
-            progress.check()?;
-            report::export_ranking(&rows, &session, path, Overwrite::Allow)
-        }),
-    }
-}
-
 impl View {
     pub(crate) fn rank_by(&self, work: &Workspace) -> RankBy {
         if work.pictures().is_empty() { RankBy::Trial } else { self.rank_by }
+    }
+
+    pub(crate) fn show_doubted(&mut self) {
+        self.filter = Filter { group: Group::Doubted, search: String::new() };
     }
 
     pub(crate) fn run(&mut self, command: ResultsCommand, work: &mut Workspace) {
@@ -172,11 +146,12 @@ impl View {
             let (filter, trial_count) = (self.filter.clone(), work.session.trial_count());
             move |_: &Progress| {
                 let verdicts = fit.as_ref().and_then(|fit| fit.verdicts.as_ref());
+                let doubted = fit.as_ref().map_or(&[][..], |fit| &fit.doubted);
                 let rows = report::rank(rank_by, trial_count, &pictures, &labels, verdicts);
                 let unfiltered_count = rows.len();
                 let tiles = rows.into_iter().zip(1..).map(|(row, rank)| Tile { rank, row });
                 Ok(Listing {
-                    tiles: tiles.filter(|tile| filter.passes(&tile.row, &pictures, &labels)).collect(),
+                    tiles: tiles.filter(|tile| filter.passes(&tile.row, &pictures, &labels, doubted)).collect(),
                     unfiltered_count,
                 })
             }
@@ -220,6 +195,13 @@ impl View {
             let search = TextEdit::singleline(&mut self.filter.search).hint_text("Name or trial number");
             ui.add(search.margin(vec2(space::GAP, 5.0)).desired_width(160.0)).accessible_name("Search");
         });
+        if self.filter.group == Group::Doubted {
+            note(
+                ui,
+                Severity::Plain,
+                "The EEG speaks strongly against these answers. It can be wrong, so nothing is changed unless you change it.",
+            );
+        }
         if work.model.is_up_to_date() && work.model.verdicts().is_none() {
             ui.horizontal(|ui| {
                 if !work.pictures().is_empty() && button(ui, icons::LABEL, "Label some").clicked() {
@@ -227,7 +209,7 @@ impl View {
                 }
                 ui.vertical(|ui| {
                     ui.add_space(space::TIGHT);
-                    note(ui, Severity::Warning, "Not ranked yet: the model needs a few answers of each kind.");
+                    note(ui, Severity::Warning, "Not ranked yet: the model needs a few more answers.");
                 });
             });
         }

@@ -1,10 +1,10 @@
 //! The row of settings under the tabs.
 
 use clap::ValueEnum;
-use egui::{ComboBox, DragValue, Frame, Margin, Panel, Ui};
+use egui::{DragValue, Frame, Margin, Panel, Ui};
 
 use super::Tab;
-use crate::app::widgets::{weak, wrap_unless_room};
+use crate::app::widgets::{choice, weak, wrap_unless_room};
 use crate::error::capitalised;
 use crate::figure::catalogue::FigureOptions;
 use crate::figure::scores::Sheet;
@@ -81,12 +81,5 @@ fn choose<T>(
     ui.add_space(space::GAP);
     wrap_unless_room(ui, width + 80.0);
     ui.label(weak(name));
-    let list = ComboBox::from_id_salt(name).width(width).truncate().selected_text(shown).show_ui(ui, |ui| {
-        for (choice, label) in choices {
-            if ui.selectable_label(label == shown, label).clicked() {
-                *value = choice;
-            }
-        }
-    });
-    list.response.accessible_name(name);
+    choice(ui, name, width, shown, value, choices);
 }

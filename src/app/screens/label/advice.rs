@@ -1,0 +1,90 @@
+//! The advice beside the picture.
+
+use egui::{Label, Rect, RichText, Sense, Sides, Ui, vec2};
+
+use crate::active::{Counsel, Estimate};
+use crate::app::actions::Action;
+use crate::app::screens::Scene;
+use crate::app::style;
+use crate::app::widgets::{Severity, button, counted, meter, small, strong, weak};
+use crate::theme::{space, text};
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
+    let advice = scene.work.advice();
+    let counsel = advice.map_or(Counsel::TooEarly, |advice| advice.counsel);
+    let severity = match counsel {
+        Counsel::TooEarly | Counsel::GoOn => Severity::Plain,
+        Counsel::Stop => Severity::Good,
+        Counsel::NoSignal => Severity::Error,
+    };
+    let (icon, colour) = severity.look(style::palette(ui));
+    ui.horizontal_top(|ui| {
+        ui.label(RichText::new(icon).size(text::LARGE).color(colour));
+        ui.add(Label::new(strong(counsel.headline())).wrap());
+    });
+    if counsel != Counsel::GoOn {
+        ui.label(small(counsel.reason()));
+    }
+    if let Some(advice) = advice.filter(|advice| advice.counsel != Counsel::TooEarly) {
+        let Estimate { low, likely, high } = advice.quality;
+        let hint = "How often a target ranks above a picture that is not one: 50% is chance. The range is right nine times in ten.";
+        range(
+            ui,
+            "Ranking quality",
+            hint,
+            Estimate { low: 100.0 * low, likely: 100.0 * likely, high: 100.0 * high },
+            "%",
+            [50.0, 100.0],
+        );
+        let most = advice.unfound.high + scene.work.tally().targets as f64;
+        range(
+            ui,
+            "Targets unfound",
+            "Among the unlabelled. The range is right nine times in ten.",
+            advice.unfound,
+            "",
+            [0.0, most.max(1.0)],
+        );
+    }
+    let doubted = scene.work.model.fit().map_or(0, |fit| fit.doubted.len());
+    if doubted > 0 {
+        let offer = |ui: &mut Ui| {
+            ui.add(Label::new(small(format!("The model doubts {}", counted(doubted, "answer")))).truncate())
+        };
+        if Sides::new().shrink_left().show(ui, offer, |ui| button(ui, "", "Review")).1.clicked() {
+            scene.actions.push(Action::SecondLook);
+        }
+    }
+}
+
+fn range(ui: &mut Ui, name: &str, hint: &str, estimate: Estimate, unit: &str, [from, to]: [f64; 2]) {
+    let (palette, Estimate { low, likely, high }) = (style::palette(ui), estimate);
+    let shown = ui.scope(|ui| {
+        ui.spacing_mut().item_spacing = vec2(space::TIGHT, space::TIGHT);
+        Sides::new().height(space::PAD).show(
+            ui,
+            |ui| ui.label(weak(name)),
+            |ui| {
+                ui.label(small(format!("({low:.0}–{high:.0})")));
+                ui.label(strong(format!("{likely:.0}{unit}")));
+            },
+        );
+        let (track, _) = ui.allocate_exact_size(vec2(ui.available_width(), 6.0), Sense::hover());
+        let x = |value: f64| track.left() + track.width() * ((value - from) / (to - from)).clamp(0.0, 1.0) as f32;
+        meter(ui, track, 0.0, palette.accent);
+        ui.painter().rect_filled(
+            Rect::from_x_y_ranges(x(low)..=x(high), track.y_range()),
+            3.0,
+            palette.accent.gamma_multiply(0.45),
+        );
+        ui.painter().circle_filled(
+            egui::pos2(
+                x(likely).clamp(track.left() + 4.0, track.right().max(track.left() + 8.0) - 4.0),
+                track.center().y,
+            ),
+            4.0,
+            palette.accent,
+        );
+    });
+    shown.response.on_hover_text(hint);
+}

@@ -1,0 +1,208 @@
+//! Active learning a step at a time, for a room.
+
+mod controls;
+mod stage;
+
+use std::sync::Arc;
+
+use egui::{CentralPanel, Frame, Margin, Panel, Ui};
+
+use super::Scene;
+use crate::app::chrome::path_prompt::{self, Saving};
+use crate::app::jobs::Derived;
+use crate::app::widgets::figure_view::{FigureView, when_ready};
+use crate::app::widgets::{command_button, empty_state};
+use crate::app::workspace::Workspace;
+use crate::app::{commands::Command, icons, style};
+use crate::figure::walkthrough::{Slide, slide};
+use crate::model::CommitteeKind;
+use crate::progress::Progress;
+use crate::report::export_animation;
+use crate::study::walkthrough::{Moment, Step, Stream, Tour};
+use crate::theme::Theme;
+use crate::trial::{Answers, Class, TrialId};
+
+const SECONDS_PER_STEP: f64 = 2.5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum WalkCommand {
+    Next,
+    Back,
+    Restart,
+    PlayOrPause,
+    FullScreen,
+    LeaveFullScreen,
+    AskTheRoom,
+    Say(Class),
+    Export,
+}
+
+#[derive(Default)]
+pub(crate) struct View {
+    /// 0 is the idea, and the tour's moments follow.
+    pub(crate) place: usize,
+    pub(crate) is_full_screen: bool,
+    pub(crate) is_asking_the_room: bool,
+    /// It starts paused, since it flashes.
+    is_playing: bool,
+    /// How long it has played at this place.
+    played_s: f64,
+    last_frame_s: Option<f64>,
+    room: Answers,
+    rehearsal: Derived<CommitteeKind, (Stream, Tour)>,
+    /// The rehearsal with the room's answers.
+    tour: Derived<(CommitteeKind, Answers), Tour>,
+    shown: Option<Shown>,
+    views: [FigureView; 2],
+}
+
+/// The slide on screen, and what it was made from.
+struct Shown {
+    tour: Arc<Tour>,
+    key: (usize, bool, Answers),
+    slide: Slide,
+}
+
+impl View {
+    #[cfg(test)]
+    pub(crate) fn slide(&self) -> Option<&Slide> {
+        self.shown.as_ref().map(|shown| &shown.slide)
+    }
+
+    fn moment(&self) -> Option<Moment> {
+        self.place.checked_sub(1).map(Moment::nth)
+    }
+
+    fn last_place(&self) -> usize {
+        self.tour.latest().map_or(0, |tour| tour.moment_count())
+    }
+
+    fn go_to(&mut self, place: usize) {
+        (self.place, self.played_s) = (place.min(self.last_place()), 0.0);
+        // Pictures never start to flash unasked.
+        self.is_playing &= self.place > 0;
+    }
+
+    /// The picture that the room is looking at.
+    fn put_to_the_room(&self) -> Option<TrialId> {
+        let moment = self.moment().filter(|moment| self.is_asking_the_room && moment.step == Step::Ask)?;
+        let batch = &self.tour.latest()?.stages.get(moment.iteration)?.batch;
+        batch.iter().map(|(trial, _)| *trial).find(|trial| !self.room.contains_key(trial))
+    }
+
+    /// Returns what is to be saved, if that is the command.
+    pub(crate) fn run(&mut self, command: WalkCommand, work: &Workspace, theme: Theme) -> Option<Saving> {
+        match command {
+            WalkCommand::Next => self.go_to(self.place + 1),
+            WalkCommand::Back => self.go_to(self.place.saturating_sub(1)),
+            WalkCommand::Restart => {
+                self.room.clear();
+                self.go_to(0);
+            }
+            WalkCommand::PlayOrPause => {
+                self.is_playing ^= true;
+                if self.is_playing
+                    && self.place == 0
+                    && self.rehearsal.latest().is_some_and(|made| self.played_s >= made.0.length_s())
+                {
+                    self.played_s = 0.0;
+                }
+            }
+            WalkCommand::FullScreen => self.is_full_screen ^= true,
+            WalkCommand::LeaveFullScreen => self.is_full_screen = false,
+            WalkCommand::AskTheRoom => {
+                self.is_asking_the_room ^= true;
+                self.room.clear();
+            }
+            WalkCommand::Say(class) => self.room.extend(self.put_to_the_room().map(|trial| (trial, class))),
+            WalkCommand::Export => return self.saving(work, theme),
+        }
+        None
+    }
+
+    fn saving(&self, work: &Workspace, theme: Theme) -> Option<Saving> {
+        let (session, rehearsal, tour) =
+            (work.session.clone(), self.rehearsal.latest()?.clone(), self.tour.latest()?.clone());
+        let pictures = work.pictures().clone();
+        Some(Saving {
+            title: "Export the walkthrough".into(),
+            explanation: "An animated GIF of this run, in the present theme.".into(),
+            doing: "Making the animation",
+            suggested: path_prompt::beside(session.path.as_deref(), "walkthrough"),
+            extensions: &["gif"],
+            write: Arc::new(move |path, progress| {
+                export_animation(&session.about, &pictures, &rehearsal.0, &tour, theme, path, progress)
+            }),
+        })
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let work = scene.work;
+        if work.session.truth.classes.is_none() {
+            let body = "The walkthrough lets the truth give the answers, and this session records none.";
+            return empty_state(ui, icons::WALKTHROUGH, "Nothing to replay", body, |ui| {
+                command_button(ui, Command::StartWalkthrough, Some(work), scene.actions)
+            });
+        }
+        let committee = work.log().settings().committee;
+        self.rehearsal.want(scene.jobs, committee, || {
+            let session = work.session.clone();
+            move |progress: &Progress| {
+                let tour = Tour::of(&session, committee, progress)?;
+                Ok((Stream::of(&session, &tour.subject.truth, progress)?, tour))
+            }
+        });
+        let room = ui.available_rect_before_wrap().shrink(crate::theme::space::WIDE);
+        let Some(rehearsal) = when_ready(ui, room, &mut self.rehearsal) else { return };
+        if let Some(rehearsal) = self.rehearsal.current() {
+            self.tour.want(scene.jobs, (committee, self.room.clone()), || {
+                let (rehearsal, room) = (rehearsal.clone(), self.room.clone());
+                move |progress: &Progress| rehearsal.1.answered(&room, progress)
+            });
+        }
+        let Some(tour) = when_ready(ui, room, &mut self.tour) else { return };
+        self.place = self.place.min(tour.moment_count());
+        self.play(ui, &rehearsal.0);
+
+        let frame = Frame::NONE.fill(style::palette(ui).surface).inner_margin(Margin::symmetric(12, 6));
+        Panel::bottom("transport").resizable(false).frame(frame).show(ui, |ui| controls::show(ui, scene, self));
+        CentralPanel::default().frame(frame.inner_margin(Margin::symmetric(24, 14))).show(ui, |ui| {
+            match self.moment() {
+                None => stage::idea(ui, scene, self, &rehearsal.0),
+                Some(moment) => {
+                    let slide = self.slide_for(&tour, moment);
+                    stage::moment(ui, scene, self, &tour, moment, &slide);
+                }
+            }
+        });
+    }
+
+    fn slide_for(&mut self, tour: &Arc<Tour>, moment: Moment) -> Slide {
+        let key = (self.place, self.is_asking_the_room, self.room.clone());
+        self.shown.take_if(|shown| !Arc::ptr_eq(&shown.tour, tour) || shown.key != key);
+        let answer =
+            |trial, oracle| if self.is_asking_the_room { self.room.get(&trial).copied() } else { Some(oracle) };
+        self.shown
+            .get_or_insert_with(|| Shown { slide: slide(tour, moment, &answer), tour: tour.clone(), key })
+            .slide
+            .clone()
+    }
+
+    fn play(&mut self, ui: &Ui, stream: &Stream) {
+        let now_s = ui.input(|input| input.time);
+        // Capped, so that time spent on another screen does not count.
+        let elapsed_s = self.last_frame_s.filter(|_| self.is_playing).map_or(0.0, |then_s| (now_s - then_s).min(0.3));
+        self.last_frame_s = self.is_playing.then_some(now_s);
+        if !self.is_playing || self.put_to_the_room().is_some() {
+            return;
+        }
+        self.played_s += elapsed_s;
+        match self.place {
+            0 => self.is_playing = self.played_s < stream.length_s(),
+            place if place == self.last_place() => self.is_playing = false,
+            place if self.played_s >= SECONDS_PER_STEP => self.go_to(place + 1),
+            _ => {}
+        }
+        ui.ctx().request_repaint_after_secs(if self.place == 0 { 0.0 } else { 0.1 });
+    }
+}
