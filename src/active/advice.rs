@@ -18,15 +18,15 @@ use crate::trial::{Answers, Class, TrialId};
 
 const DRAWS: usize = 500;
 /// What the model of the scores leaves out, as standard deviations of the separation and of the logit.
-const SEPARATION_SLACK: f64 = 0.22;
-const LOGIT_SLACK: f64 = 0.15;
+const SEPARATION_SLACK: f64 = 0.32;
+const LOGIT_SLACK: f64 = 0.22;
 /// How many forecasts must have been answered before ranges are given, and before a verdict is.
 const FEWEST_FOR_RANGES: usize = 20;
 const FEWEST_FOR_VERDICT: usize = 100;
 /// A ranking below this AUC is little better than noise.
 const USELESS_AUC: f64 = 0.63;
 /// Less AUC than this from finding every target left is not worth the time.
-const WORTHWHILE_GAIN: f64 = 0.012;
+const WORTHWHILE_GAIN: f64 = 0.008;
 
 /// What the model made of a trial when it was asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

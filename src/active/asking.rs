@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{Learner, Strategy, order_questions, strategy_now};
 use crate::math::k_means;
-use crate::model::{CommitteeKind, Verdicts};
+use crate::model::Verdicts;
 use crate::signal::{Eeg, Samples};
 use crate::trial::{Answers, PictureId, TrialId};
 
@@ -58,9 +58,8 @@ impl Asking<'_> {
             order = self.spread_out(order, learner);
         }
 
-        // Questions at the threshold say little of how good the ranking is. The published committee asks no others.
         let is_teaching = matches!(strategy, Strategy::LeastConfident | Strategy::Diverse);
-        let has_probes = is_teaching && learner.is_some_and(|learner| learner.kind() == CommitteeKind::Extended);
+        let has_probes = is_teaching && learner.is_some_and(Learner::has_probes);
         let probes = |strategy| if has_probes { ordered(strategy) } else { Vec::new() };
         let mut queues = [order, probes(Strategy::Random), probes(Strategy::Likeliest)].map(Vec::into_iter);
         let mut is_new = self.first_sight();

@@ -41,6 +41,12 @@ impl Learner {
         &self.committee
     }
 
+    /// Whether a random and a likeliest trial are mixed into its teaching questions. Those at the threshold say little
+    /// of how good the ranking is, but the published committee asks no others.
+    pub(crate) fn has_probes(&self) -> bool {
+        self.kind == CommitteeKind::Extended
+    }
+
     /// Why the models cannot use this trial, if they cannot.
     pub(crate) fn exclusion(&self, trial: TrialId) -> Option<Exclusion> {
         self.committee.exclusion(trial)

@@ -32,16 +32,12 @@ pub(super) const FIGURES: &[Entry] = &[
 const VOTE_LIMIT: f64 = 1.5;
 const MOST_ACROSS: usize = 3;
 
-pub(crate) fn vote_axis(member: ModelName) -> Axis {
-    Axis::new(format!("{} vote", member.title())).range(-VOTE_LIMIT, VOTE_LIMIT)
+fn vote_axis(member: ModelName) -> Axis {
+    Axis::new(format!("{} vote", member.title()))
 }
 
-/// Where a trial lies between two members. One beyond the axes sits on their edge.
-pub(crate) fn vote_point(
-    verdicts: &Verdicts,
-    [first, second]: [usize; 2],
-    trial: TrialId,
-) -> Option<(TrialId, [f64; 2])> {
+/// Where a trial lies between two members. One beyond the limit sits on it.
+fn vote_point(verdicts: &Verdicts, [first, second]: [usize; 2], trial: TrialId) -> Option<(TrialId, [f64; 2])> {
     Some((
         trial,
         [verdicts.vote(first, trial)?, verdicts.vote(second, trial)?].map(|vote| vote.clamp(-VOTE_LIMIT, VOTE_LIMIT)),

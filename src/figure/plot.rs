@@ -122,7 +122,7 @@ impl Axis {
             Ticks::Whole => 1.0,
             Ticks::Round => 0.0,
         };
-        round_ticks(range, ((range[1] - range[0]) / f64::from(most.max(2.5))).max(least_step))
+        round_ticks(range, ((range[1] - range[0]) / f64::from(most.max(3.6))).max(least_step))
     }
 }
 

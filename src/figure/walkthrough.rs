@@ -5,7 +5,7 @@ use std::sync::Arc;
 use emath::Align2;
 
 use super::erp::average_marks;
-use super::{Axis, Bar, Figure, Ink, Mark, Panel, Plot, Symbol};
+use super::{Axis, Bar, Figure, Geometry, Ink, Mark, Panel, Plot, Symbol};
 use crate::math::{mean, standard_deviation};
 use crate::model::Verdicts;
 use crate::study::simulation::Picking;
@@ -23,7 +23,7 @@ pub(crate) struct Slide {
     pub(crate) sentence: String,
     pub(crate) sets: Arc<Figure>,
     pub(crate) charts: Arc<Figure>,
-    /// Those picked, once they are, each with its answer, once it is asked for.
+    /// The newest labels while it trains; later those picked, each with its answer once it is asked for.
     pub(crate) pictures: Vec<(TrialId, Option<Class>)>,
 }
 
@@ -42,8 +42,16 @@ impl Step {
 pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class) -> Option<Class>) -> Slide {
     let stage = &tour.stages[moment.iteration];
     let batch = stage.batch.iter().filter(|_| moment.step >= Step::Pick);
-    let pictures: Vec<_> =
+    let mut pictures: Vec<_> =
         batch.map(|&(trial, class)| (trial, answer(trial, class).filter(|_| moment.step == Step::Ask))).collect();
+    if moment.step == Step::Train {
+        pictures = match moment.iteration.checked_sub(1) {
+            Some(before) => tour.stages[before].batch.iter().map(|&(trial, class)| (trial, Some(class))).collect(),
+            None => {
+                tour.split.start.iter().take(stage.batch.len()).map(|(&trial, &class)| (trial, Some(class))).collect()
+            }
+        };
+    }
     let (labelled, picked) = (stage.replay.answers.len(), stage.batch.len());
     let targets = pictures.iter().filter(|(_, class)| *class == Some(Class::Target)).count();
     let sentence = match moment.step {
@@ -59,6 +67,9 @@ pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class)
             "It scores the {} pictures that nobody has labelled, and says how sure it is.",
             stage.replay.pool.len()
         ),
+        Step::Pick if picked == 10 && tour.subject.learner.has_probes() => {
+            "It picks the 8 that it is least sure of, and 2 more to check itself.".into()
+        }
         Step::Pick => format!("It picks the {picked} that it is least sure of."),
         Step::Ask if pictures.iter().any(|(_, class)| class.is_none()) => {
             "Over to the room: does this picture show a target?".into()
@@ -77,7 +88,11 @@ pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class)
             moment.step.title().to_lowercase()
         ),
     };
-    let panels = vec![scatter(tour, moment, &pictures), histogram(stage, moment.step), curve(tour, moment.iteration)];
+    let panels = vec![
+        scatter(tour, moment, if moment.step == Step::Train { &[] } else { &pictures }),
+        histogram(stage, moment.step),
+        curve(tour, moment.iteration),
+    ];
     Slide {
         sets: Arc::new(Figure::new("The sets", "", vec![sets(tour, stage, moment.step)])),
         charts: Arc::new(Figure::new("The model", &sentence, panels)),
@@ -90,10 +105,10 @@ pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class)
 fn sets(tour: &Tour, stage: &Stage, step: Step) -> Panel {
     let picked = if step >= Step::Pick { stage.batch.len() } else { 0 };
     let boxes = [
-        ("Pool, unlabelled", stage.replay.pool.len() - picked, step == Step::Score),
+        ("Pool", stage.replay.pool.len() - picked, step == Step::Score),
         ("Picked", picked, step >= Step::Pick),
         ("Labelled", stage.replay.answers.len(), step == Step::Train),
-        ("Validation, set aside", tour.split.validation.len(), false),
+        ("Validation", tour.split.validation.len(), false),
     ];
     let mut marks = Vec::new();
     for (at, (name, count, is_lit)) in boxes.into_iter().enumerate() {
@@ -210,7 +225,13 @@ fn histogram(stage: &Stage, step: Step) -> Panel {
     };
     let mut marks = Mark::stacked([bars("Picked", Ink::Accent, true), bars("Pool", Ink::Faint, false)]);
     // It is faint before the scoring step, so that the axes are in place.
-    marks.iter_mut().for_each(|mark| mark.opacity = if step == Step::Train { 0.15 } else { 0.95 });
+    for mark in &mut marks {
+        mark.opacity = if step == Step::Train { 0.15 } else { 0.95 };
+        // There is no inspector on a slide, so its bars stand for no trials.
+        if let Geometry::Bars(bars) = &mut mark.geometry {
+            bars.iter_mut().for_each(|bar| bar.trials.clear());
+        }
+    }
     let least_sure =
         stage.batch.iter().filter(|_| step >= Step::Pick).filter_map(|(trial, _)| verdicts.confidence(*trial));
     marks.push(

@@ -40,7 +40,11 @@ fn every_figure_is_drawn() {
 
 #[test]
 fn the_histograms_count_every_trial_once() {
-    let rows = table(&with_kinds_and_presses(), "confidence-histograms", &["--confidence-of", "xdawn"]);
+    let rows = table(
+        &with_kinds_and_presses(),
+        "confidence-histograms",
+        &["--committee", "classic", "--confidence-of", "xdawn"],
+    );
     let count = |group: &str| -> f64 {
         let bars = rows.iter().filter(|row| &row[0] == group && row[1].ends_with("call"));
         bars.map(|row| row[4].parse::<f64>().unwrap()).sum()

@@ -109,6 +109,9 @@ fn the_benchmark_times_what_the_session_allows() {
     edit(&sandbox.path("s.h5")).unlink("trials/truth").unwrap();
     let run = sandbox.run(&["benchmark", "s.h5", "--repeats", "2", "--json"]).succeeded();
     let result: Value = serde_json::from_str(&run.stdout).unwrap();
-    assert_eq!(keys(&result["seconds"]), ["read", "prepare", "open", "refit_100"]);
+    assert_eq!(
+        keys(&result["seconds"]),
+        ["read", "prepare", "open", "refit_100", "erp_prepare", "raster_channel", "raster_sort"]
+    );
     assert!(run.stderr.contains("1030 labels are not timed"), "{run:?}");
 }

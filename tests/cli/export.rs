@@ -60,7 +60,7 @@ fn rows_come_in_the_documented_order() {
     assert_eq!([&rows[119]["rank"], &rows[119]["trial"], &rows[119]["picture"]], ["120", "199", "picture-199.png"]);
     assert!(unlabelled_auc(&rows, SmallSession::is_target) > 0.8);
 
-    sandbox.json(&["export", "s.h5", "--out", "r.JSON", "--committee", "classic"]);
+    sandbox.json(&["export", "s.h5", "--out", "r.JSON", "--committee", "extended"]);
     let json: Vec<serde_json::Value> = serde_json::from_slice(&fs::read(sandbox.path("r.JSON")).unwrap()).unwrap();
     assert_eq!(json.len(), 200);
     for (object, row) in json.iter().zip(&rows) {
@@ -77,7 +77,10 @@ fn it_works_with_too_few_labels() {
     assert!(run.stderr.contains("too few labels"), "{run:?}");
     assert!(!sandbox.path("s.labels.jsonl").exists());
     label(&sandbox, 0..2, SmallSession::is_target);
-    let text = export(&sandbox, "s.h5", "trial");
+    // One target is enough for the extended committee, and too few for the classic one.
+    assert!(!export(&sandbox, "s.h5", "trial").contains(",model,,"));
+    sandbox.run(&["export", "s.h5", "--out", "classic.csv", "--committee", "classic"]).succeeded();
+    let text = fs::read_to_string(sandbox.path("classic.csv")).unwrap();
     assert!(text.contains("\n1,1,,target,table,,\n2,2,,,model,,\n") && text.ends_with("\n200,0,,non-target,table,,\n"));
 
     sandbox.run(&["export", "s.h5", "--out", "r.csv"]).refused(&["r.csv", "--force"]);

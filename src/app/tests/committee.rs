@@ -18,7 +18,7 @@ fn a_lasso_shows_the_pictures_of_its_trials() {
         pressed,
         modifiers: Modifiers::NONE,
     };
-    let start = figure.lerp_inside([0.1, 0.3]);
+    let start = figure.lerp_inside([0.2, 0.3]);
     let corners =
         [start, figure.left_top(), figure.left_bottom(), figure.right_bottom(), figure.right_top(), figure.left_top()];
     user.0.event(Event::PointerMoved(start));

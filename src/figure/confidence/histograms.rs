@@ -51,7 +51,7 @@ impl Histograms {
             // The rare groups come first, and are painted last.
             let marks = ratings.groups.iter().rev().flat_map(|group| outlined_shares(group, bins));
             let marks = marks.map(|mark| if ratings.judge == Judge::Member(0) { mark } else { mark.not_in_legend() });
-            let plot = Plot::new(bins.axis(confidence_label(ratings)), Axis::new("Share of the group (%)"), marks);
+            let plot = Plot::new(bins.axis(confidence_label(ratings)), Axis::new("Share (%)"), marks);
             Panel::plot(if ratings.judge == Judge::Joint { "Sum" } else { ratings.judge_title }, plot.drag(Drag::Range))
         };
         let caption = format!(

@@ -163,7 +163,7 @@ pub(crate) fn draw_with_heading(figure: &Figure, canvas: Canvas) -> Drawing {
 }
 
 fn panels(pen: &mut Pen, figure: &Figure, room: Rect) -> Vec<Option<Frame>> {
-    let columns = share_out(room.x_range(), &figure.columns, space::PAD);
+    let columns = share_out(room.x_range(), &figure.columns, space::SECTION);
     let rows = share_out(room.y_range(), &figure.rows, space::GAP);
     let cells = rows.iter().flat_map(|row| columns.iter().map(move |column| Rect::from_x_y_ranges(*column, *row)));
     let placed: Vec<(&Panel, Rect)> = figure.panels.iter().zip(cells).collect();

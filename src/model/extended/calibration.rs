@@ -8,7 +8,7 @@ use crate::trial::Class;
 
 /// Each as a mean and a standard deviation.
 const INTERCEPT_PRIOR: (f64, f64) = (-2.2, 1.0);
-pub(super) const SLOPE_PRIOR: (f64, f64) = (0.9, 0.5);
+pub(super) const SLOPE_PRIOR: (f64, f64) = (0.9, 0.7);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Line {

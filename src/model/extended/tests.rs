@@ -62,15 +62,18 @@ fn one_target_is_enough_and_few_labels_beat_the_classic_committee() {
 
 #[test]
 fn probabilities_are_calibrated() {
-    let session = planted(Planted { trials: 2400, p300_uv: 11.0, ..CLEAR });
-    let verdicts = committee(&session, &[]).fit(&first(&session, 600)).unwrap();
-    let rest = session.truth.answers().into_iter().skip(600);
-    let mut rest: Vec<_> =
-        rest.map(|(trial, class)| (verdicts.probability(trial).unwrap(), class.is_target())).collect();
+    // Over several sessions, since the share of targets in one set of labels is itself a matter of luck.
+    let mut rest = Vec::new();
+    for seed in 1..=6 {
+        let session = planted(Planted { trials: 1500, p300_uv: 11.0, seed, ..CLEAR });
+        let verdicts = committee(&session, &[]).fit(&first(&session, 600)).unwrap();
+        let unlabelled = session.truth.answers().into_iter().skip(600);
+        rest.extend(unlabelled.map(|(trial, class)| (verdicts.probability(trial).unwrap(), class.is_target())));
+    }
     rest.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for band in rest.chunks(360) {
-        let promised = band.iter().map(|(probability, _)| probability).sum::<f64>() / 360.0;
-        let found = band.iter().filter(|(_, is_target)| *is_target).count() as f64 / 360.0;
+    for band in rest.chunks(1080) {
+        let promised = band.iter().map(|(probability, _)| probability).sum::<f64>() / 1080.0;
+        let found = band.iter().filter(|(_, is_target)| *is_target).count() as f64 / 1080.0;
         assert!((promised - found).abs() < 0.07, "promised {promised}, found {found}");
     }
 }

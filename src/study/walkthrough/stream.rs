@@ -1,6 +1,6 @@
 //! A few seconds of the session as its subject lived them: the pictures, and the EEG beneath.
 
-use ndarray::Axis;
+use ndarray::{Axis, s};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -87,15 +87,14 @@ impl Stream {
         };
 
         let cut = wide_band_epochs(eeg, BAND, RESPONSE, Sampling::Rate(50.0), progress)?;
+        let mut traces = cut.microvolts.index_axis(Axis(2), channel).to_owned();
+        let before_onset = ((-cut.start_s * cut.rate_hz).round() as usize).min(traces.ncols());
+        if let Some(baseline) = traces.slice(s![.., ..before_onset]).mean_axis(Axis(1)) {
+            traces -= &baseline.insert_axis(Axis(1));
+        }
         let of_class = |wanted: Class| {
             let rows = known.iter().filter(|(trial, class)| *class == wanted && cut.exclusions[trial.0].is_none());
-            Some((
-                wanted,
-                average(
-                    cut.microvolts.index_axis(Axis(2), channel),
-                    &rows.map(|(trial, _)| trial.0).collect::<Vec<_>>(),
-                )?,
-            ))
+            Some((wanted, average(traces.view(), &rows.map(|(trial, _)| trial.0).collect::<Vec<_>>())?))
         };
         Ok(Self {
             channel: eeg.channels[channel].name.clone(),

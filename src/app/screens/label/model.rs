@@ -27,7 +27,7 @@ pub(super) fn goal(ui: &mut Ui, scene: &mut Scene<'_>) {
         Some(Strategy::Random) => "First, pictures at random, until the model has something to learn from.",
         Some(Strategy::Likeliest) if goal == Strategy::Likeliest => "These are the model's best guesses.",
         Some(Strategy::Likeliest) => "First its best guesses: it learns fastest from targets.",
-        Some(Strategy::LeastConfident | Strategy::Diverse) => "Mostly pictures that it is least sure of.",
+        Some(Strategy::LeastConfident | Strategy::Diverse) => "Mostly what it is least sure of.",
     }));
 }
 

@@ -45,11 +45,12 @@ impl View {
                 card(ui, |ui| figures(ui, work));
                 ui.add_space(space::TIGHT);
                 ui.spacing_mut().item_spacing.x = space::WIDE;
-                ui.columns_const(|[left, right]| {
-                    card(left, |ui| about(ui, work));
-                    left.add_space(space::TIGHT);
-                    card(left, |ui| left_out(ui, work));
-                    card(right, |ui| channels::show(ui, &work.session.eeg, &self.quality));
+                ui.columns(if ui.available_width() > 680.0 { 2 } else { 1 }, |columns| {
+                    card(&mut columns[0], |ui| about(ui, work));
+                    columns[0].add_space(space::TIGHT);
+                    card(&mut columns[0], |ui| left_out(ui, work));
+                    let last = columns.len() - 1;
+                    card(&mut columns[last], |ui| channels::show(ui, &work.session.eeg, &self.quality));
                 });
                 ui.add_space(space::TIGHT);
                 self.behaviour.show(ui, scene);
@@ -87,11 +88,14 @@ fn figures(ui: &mut Ui, work: &Workspace) {
         (grouped(work.tally().labelled()), "labelled"),
     ];
     let colour = style::palette(ui).text;
-    ui.columns(figures.len(), |columns| {
-        for (ui, (value, caption)) in columns.iter_mut().zip(&figures) {
-            stat(ui, value, caption, colour);
-        }
-    });
+    let across = if ui.available_width() > 720.0 { figures.len() } else { figures.len() / 2 };
+    for row in figures.chunks(across) {
+        ui.columns(across, |columns| {
+            for (ui, (value, caption)) in columns.iter_mut().zip(row) {
+                stat(ui, value, caption, colour);
+            }
+        });
+    }
 }
 
 fn about(ui: &mut Ui, work: &Workspace) {

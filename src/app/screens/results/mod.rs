@@ -10,8 +10,8 @@ use super::{Scene, Screen};
 use crate::app::commands::Command;
 use crate::app::jobs::Derived;
 use crate::app::widgets::{
-    Severity, button, command_button, command_icon, counted, empty_state, grouped, heading, note, primary_button,
-    segmented, strong, weak, wrap_unless_room,
+    Severity, button, choice, command_button, command_icon, counted, empty_state, grouped, heading, note,
+    primary_button, segmented, strong, weak, wrap_unless_room,
 };
 use crate::app::workspace::{Revision, Workspace};
 use crate::app::{icons, style};
@@ -186,7 +186,20 @@ impl View {
             }
         });
         ui.horizontal_wrapped(|ui| {
-            segmented(ui, &mut self.filter.group, Group::CHOICES);
+            if ui.available_width() > 560.0 {
+                segmented(ui, &mut self.filter.group, Group::CHOICES);
+            } else {
+                let shown =
+                    Group::CHOICES.iter().find(|(group, _)| *group == self.filter.group).map_or("", |(_, name)| name);
+                choice(
+                    ui,
+                    "Group",
+                    110.0,
+                    shown,
+                    &mut self.filter.group,
+                    Group::CHOICES.iter().map(|&(group, name)| (group, name.into())),
+                );
+            }
             if work.has_repeats() {
                 wrap_unless_room(ui, 170.0);
                 segmented(ui, &mut self.rank_by, &[(RankBy::Picture, "By picture"), (RankBy::Trial, "By trial")]);
@@ -223,7 +236,9 @@ impl View {
         let frame = Frame::NONE.fill(style::palette(ui).surface).inner_margin(Margin::symmetric(16, 8));
         Panel::bottom("selection").resizable(false).frame(frame).show(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
-                ui.label(strong(format!("{} selected", counted(count, self.unit(scene.work)))));
+                let amount =
+                    if ui.available_width() > 560.0 { counted(count, self.unit(scene.work)) } else { grouped(count) };
+                ui.label(strong(format!("{amount} selected")));
                 for class in [Class::Target, Class::NonTarget] {
                     command_button(
                         ui,

@@ -32,11 +32,19 @@ impl Tab {
             }
         });
         let Some(figures) = when_ready(ui, room, &mut self.figures) else { return };
-        let [top, bottom] = down(room, [1.15, 1.0]);
-        let [curves, mut patterns] = across(bottom, [1.1, 1.0]);
+        // One pair of members wants a square, and several a row.
+        let [mut top, curves, patterns] = if figures[0].panels.len() == 1 {
+            let [left, right] = across(room, [1.0, 1.05]);
+            let [curves, patterns] = down(right, [1.1, 1.0]);
+            [left, curves, patterns]
+        } else {
+            let [top, bottom] = down(room, [1.25, 1.0]);
+            let [curves, patterns] = across(bottom, [1.1, 1.0]);
+            [top, curves, patterns]
+        };
         if !self.lassoed.is_empty() {
             let strip;
-            [strip, patterns] = down(patterns, [1.0, 1.7]);
+            [top, strip] = down(top, [top.height() - 96.0, 96.0]);
             let caption = format!("{} in the lasso", counted(self.lassoed.len(), "trial"));
             picture_strip::show(ui, scene, strip, &caption, &self.lassoed);
         }

@@ -52,21 +52,21 @@ impl Tab {
             Self::Picked => &[study::picked, study::picked_tests],
         }
     }
-
-    fn rooms(self, room: Rect) -> Vec<Rect> {
-        const TABLE_HEIGHT: f32 = 180.0;
-        let [top, bottom] = down(room, [room.height() - TABLE_HEIGHT, TABLE_HEIGHT]);
-        match self {
-            Self::Curves | Self::Members | Self::Picked => vec![top, bottom],
-            Self::Subjects => [&across(top, [1.0, 1.0])[..], &[bottom]].concat(),
-            Self::Tests => down(room, [1.0, 1.25]).into(),
-        }
-    }
 }
 
-struct Page {
-    tab: Tab,
-    figures: Vec<Arc<Figure>>,
+/// The first figures share the top, and the last, a table, gets the height that it needs.
+fn rooms(figures: &[Arc<Figure>], room: Rect) -> Vec<Rect> {
+    let needed = |figure: &Figure| {
+        if figure.absence().is_some() { 84.0 } else { (figure.print_size[1] + 50.0).min(room.height() / 2.0) }
+    };
+    let last = figures.last().map_or(0.0, |figure| needed(figure));
+    let first = if (0..figures[0].panels.len()).any(|panel| figures[0].plot(panel).is_some()) {
+        room.height() - last
+    } else {
+        needed(&figures[0])
+    };
+    let [top, bottom] = down(room.with_max_y(room.top() + first + last), [first, last]);
+    if figures.len() > 2 { [&across(top, [1.0, 1.0])[..], &[bottom]].concat() } else { vec![top, bottom] }
 }
 
 /// Filled in by the worker as runs end.
@@ -83,7 +83,7 @@ pub(crate) struct View {
     growing: Growing,
     /// How many studies have been started, which tells their figures apart.
     started: usize,
-    figures: Derived<(usize, usize, Tab, StudyView), Page>,
+    figures: Derived<(usize, usize, Tab, StudyView), Vec<Arc<Figure>>>,
     views: [FigureView; 3],
 }
 
@@ -137,13 +137,11 @@ impl View {
         self.header(ui, &study);
         self.figures.want(scene.jobs, (self.started, study.runs().len(), self.tab, self.view), || {
             let (tab, view) = (self.tab, self.view);
-            move |_: &Progress| {
-                Ok(Page { tab, figures: tab.figures().iter().map(|make| Arc::new(make(&study, view))).collect() })
-            }
+            move |_: &Progress| Ok(tab.figures().iter().map(|make| Arc::new(make(&study, view))).collect())
         });
         body(ui, 520.0, |ui, room| {
             let Some(made) = when_ready(ui, room, &mut self.figures) else { return };
-            for ((view, room), figure) in self.views.iter_mut().zip(made.tab.rooms(room)).zip(&made.figures) {
+            for ((view, room), figure) in self.views.iter_mut().zip(rooms(&made, room)).zip(made.iter()) {
                 view.show(ui, scene, room, figure);
             }
         });

@@ -15,7 +15,7 @@ use crate::theme::space;
 
 /// Done in seconds, for a first look.
 pub(super) fn quick() -> Protocol {
-    Protocol { runs: 20, iterations: 30, validation: 0.2, ..Protocol::default() }
+    Protocol { runs: 20, iterations: 25, validation: 0.2, ..Protocol::default() }
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_results: bool) {

@@ -37,7 +37,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
                 .accessible_name("Step")
                 .changed()
             {
-                view.go_to(place);
+                view.step_to(place);
             }
         });
     });

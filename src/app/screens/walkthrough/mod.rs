@@ -79,8 +79,12 @@ impl View {
 
     fn go_to(&mut self, place: usize) {
         (self.place, self.played_s) = (place.min(self.last_place()), 0.0);
-        // Pictures never start to flash unasked.
-        self.is_playing &= self.place > 0;
+    }
+
+    /// A step by hand pauses, so pictures never start to flash unasked.
+    fn step_to(&mut self, place: usize) {
+        self.go_to(place);
+        self.is_playing = false;
     }
 
     /// The picture that the room is looking at.
@@ -93,11 +97,11 @@ impl View {
     /// Returns what is to be saved, if that is the command.
     pub(crate) fn run(&mut self, command: WalkCommand, work: &Workspace, theme: Theme) -> Option<Saving> {
         match command {
-            WalkCommand::Next => self.go_to(self.place + 1),
-            WalkCommand::Back => self.go_to(self.place.saturating_sub(1)),
+            WalkCommand::Next => self.step_to(self.place + 1),
+            WalkCommand::Back => self.step_to(self.place.saturating_sub(1)),
             WalkCommand::Restart => {
                 self.room.clear();
-                self.go_to(0);
+                self.step_to(0);
             }
             WalkCommand::PlayOrPause => {
                 self.is_playing ^= true;

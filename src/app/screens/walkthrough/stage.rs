@@ -161,15 +161,10 @@ fn pictures(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, tour: &Tour, sl
             style::regular(text::SMALL),
             colour,
         );
-        let response = ui.interact(
-            rect,
-            ui.scope_id().with(at),
-            if view.is_asking_the_room { Sense::click() } else { Sense::hover() },
-        );
-        response.widget_info(|| {
-            WidgetInfo::labeled(Role::Button, view.is_asking_the_room, format!("Picture {}. {words}", at + 1))
-        });
-        if view.is_asking_the_room && response.on_hover_text("Click to change the answer").clicked() {
+        let is_open = view.is_asking_the_room && view.moment().is_some_and(|moment| moment.step == Step::Ask);
+        let response = ui.interact(rect, ui.scope_id().with(at), if is_open { Sense::click() } else { Sense::hover() });
+        response.widget_info(|| WidgetInfo::labeled(Role::Button, is_open, format!("Picture {}. {words}", at + 1)));
+        if is_open && response.on_hover_text("Click to change the answer").clicked() {
             view.room.insert(trial, Class::from_is_target(!said.is_target()));
         }
     }
