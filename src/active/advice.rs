@@ -17,14 +17,15 @@ use crate::model::Verdicts;
 use crate::trial::{Answers, Class, TrialId};
 
 const DRAWS: usize = 500;
-/// What the model of the scores leaves out, as standard deviations of the separation and of the logit.
-const SEPARATION_SLACK: f64 = 0.32;
-const LOGIT_SLACK: f64 = 0.22;
+/// Real scores are not quite normal. These are standard deviations for that: of the separation, as a constant and a share
+/// of it, and of the logit.
+const SEPARATION_SLACK: (f64, f64) = (0.2, 0.15);
+const LOGIT_SLACK: f64 = 0.25;
 /// How many forecasts must have been answered before ranges are given, and before a verdict is.
 const FEWEST_FOR_RANGES: usize = 20;
 const FEWEST_FOR_VERDICT: usize = 100;
-/// A ranking below this AUC is little better than noise.
-const USELESS_AUC: f64 = 0.63;
+/// A recording that could not reach this AUC even with every target found is little better than noise.
+const USELESS_AUC: f64 = 0.66;
 /// Less AUC than this from finding every target left is not worth the time.
 const WORTHWHILE_GAIN: f64 = 0.008;
 
@@ -33,8 +34,11 @@ const WORTHWHILE_GAIN: f64 = 0.008;
 pub(crate) struct Forecast {
     /// The joint score in standard deviations from the session's mean.
     pub(crate) standing: f64,
-    /// How many targets the model had learnt from; zero when there was none.
+    /// How many of this session's targets the model had learnt from.
     pub(crate) experience: f64,
+    /// How many more it had been lent by earlier sessions.
+    #[serde(default)]
+    pub(crate) lent: f64,
 }
 
 impl Forecast {
@@ -42,10 +46,12 @@ impl Forecast {
     pub(crate) fn of(trial: TrialId, verdicts: Option<&Verdicts>, prompted: &[TrialId]) -> Option<Self> {
         let rounded = |value: f64| (value * 1e3).round() / 1e3;
         match verdicts {
-            Some(verdicts) => {
-                Some(Self { standing: rounded(verdicts.standing(trial)?), experience: rounded(verdicts.experience()) })
-            }
-            None => prompted.is_empty().then_some(Self { standing: 0.0, experience: 0.0 }),
+            Some(verdicts) => Some(Self {
+                standing: rounded(verdicts.standing(trial)?),
+                experience: verdicts.experience(),
+                lent: rounded(verdicts.lent()),
+            }),
+            None => prompted.is_empty().then_some(Self { standing: 0.0, experience: 0.0, lent: 0.0 }),
         }
     }
 }
@@ -57,6 +63,8 @@ struct World {
     separation: f64,
     /// How many directions of noise a model must learn its way past.
     difficulty: f64,
+    /// What a target lent by an earlier session is worth: as much as one of its own, or nothing.
+    trust: f64,
     log_prior: f64,
 }
 
@@ -68,20 +76,17 @@ static WORLDS: LazyLock<Vec<World>> = LazyLock::new(|| {
             let silence = if separation == 0.0 { 4_f64.ln() } else { 0.0 };
             let log_prior =
                 silence - 0.5 * ((share_logit + 2.0) / 1.1).powi(2) - 0.5 * ((separation - 1.0) / 1.3).powi(2);
-            worlds.extend([10.0, 25.0, 60.0, 150.0].map(|difficulty| World {
-                share_logit,
-                separation,
-                difficulty,
-                log_prior,
-            }));
+            for difficulty in [12.0, 35.0, 100.0, 300.0] {
+                worlds.extend([0.0, 1.0].map(|trust| World { share_logit, separation, difficulty, trust, log_prior }));
+            }
         }
     }
     worlds
 });
 
 impl World {
-    fn separation_after(&self, targets: f64) -> f64 {
-        let learnt = targets.max(0.0) * self.separation.powi(2);
+    fn separation_after(&self, targets: f64, lent: f64) -> f64 {
+        let learnt = (targets + self.trust * lent).max(0.0) * self.separation.powi(2);
         self.separation * (learnt / (learnt + self.difficulty)).sqrt()
     }
 
@@ -151,18 +156,28 @@ impl Track {
     pub(crate) fn extend(&mut self, answered: impl IntoIterator<Item = (Forecast, Class)>) {
         let mut answered: Vec<_> = answered
             .into_iter()
-            .filter(|(forecast, _)| forecast.standing.abs() < 1e3 && forecast.experience < 1e9)
+            .filter(|(forecast, _)| {
+                [forecast.standing, forecast.experience, forecast.lent].iter().all(|value| value.abs() < 1e9)
+            })
             .collect();
         answered.sort_by(|a, b| a.0.experience.total_cmp(&b.0.experience));
         self.count += answered.len();
-        for alike in answered.chunk_by(|a, b| a.0.experience == b.0.experience) {
-            for (world, log_posterior) in WORLDS.iter().zip(&mut self.log_posterior) {
-                let (intercept, slope) = world.odds(world.separation_after(alike[0].0.experience));
-                for (forecast, class) in alike {
+        for alike in answered.chunk_by(|a, b| (a.0.experience, a.0.lent) == (b.0.experience, b.0.lent)) {
+            let Forecast { experience, lent, .. } = alike[0].0;
+            let log_likelihood = |world: &World| {
+                let (intercept, slope) = world.odds(world.separation_after(experience, lent));
+                let chance = |(forecast, class): &(Forecast, Class)| {
                     // The floor allows for a slip of the finger, which would else rule out every good model.
                     let target = 0.005 + 0.99 * sigmoid(intercept + slope * forecast.standing);
-                    *log_posterior += if class.is_target() { target } else { 1.0 - target }.ln();
-                }
+                    if class.is_target() { target } else { 1.0 - target }
+                };
+                alike.chunks(32).map(|some| some.iter().map(chance).product::<f64>().ln()).sum::<f64>()
+            };
+            // Worlds come in pairs that differ only in their trust.
+            for (worlds, log_posteriors) in WORLDS.chunks(2).zip(self.log_posterior.chunks_mut(2)) {
+                let wary = log_likelihood(&worlds[0]);
+                log_posteriors[0] += wary;
+                log_posteriors[1] += if lent == 0.0 { wary } else { log_likelihood(&worlds[1]) };
             }
         }
     }
@@ -178,18 +193,20 @@ impl Track {
         for _ in 0..DRAWS {
             let world = &WORLDS[rng.sample(&worlds)];
             let [on_separation, on_logit, on_count]: [f64; 3] = std::array::from_fn(|_| rng.sample(StandardNormal));
-            let now = world.separation_after(verdicts.experience());
-            let (intercept, slope) = world.odds(now + SEPARATION_SLACK * on_separation);
+            let now = world.separation_after(verdicts.experience(), verdicts.lent());
+            let separation = now + (SEPARATION_SLACK.0 + SEPARATION_SLACK.1 * now) * on_separation;
+            let (intercept, slope) = world.odds(separation);
             let chances = standings
                 .iter()
                 .map(|&(standing, count)| (sigmoid(intercept + LOGIT_SLACK * on_logit + slope * standing), count));
             let (expected, variance) = chances.fold((0.0, 0.0), |(sum, variance), (chance, count)| {
                 (sum + count * chance, variance + count * chance * (1.0 - chance))
             });
-            aucs.push(auc_of(now + SEPARATION_SLACK * on_separation));
+            aucs.push(auc_of(separation));
             counts.push((expected + variance.sqrt() * on_count).round().clamp(0.0, unlabelled.len() as f64));
-            useless += usize::from(auc_of(now) < USELESS_AUC);
-            gain += (auc_of(world.separation_after(verdicts.experience() + expected)) - auc_of(now)) / DRAWS as f64;
+            let at_best = auc_of(world.separation_after(verdicts.experience() + expected, verdicts.lent()));
+            useless += usize::from(at_best < USELESS_AUC);
+            gain += (at_best - auc_of(now)) / DRAWS as f64;
         }
         let counsel = match self.count {
             ..FEWEST_FOR_RANGES => Counsel::TooEarly,

@@ -16,4 +16,4 @@ pub(crate) use adopt::Offer;
 pub(crate) use history::Round;
 pub(crate) use log::LabelLog;
 pub(crate) use marks::{Change, Labels, Mark, Source};
-pub(crate) use settings::{Settings, answer_covers_repeats};
+pub(crate) use settings::{Settings, answer_covers_repeats, has_few_pictures};

@@ -52,10 +52,13 @@ impl Settings {
 /// Whether an answer counts for every trial that showed the picture. Unless the analyst has chosen, it does,
 /// except where a few pictures repeat all through: there a handful of answers would label the whole session.
 pub(crate) fn answer_covers_repeats(settings: &Settings, pictures: &Pictures) -> bool {
-    settings.answer_covers_repeats.unwrap_or_else(|| {
-        let showings = pictures.trials_by_cover();
-        !repeat_all_through(showings.len(), showings.values().map(Vec::len).sum())
-    })
+    settings.answer_covers_repeats.unwrap_or_else(|| !has_few_pictures(pictures))
+}
+
+/// Whether a few pictures repeat all through the session.
+pub(crate) fn has_few_pictures(pictures: &Pictures) -> bool {
+    let showings = pictures.trials_by_cover();
+    repeat_all_through(showings.len(), showings.values().map(Vec::len).sum())
 }
 
 fn repeat_all_through(pictures: usize, showings: usize) -> bool {

@@ -1,11 +1,15 @@
-//! Matrix products and factorisations. faer's generics stop here, so that they are compiled once, and each call
-//! runs on one thread: callers share out whole problems instead, which keeps results independent of thread count.
+//! Matrix products and factorisations. faer's generics stop here, so that they are compiled once, and each runs
+//! on one thread. Work is shared out in pieces of a fixed size, which keeps results independent of the thread count.
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::Solve;
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
-use ndarray::{Array2, ArrayView2, CowArray, Ix2, s};
+use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2, s};
+use rayon::prelude::*;
+
+/// The rows or columns in one thread's share of a large problem.
+const BLOCK: usize = 256;
 
 /// A direction with less than this share of the largest variance is rounding error in `f32` samples.
 const NULL_VARIANCE_SHARE: f64 = 1e-8;
@@ -106,9 +110,24 @@ pub(crate) fn whitener(covariance: ArrayView2<f64>) -> Array2<f32> {
 pub(crate) fn solve_positive(matrix: ArrayView2<f32>, right: ArrayView2<f32>) -> Option<Array2<f32>> {
     let widened =
         |view: ArrayView2<f32>| Mat::from_fn(view.nrows(), view.ncols(), |row, column| f64::from(view[[row, column]]));
-    let mut solution = widened(right);
-    widened(matrix.t()).llt(Side::Lower).ok()?.solve_in_place(solution.as_mut());
-    Some(Array2::from_shape_fn(right.dim(), |(row, column)| solution[(row, column)] as f32))
+    let factor = widened(matrix.t()).llt(Side::Lower).ok()?;
+    let mut result = Array2::zeros(right.dim());
+    let blocks =
+        result.axis_chunks_iter_mut(Axis(1), BLOCK).into_par_iter().zip(right.axis_chunks_iter(Axis(1), BLOCK));
+    blocks.for_each(|(mut result, right)| {
+        let mut solution = widened(right);
+        factor.solve_in_place(solution.as_mut());
+        result.indexed_iter_mut().for_each(|(at, value)| *value = solution[at] as f32);
+    });
+    Some(result)
+}
+
+/// [`product`] for a tall `left`, on all threads.
+pub(crate) fn tall_product(left: ArrayView2<f32>, right: ArrayView2<f32>) -> Array2<f32> {
+    let mut result = Array2::zeros((left.nrows(), right.ncols()));
+    let blocks = result.axis_chunks_iter_mut(Axis(0), BLOCK).into_par_iter().zip(left.axis_chunks_iter(Axis(0), BLOCK));
+    blocks.for_each(|(mut result, left)| result.assign(&product(left, right)));
+    result
 }
 
 /// `L` of a positive definite `L · Lᵀ`.

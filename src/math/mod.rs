@@ -8,7 +8,7 @@ mod ridge_path;
 mod statistics;
 mod vector;
 
-pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, whitener};
+pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
 pub(crate) use clustering::k_means;
 #[cfg(test)]
 pub(crate) use inference::ranks;

@@ -29,6 +29,7 @@ pub(crate) struct Verdicts {
     opinions: Vec<Opinion>,
     fusion: Fusion,
     experience: f64,
+    lent: f64,
     prior_weights: Vec<f64>,
     /// The mean and the standard deviation of the joint score over the usable trials.
     spread: (f64, f64),
@@ -40,8 +41,17 @@ impl Verdicts {
         let kept = fusion.kept.iter().map(|&member| members[member]).collect();
         let trials = TrialId::all(opinions[0].scores.len());
         let (members, prior_weights) = (members.to_vec(), Vec::new());
-        let partial =
-            Self { members, kept, opinions, fusion, experience, prior_weights, spread: (0.0, 0.0), base_logit: 0.0 };
+        let partial = Self {
+            members,
+            kept,
+            opinions,
+            fusion,
+            experience,
+            lent: 0.0,
+            prior_weights,
+            spread: (0.0, 0.0),
+            base_logit: 0.0,
+        };
         let logits: Vec<_> = trials.filter_map(|trial| partial.joint_score(trial)).collect();
         let share =
             mean(&logits.iter().copied().map(sigmoid).collect::<Vec<_>>()).unwrap_or(0.5).clamp(1e-6, 1.0 - 1e-6);
@@ -49,11 +59,16 @@ impl Verdicts {
         Self { spread, base_logit: (share / (1.0 - share)).ln(), ..partial }
     }
 
-    pub(super) fn with_prior_weights(self, prior_weights: Vec<f64>) -> Self {
-        Self { prior_weights, ..self }
+    pub(super) fn with_priors(self, prior_weights: Vec<f64>, lent: f64) -> Self {
+        Self { prior_weights, lent, ..self }
     }
 
-    /// How many targets it has learnt from, counting what earlier sessions lend.
+    /// How many targets the earlier sessions count for.
+    pub(crate) fn lent(&self) -> f64 {
+        self.lent
+    }
+
+    /// How many of this session's targets it has learnt from.
     pub(crate) fn experience(&self) -> f64 {
         self.experience
     }

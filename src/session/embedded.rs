@@ -56,6 +56,22 @@ impl Embedded {
         }
     }
 
+    /// Judged by their first bytes alone, which costs little. Damage further in shows when a picture is decoded.
+    pub(super) fn unknown_format_notice(&self) -> Option<String> {
+        let is_unknown = |picture: &usize| {
+            let start = self.offsets[*picture];
+            let head = self.read_plain(&(start..self.offsets[picture + 1].min(start + 32)));
+            head.ok().flatten().is_some_and(|head| image::guess_format(&head).is_err())
+        };
+        let unknown: Vec<_> = (0..self.names.len()).filter(is_unknown).collect();
+        let first = &self.names[*unknown.first()?];
+        Some(format!(
+            "Broken or of an unknown format: {} of {} pictures, such as {first}.",
+            unknown.len(),
+            self.names.len()
+        ))
+    }
+
     fn read_plain(&self, range: &Range<usize>) -> io::Result<Option<Vec<u8>>> {
         let Some((file, start)) = &self.plain else { return Ok(None) };
         let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);

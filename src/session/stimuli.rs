@@ -33,6 +33,9 @@ pub(super) fn read(file: &hdf5::File, path: &Path, trial_count: usize, notices: 
     let frame_duration_s = frame_duration_s(&stimulus, notices)?;
     let pictures = Pictures { names, shown: shown.into(), frame_duration_s, source };
     notices.extend(pictures.missing_notice());
+    if let PictureSource::Embedded(embedded) = &pictures.source {
+        notices.extend(embedded.unknown_format_notice());
+    }
     Ok(pictures)
 }
 

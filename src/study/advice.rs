@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::active::{Advice, Counsel, Forecast, Track};
-use crate::labels::{Labels, Settings, Source, answer_covers_repeats};
+use crate::active::{Advice, Counsel, Forecast, Strategy, Track, order_questions};
+use crate::labels::{Labels, Settings, Source, answer_covers_repeats, has_few_pictures};
 use crate::model::Verdicts;
 use crate::session::Pictures;
-use crate::trial::TrialId;
+use crate::trial::{Answers, Class, TrialId};
 
 /// Only the answers to questions count as evidence: labels from a table or a selection were chosen by what they show.
 pub(crate) fn of(
@@ -18,16 +18,47 @@ pub(crate) fn of(
     verdicts: &Verdicts,
 ) -> Advice {
     let mut track = Track::default();
-    track.extend(forecasts.iter().filter_map(|(&trial, &forecast)| match labels.label(trial)? {
-        (class, Source::Analyst) => Some((forecast, class)),
-        _ => None,
-    }));
+    if has_few_pictures(pictures) {
+        track.extend(other_showings(pictures, trial_count, labels, verdicts));
+    } else {
+        track.extend(forecasts.iter().filter_map(|(&trial, &forecast)| match labels.label(trial)? {
+            (class, Source::Analyst) => Some((forecast, class)),
+            _ => None,
+        }));
+    }
     let (covers_repeats, mut seen) = (answer_covers_repeats(settings, pictures), HashSet::new());
     let mut is_counted =
         |trial| pictures.cover(trial).filter(|_| covers_repeats).is_none_or(|cover| seen.insert(cover));
     let unlabelled: Vec<_> =
         TrialId::all(trial_count).filter(|&trial| labels.class(trial).is_none() && is_counted(trial)).collect();
     track.advise(verdicts, &unlabelled)
+}
+
+/// Where a few pictures repeat, a round holds each once, so its questions are chosen by what they show. But the answers
+/// then give the class of the pictures' other showings, and a random sample of those, as many as there are labels, is
+/// fair. It is empty until nearly every trial's picture has one steady answer.
+fn other_showings(
+    pictures: &Pictures,
+    trial_count: usize,
+    labels: &Labels,
+    verdicts: &Verdicts,
+) -> Vec<(Forecast, Class)> {
+    let mut classes = Answers::new();
+    for showings in pictures.trials_by_cover().into_values() {
+        let said: Vec<_> = showings.iter().filter_map(|&trial| labels.class(trial)).collect();
+        let is_steady = |class: &Class| 4 * said.iter().filter(|other| *other == class).count() > 3 * said.len();
+        if let Some(class) = [Class::Target, Class::NonTarget].into_iter().find(is_steady) {
+            classes.extend(showings.into_iter().map(|trial| (trial, class)));
+        }
+    }
+    if 10 * classes.len() < 9 * trial_count {
+        return Vec::new();
+    }
+    let shuffled = order_questions(Strategy::Random, &TrialId::all(trial_count).collect::<Vec<_>>(), None, 0);
+    let unlabelled = shuffled.into_iter().filter(|&trial| labels.class(trial).is_none());
+    let scored =
+        unlabelled.filter_map(|trial| Some((Forecast::of(trial, Some(verdicts), &[])?, *classes.get(&trial)?)));
+    scored.take(labels.answers().len()).collect()
 }
 
 impl Counsel {

@@ -67,3 +67,14 @@ fn describes_the_real_sessions() {
         assert_eq!(info["notices"], json!([]));
     }
 }
+
+#[test]
+fn a_garbled_picture_is_named_in_a_notice() {
+    let sandbox = Sandbox::new();
+    SmallSession::default().write(&sandbox.path("s.h5"));
+    let mut bytes =
+        crate::support::edit(&sandbox.path("s.h5")).dataset("stimuli/bytes").unwrap().read_raw::<u8>().unwrap();
+    bytes[..16].fill(0);
+    crate::support::put(&sandbox.path("s.h5"), "stimuli/bytes", &bytes);
+    assert!(sandbox.run(&["info", "s.h5"]).succeeded().stderr.contains("1 of 200 pictures, such as picture-0.png"));
+}

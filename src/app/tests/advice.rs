@@ -6,6 +6,7 @@ use crate::files::Overwrite;
 use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::session::fixture::{Planted, planted};
+use crate::trial::PictureId;
 
 const CLEAR: Planted =
     Planted { trials: 400, channels: 8, seed: 1, sample_rate_hz: 128.0, target_share: 0.2, p300_uv: 24.0 };
@@ -70,4 +71,23 @@ fn the_classic_committee_is_one_click_away() {
     user.click("Classic");
     user.answer(30);
     assert_eq!(user.work().model.verdicts().unwrap().members(), CommitteeKind::Classic.members());
+}
+
+#[test]
+fn the_advice_holds_where_half_of_a_few_pictures_are_rare_targets() {
+    let mut session = planted(Planted { trials: 1000, ..CLEAR });
+    let classes = session.truth.answers();
+    session.pictures.names = session.pictures.names[..8].into();
+    session.pictures.shown = classes
+        .iter()
+        .map(|(trial, class)| vec![PictureId(trial.0 % 4 + 4 * usize::from(class.is_target()))])
+        .collect();
+    let folder = Folder::with(&session);
+    let mut user = folder.open();
+    user.answer(104);
+    let advice = user.work().advice().unwrap();
+    assert!(
+        advice.quality.low > 0.8 && advice.unfound.holds(200.0 - 52.0) && advice.unfound.high < 300.0,
+        "{advice:?}"
+    );
 }

@@ -41,11 +41,16 @@ impl Cut {
         let survey = Survey::of(eeg, &epochs, SPAN)?;
         let Epochs { microvolts: all, start_s, rate_hz, .. } = epochs;
         let trials: Vec<_> = (0..survey.exclusions.len()).filter(|&trial| survey.exclusions[trial].is_none()).collect();
-        let shape = (trials.len(), all.dim().1, survey.live.len());
+        let mut microvolts = Array3::zeros((trials.len(), all.dim().1, survey.live.len()));
+        microvolts.outer_iter_mut().into_par_iter().zip(&trials).for_each(|(mut row, &trial)| {
+            for (at, &(channel, _)) in survey.live.iter().enumerate() {
+                row.column_mut(at).assign(&all.slice(s![trial, .., channel]));
+            }
+        });
         let cut = Self {
-            microvolts: Array3::from_shape_fn(shape, |(row, sample, at)| all[[trials[row], sample, survey.live[at].0]]),
+            microvolts,
             channel_names: survey.live.iter().map(|&(channel, _)| eeg.channels[channel].name.clone()).collect(),
-            times_s: (0..shape.1).map(|sample| start_s + sample as f64 / rate_hz).collect(),
+            times_s: (0..all.dim().1).map(|sample| start_s + sample as f64 / rate_hz).collect(),
             amplitudes_uv: survey.live.iter().map(|&(_, amplitude)| amplitude).collect(),
             trials,
         };
@@ -86,9 +91,14 @@ fn instants(trials: &Array3<f32>) -> ArrayView2<'_, f32> {
 /// `[channel, channel]`
 pub(super) fn spatial_covariance(trials: &Array3<f32>) -> Array2<f64> {
     let rows = instants(trials);
-    let mut scatter = Array2::zeros((rows.ncols(), rows.ncols()));
-    rows.axis_chunks_iter(Axis(0), 2048).for_each(|block| add_gram(&mut scatter, block));
-    scatter / rows.nrows() as f64
+    let zeros = || Array2::zeros((rows.ncols(), rows.ncols()));
+    let scatter_of = |block: ArrayView2<f32>| {
+        let mut scatter = zeros();
+        add_gram(&mut scatter, block);
+        scatter
+    };
+    let parts: Vec<_> = rows.axis_chunks_iter(Axis(0), 4096).into_par_iter().map(scatter_of).collect();
+    parts.iter().fold(zeros(), |total, part| total + part) / rows.nrows() as f64
 }
 
 /// The principal components of the scaled channels.

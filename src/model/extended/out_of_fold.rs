@@ -79,7 +79,10 @@ pub(in crate::model) fn fit(
         .zip(&evidence.weights)
         .for_each(|(lesson, &weight)| prior_weights[lesson.source] = weight.into());
     let opinions = scores.into_iter().zip(held_out).map(opinion).collect();
-    Some(Verdicts::new(members, opinions, fusion, evidence.targets.into()).with_prior_weights(prior_weights))
+    Some(
+        Verdicts::new(members, opinions, fusion, targets as f64)
+            .with_priors(prior_weights, (f64::from(evidence.targets) - targets as f64).max(0.0)),
+    )
 }
 
 /// Of mean 0 and variance 1 over the session, which needs no label and puts every fit on one scale.

@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use super::cleaning::{Components, Cut, SHRINKAGE, spatial_covariance};
 use super::prior::{Earlier, Lesson, PriorStatus};
 use crate::error::{Error, Result};
-use crate::math::{Eigen, gram, product, solve_positive};
+use crate::math::{Eigen, gram, product, solve_positive, tall_product};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
 use crate::signal::Eeg;
@@ -20,7 +20,7 @@ const LATENCY_SPREAD_S: f64 = 0.25;
 /// The response's prior variance in a component goes as this power of the noise's.
 const SPATIAL_EXPONENT: f32 = 0.75;
 /// Waveforms with less than this share of the first one's prior variance are left out.
-const LEAST_WAVEFORM_SHARE: f64 = 2e-3;
+const LEAST_WAVEFORM_SHARE: f64 = 8e-3;
 /// How many trials stand for the session when a score is standardised.
 const REFERENCE_TRIALS: usize = 256;
 
@@ -70,19 +70,21 @@ impl Space {
         let matched = solve_positive(noise.view(), basis.view()).ok_or_else(unsolvable)?;
         progress.step()?;
 
-        let Eigen { values, vectors } = Eigen::of(product(basis.t(), matched.view()).mapv(f64::from).view());
+        let overlaps = tall_product(basis.t().as_standard_layout().view(), matched.view()).mapv(f64::from);
+        let (Eigen { values, vectors }, filtered) =
+            rayon::join(|| Eigen::of(overlaps.view()), || tall_product(flat, matched.view()));
         let kept: Array1<f32> =
             values.iter().take_while(|&&value| value > 1e-6 * values[0]).map(|&value| value as f32).collect();
         if kept.is_empty() {
             return Err(unsolvable());
         }
         let (vectors, roots) = (vectors.slice(s![.., ..kept.len()]).mapv(|value| value as f32), kept.mapv(f32::sqrt));
-        let projection = product(matched.view(), (&vectors / &roots).view());
+        let axes = &vectors / &roots;
         let mut rows = vec![None; eeg.trial_count()];
         cut.trials.iter().enumerate().for_each(|(row, &trial)| rows[trial] = Some(row));
         let mut space = Self {
             rows,
-            coordinates: product(flat, projection.view()),
+            coordinates: tall_product(filtered.view(), axes.view()),
             reference: cut
                 .trials
                 .iter()
@@ -109,7 +111,12 @@ impl Space {
             if let Ok((response, _)) = response {
                 let rotated = product(response.view(), rotation.view());
                 let flat = as_rows(rotated.as_slice().unwrap_or_default(), samples * components);
-                let lesson = Lesson::new(source, session, product(flat, projection.view()).row(0).to_owned(), &space);
+                let lesson = Lesson::new(
+                    source,
+                    session,
+                    product(product(flat, matched.view()).view(), axes.view()).row(0).to_owned(),
+                    &space,
+                );
                 space.lessons.push(lesson);
             }
         }
@@ -133,7 +140,9 @@ impl Space {
 /// The covariance of `flat` (`[trial, sample × component]`) as if it depended on the lag alone. Dividing each lag's sum
 /// by the full length tapers the long lags, and keeps the matrix positive.
 fn toeplitz_noise(flat: ArrayView2<f32>, components: usize) -> Array2<f32> {
-    let (scatter, samples) = (gram(flat), flat.ncols() / components);
+    let (early, late) = flat.split_at(Axis(0), flat.nrows() / 2);
+    let (early, late) = rayon::join(|| gram(early), || gram(late));
+    let (scatter, samples) = (early + late, flat.ncols() / components);
     let block = |row: usize, column: usize| {
         s![row * components..(row + 1) * components, column * components..(column + 1) * components]
     };

@@ -24,7 +24,7 @@ pub(super) fn show(ui: &mut Ui, tab: Tab, eeg: &Eeg, sheet: Option<&Sheet>, opti
                 if let Some(sheet) = sheet {
                     let groups = sheet.group_names().into_iter().map(|name| (Some(name.clone()), name));
                     let shown = options.erp.class.clone().unwrap_or_else(|| sheet.shown_group().to_owned());
-                    choose(ui, "Rows", 110.0, &shown, &mut options.erp.class, groups);
+                    labelled_choice(ui, "Rows", 110.0, &shown, &mut options.erp.class, groups);
                 }
             }
             if tab == Tab::Rasters {
@@ -33,12 +33,12 @@ pub(super) fn show(ui: &mut Ui, tab: Tab, eeg: &Eeg, sheet: Option<&Sheet>, opti
                 let orders =
                     Order::value_variants().iter().filter(|&&order| has_button || order != Order::ResponseTime);
                 let order = &mut options.scores.order;
-                choose(ui, "Sorted by", 140.0, &named(*order).1, order, orders.copied().map(named));
+                labelled_choice(ui, "Sorted by", 140.0, &named(*order).1, order, orders.copied().map(named));
             }
             if tab == Tab::Quartiles {
                 let models = ModelName::value_variants().iter().map(|&model| (Some(model), model.title().to_owned()));
                 let shown = options.scores.quartile_model().title();
-                choose(ui, "Model", 150.0, shown, &mut options.scores.quartile_model, models);
+                labelled_choice(ui, "Model", 150.0, shown, &mut options.scores.quartile_model, models);
             }
         });
     });
@@ -66,11 +66,18 @@ fn training_window(ui: &mut Ui, window: &mut TrainingWindow) {
 fn channel(ui: &mut Ui, eeg: &Eeg, options: &mut FigureOptions) {
     let chosen = options.erp.channels_in(eeg).ok().and_then(|chosen| eeg.channels.get(*chosen.first()?));
     let channels = eeg.channels.iter().map(|channel| (vec![channel.name.clone()], channel.name.clone()));
-    choose(ui, "Channel", 70.0, chosen.map_or("", |channel| &channel.name), &mut options.erp.channels, channels);
+    labelled_choice(
+        ui,
+        "Channel",
+        70.0,
+        chosen.map_or("", |channel| &channel.name),
+        &mut options.erp.channels,
+        channels,
+    );
 }
 
 /// A named list, whose entry `shown` is the present one.
-fn choose<T>(
+fn labelled_choice<T>(
     ui: &mut Ui,
     name: &str,
     width: f32,
