@@ -65,7 +65,7 @@ pub(crate) fn members(research: &Research, progress: &Progress) -> Result<Figure
         Panel::plot("", Plot::new(vote_axis(names[pair[0]]), vote_axis(names[pair[1]]), marks).drag(Drag::Lasso))
     };
     let caption = format!(
-        "Grouped by {}; out of fold, trained on {}. Dashed: the thresholds. In the window, draw round dots to see their pictures.",
+        "Grouped by {}; out of fold, trained on {}. Dashed: the thresholds.",
         by.describe(),
         research.basis.describe()
     );

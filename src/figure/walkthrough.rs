@@ -270,7 +270,7 @@ pub(crate) fn idea(stream: &Stream, until_s: f64) -> Figure {
         if class.is_target() && until_s > onset_s + 0.25 {
             marks.push(Mark::stretch("", Ink::Target, [onset_s + 0.25, until_s.min(onset_s + 0.7)]).opacity(0.2));
             marks.push(
-                Mark::text("P300", Ink::Target, [onset_s + 0.475, 1.3 * peak], Align2::CENTER_TOP).size(text::SMALL),
+                Mark::text("P300", Ink::Target, [onset_s + 0.475, 1.5 * peak], Align2::CENTER_TOP).size(text::SMALL),
             );
         }
     }
@@ -280,7 +280,7 @@ pub(crate) fn idea(stream: &Stream, until_s: f64) -> Figure {
     let microvolts = format!("{} (µV)", stream.channel);
     let running = Plot::new(
         Axis::new("Time (s)").range(0.0, stream.length_s()),
-        Axis::new(&microvolts).range(-1.1 * peak, 1.3 * peak),
+        Axis::new(&microvolts).range(-1.1 * peak, 1.5 * peak),
         marks,
     );
     let of_class = |(class, average): &(Class, _)| {

@@ -198,6 +198,11 @@ fn reading(ui: &mut Ui, scene: &Scene<'_>, plot: &Plot, frame: Frame, pointer: [
     if let Some((label, value)) = hit.and_then(|hit| hit.shade) {
         ui.label(small(format!("{label}: {}", decimal(value.into(), 2))));
     }
+    match plot.drag {
+        Drag::Nothing => {}
+        Drag::Range => drop(ui.label(small("Drag to choose a range").color(style::palette(ui).accent))),
+        Drag::Lasso => drop(ui.label(small("Draw round dots to see their pictures").color(style::palette(ui).accent))),
+    }
 }
 
 /// Paints a card over `room` and returns the space inside it.

@@ -26,7 +26,7 @@ use crate::trial::Class;
 
 const FIGURES: &[&str] = &[
     "erp-raster",
-    "erp-maps",
+    "erp-scalp",
     "scores-rasters",
     "scores-members",
     "scores-roc",

@@ -66,8 +66,10 @@ pub(crate) fn compare_models(
         comparison.add_members(&folds, lock, members);
         comparison.add(&folds, lock, Judge::Joint, None);
 
-        // Smoothed HDCA has no training window to be refused for.
+        // Plain HDCA is what the others are to be set against. Smoothed HDCA has no training window to be refused for.
+        let plain = if members.contains(&ModelName::Hdca) { &[][..] } else { &[ModelName::Hdca] };
         for models in [&ModelName::FOR_LATENCY[..], &[ModelName::SmoothedHdca]] {
+            let models = &[plain, models].concat();
             if let Some(folds) = comparison.attempt(prepare(models, lock).map(Committee::unfused).and_then(validate))? {
                 comparison.add_members(&folds, lock, models);
                 break;
