@@ -43,7 +43,7 @@ pub(crate) fn tests(study: &Study, _: StudyView) -> Figure {
 pub(crate) fn kept(study: &Study, view: StudyView) -> Figure {
     const TITLE: &str = "Members kept by the fusion";
     if !study.protocol.committee.is_stepwise() {
-        return Figure::absent(TITLE, "This committee weighs its members by a fixed rule, so it keeps them all.");
+        return Figure::absent(TITLE, "This committee weighs its members and drops none.");
     }
     let row = |(member, name): (usize, &crate::model::ModelName)| {
         let cell = |picking| {

@@ -54,6 +54,12 @@ impl Line {
         line
     }
 
+    pub(super) fn log_likelihood(self, scored: &[(f64, Class)]) -> f64 {
+        let chance =
+            |&(score, class): &(f64, Class)| sigmoid(if class.is_target() { self.at(score) } else { -self.at(score) });
+        scored.iter().map(|scored| chance(scored).max(f64::MIN_POSITIVE).ln()).sum()
+    }
+
     pub(super) fn at(self, score: f64) -> f64 {
         self.intercept + self.slope * score
     }

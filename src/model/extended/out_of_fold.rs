@@ -19,9 +19,33 @@ const FEWEST_FOR_THRESHOLD: usize = 5;
 /// The ranking must neither vanish nor turn over when hard questions hide the scores' worth.
 const LEAST_SLOPE: f64 = 0.05;
 
-/// Fixed, since a few labels choose weights worse than this does. `riemann` is weak until it has seen some targets.
-fn weight(member: ModelName, targets: f64) -> f64 {
-    if member == ModelName::Riemann { 0.4 * (targets + 1.0) / (targets + 10.0) } else { 1.0 }
+/// The prior on `riemann`'s share of the joint score: its mean once many targets are known, and its standard deviation.
+const RIEMANN_SHARE: (f64, f64) = (0.3, 0.2);
+
+/// The members' standardised scores in a weighted sum, and the logit that goes with it.
+struct Blend {
+    /// They give the sum unit variance over the session.
+    weights: Vec<f64>,
+    /// One for each training trial, or none.
+    held_out: Vec<(f64, Class)>,
+    line: Line,
+}
+
+impl Blend {
+    /// At the posterior mean of the share. `riemann` is weak until it has seen some targets, and a few labels cannot move
+    /// the share far; many can, as they should where the response varies in time and `riemann` is the better member.
+    fn likeliest(at_share: impl Fn(f64) -> Self, targets: f64) -> Self {
+        let expected = RIEMANN_SHARE.0 * (targets + 1.0) / (targets + 10.0);
+        let log_posterior = |share: f64| {
+            let blend = at_share(share);
+            blend.line.log_likelihood(&blend.held_out) - 0.5 * ((share - expected) / RIEMANN_SHARE.1).powi(2)
+        };
+        let shares = [0.0, 0.15, 0.3, 0.5, 0.7, 0.9];
+        let logs = shares.map(log_posterior);
+        let peak = logs.into_iter().fold(f64::MIN, f64::max);
+        let odds = logs.map(|log| (log - peak).exp());
+        at_share(shares.iter().zip(odds).map(|(share, odds)| share * odds).sum::<f64>() / odds.iter().sum::<f64>())
+    }
 }
 
 /// `None` until there is a target, or an earlier session to stand in for one.
@@ -45,21 +69,29 @@ pub(in crate::model) fn fit(
     };
     let (scores, held_out): (Vec<_>, Vec<_>) = models.par_iter().map(|model| of_member(model.as_ref())).unzip();
 
-    let weights: Vec<_> = members.iter().map(|&member| weight(member, targets as f64)).collect();
-    let blend = |score: &dyn Fn(usize) -> f64| {
-        weights.iter().enumerate().map(|(member, weight)| weight * score(member)).sum::<f64>()
+    let at_share = |share: f64| {
+        let weights = members.iter().map(|&member| if member == ModelName::Riemann { share } else { 1.0 - share });
+        let sum = |score: &dyn Fn(usize) -> f64| {
+            weights.clone().enumerate().map(|(member, weight)| weight * score(member)).sum::<f64>()
+        };
+        let over_session =
+            space.reference.iter().map(|trial| sum(&|member| scores[member][trial.0].unwrap_or_default()));
+        let scale = Line::standardising(&over_session.collect::<Vec<_>>()).slope;
+        let held_out: Vec<_> = (0..held_out[0].len())
+            .map(|at| (scale * sum(&|member| held_out[member][at]), training.classes[at]))
+            .collect();
+        Blend {
+            weights: weights.clone().map(|weight| scale * weight).collect(),
+            line: Line::calibrating(&held_out),
+            held_out,
+        }
     };
-    let blended = space.reference.iter().map(|trial| blend(&|member| scores[member][trial.0].unwrap_or_default()));
-    let scale = Line::standardising(&blended.collect::<Vec<_>>()).slope;
-    let scored: Vec<_> = (0..held_out[0].len())
-        .map(|at| (scale * blend(&|member| held_out[member][at]), training.classes[at]))
-        .collect();
-    let mut line = Line::calibrating(&scored);
+    let Blend { weights, held_out: scored, mut line } = Blend::likeliest(at_share, targets as f64);
     line.slope = line.slope.max(LEAST_SLOPE);
 
     let fusion = Fusion {
         logit: Linear {
-            weights: weights.iter().map(|weight| (weight * scale * line.slope) as f32).collect(),
+            weights: weights.iter().map(|weight| (weight * line.slope) as f32).collect(),
             bias: line.intercept,
         },
         inputs: Inputs::Scores,

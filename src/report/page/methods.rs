@@ -23,7 +23,7 @@ pub(super) fn section(report: &Report<'_>) -> String {
              resampled to 40 Hz, robustly scaled and weighted by its local noise. A linear discriminant with a block-Toeplitz noise \
              covariance (Sosulski and Tangermann 2022) and a tangent-space classifier (after Barachant and Congedo) scored every \
              trial. The noise was estimated from all trials, held-out ones included, without their labels. The two scores were \
-             summed with fixed weights and calibrated on out-of-fold scores."
+             weighted and calibrated on out-of-fold scores."
         }
     };
     format!(

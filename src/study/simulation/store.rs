@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::{self, Overwrite};
 
 const VERSION: u32 = 1;
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const HEADER: &str = "study.json";
 
 #[derive(Debug)]
@@ -21,6 +22,8 @@ pub(crate) struct Store {
 #[derive(Serialize, Deserialize)]
 struct Header {
     version: u32,
+    /// The release that made the runs. Another may give other numbers, so it reads them but does not add to them.
+    oddball: String,
     protocol: Protocol,
     subjects: Vec<Profile>,
 }
@@ -34,14 +37,19 @@ impl Store {
         match earlier {
             Ok(Some(header)) if header.is_of(study) => store.read_runs(study),
             Ok(Some(_)) if overwrite == Overwrite::Refuse => {
-                let cause = "the folder holds a study of other sessions or settings";
+                let cause = "the folder holds a study of other sessions or settings, or by another release";
                 return Err(Error::new(cause, "choose another folder, or give --force to replace it").in_file(folder));
             }
             Err(error) if overwrite == Overwrite::Refuse => return Err(error),
             _ => store.remove_runs()?,
         }
         fs::create_dir_all(folder.join("runs")).map_err(|error| Error::io(folder, "make the folder", &error))?;
-        let header = Header { version: VERSION, protocol: study.protocol.clone(), subjects: study.subjects.clone() };
+        let header = Header {
+            version: VERSION,
+            oddball: RELEASE.into(),
+            protocol: study.protocol.clone(),
+            subjects: study.subjects.clone(),
+        };
         write_json(&folder.join(HEADER), &header)?;
         Ok(store)
     }
@@ -119,7 +127,8 @@ impl Store {
 impl Header {
     fn is_of(&self, study: &Study) -> bool {
         let digests = |subjects: &[Profile]| subjects.iter().map(|subject| subject.digest.clone()).collect::<Vec<_>>();
-        Protocol { runs: study.protocol.runs, ..self.protocol.clone() } == study.protocol
+        self.oddball == RELEASE
+            && Protocol { runs: study.protocol.runs, ..self.protocol.clone() } == study.protocol
             && digests(&self.subjects) == digests(&study.subjects)
     }
 }
