@@ -158,6 +158,7 @@ impl Lesson {
     pub(super) fn weight(&self, space: &Space, training: &Training) -> f32 {
         let score = |trial| self.standardising.at(dot(&self.discriminant, space.coordinates(trial)).into());
         let scored: Vec<_> = training.answers().map(|(trial, class)| (score(trial), class)).collect();
-        (Line::calibrating(&scored).slope / SLOPE_PRIOR.0).clamp(LEAST_WEIGHT, 1.0) as f32
+        // Squared, since it is the share of the response's power that the source explains which makes it worth targets.
+        (Line::calibrating(&scored).slope / SLOPE_PRIOR.0).max(0.0).powi(2).clamp(LEAST_WEIGHT, 1.0) as f32
     }
 }

@@ -102,7 +102,7 @@ fn embedded_bytes_in_any_storage() {
     assert_planted_pictures(&draft.open().pictures);
 
     bytes[0] = 0;
-    let pictures = draft.put("stimuli/bytes", &bytes).open().pictures;
+    let pictures = draft.put("stimuli/bytes", &bytes).open_with_notice(&["1 of 20", "picture-0.png"]).pictures;
     assert_says(&red(&pictures, 0).unwrap_err().to_string(), &["picture-0.png", "damaged"]);
     assert!(red(&pictures, 1).is_ok() && red(&pictures, TRIALS).is_err());
 }
