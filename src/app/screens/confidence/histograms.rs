@@ -79,7 +79,7 @@ impl View {
             Some((format!("{title}: {count} from {:.2} to {:.2}, the least confident first", x[0], x[1]), trials))
         });
         let (mut caption, trials) = brushed.unwrap_or_else(|| {
-            let hint = "Drag across a histogram to see its trials. These are the least confident of the first.";
+            let hint = "Drag across a histogram to see its trials. These are the least confident of the first group.";
             (hint.into(), histograms[0].within(0, [0.0, f64::INFINITY]))
         });
         if scene.work.pictures().is_empty() {
