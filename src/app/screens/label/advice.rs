@@ -40,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
         range(
             ui,
             "Targets unfound",
-            "Among the unlabelled. The range is right nine times in ten.",
+            "Among the unlabelled. Where answers cover repeats, a picture counts once. The range is right nine times in ten.",
             advice.unfound,
             "",
             [0.0, most.max(1.0)],
