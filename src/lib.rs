@@ -10,6 +10,7 @@ mod demo;
 mod error;
 mod figure;
 mod files;
+mod import;
 mod labels;
 mod math;
 mod model;

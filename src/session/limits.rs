@@ -4,21 +4,21 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result};
 
-pub(super) const CHANNELS: usize = 1024;
-pub(super) const TRIALS: usize = 1_000_000;
+pub(crate) const CHANNELS: usize = 1024;
+pub(crate) const TRIALS: usize = 1_000_000;
 /// Channels times samples (times trials, when epoched): 16 GB in memory.
-pub(super) const SAMPLE_VALUES: usize = 4_000_000_000;
-pub(super) const SAMPLE_RATE_HZ: RangeInclusive<f64> = 1.0..=100_000.0;
-pub(super) const PICTURES: usize = 2_000_000;
+pub(crate) const SAMPLE_VALUES: usize = 4_000_000_000;
+pub(crate) const SAMPLE_RATE_HZ: RangeInclusive<f64> = 1.0..=100_000.0;
+pub(crate) const PICTURES: usize = 2_000_000;
 /// The values of any entry but the samples and the pictures' bytes.
-pub(super) const LIST_VALUES: usize = 20_000_000;
+pub(crate) const LIST_VALUES: usize = 20_000_000;
 /// All the fixed-length texts of one entry.
-pub(super) const TEXT_BYTES: usize = 1_000_000_000;
-pub(super) const PICTURE_PIXELS: u64 = 100_000_000;
-pub(super) const PICTURE_FILE_BYTES: u64 = 1_000_000_000;
+pub(crate) const TEXT_BYTES: usize = 1_000_000_000;
+pub(crate) const PICTURE_PIXELS: u64 = 100_000_000;
+pub(crate) const PICTURE_FILE_BYTES: u64 = 1_000_000_000;
 
 /// `things` is a plural, such as "channels".
-pub(super) fn check(entry: &str, count: usize, things: &str, limit: usize) -> Result<()> {
+pub(crate) fn check(entry: &str, count: usize, things: &str, limit: usize) -> Result<()> {
     if count <= limit {
         return Ok(());
     }

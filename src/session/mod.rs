@@ -5,7 +5,7 @@ mod embedded;
 #[cfg(test)]
 pub(crate) mod fixture;
 mod hdf;
-mod limits;
+pub(crate) mod limits;
 mod linked;
 mod pictures;
 mod read;

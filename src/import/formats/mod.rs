@@ -1,0 +1,87 @@
+//! A reader for each format, and telling which one a file needs.
+
+use std::path::Path;
+
+use super::Recording;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Edf,
+    Bdf,
+    BrainVision,
+    Eeglab,
+    Fif,
+    Xdf,
+    Nwb,
+    Csv,
+    /// Of a layout that the user explains.
+    Hdf5,
+}
+
+/// What the user may have to tell a reader.
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct ReadOptions {
+    /// How many low bits of a trigger channel hold the code [default: 16]
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u8).range(1..=24))]
+    pub(crate) trigger_bits: Option<u8>,
+
+    /// The name of the EEG's stream in XDF, or of its series in NWB, where there are several.
+    #[arg(long, value_name = "NAME")]
+    pub(crate) stream: Option<String>,
+
+    /// The sample rate, for a CSV or HDF5 file that does not give it.
+    #[arg(long = "rate", value_name = "HZ")]
+    pub(crate) rate_hz: Option<f64>,
+
+    /// The column of a CSV file that holds the event codes.
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) marker_column: Option<String>,
+
+    #[command(flatten)]
+    pub(crate) hdf5: Hdf5Paths,
+}
+
+/// Where things are in an HDF5 file of another layout. `/group@name` is an attribute.
+#[derive(Clone, Debug, Default, PartialEq, Eq, clap::Args)]
+pub(crate) struct Hdf5Paths {
+    /// In an HDF5 file of another layout: the samples.
+    #[arg(long = "data-path", value_name = "PATH")]
+    pub(crate) data: Option<String>,
+
+    /// In such a file: the sample rate. Write an attribute as /group@name.
+    #[arg(long = "rate-path", value_name = "PATH")]
+    pub(crate) rate: Option<String>,
+
+    /// In such a file: the onsets, in samples or seconds.
+    #[arg(long = "onsets-path", value_name = "PATH")]
+    pub(crate) onsets: Option<String>,
+
+    /// In such a file: an event code for each onset.
+    #[arg(long = "codes-path", value_name = "PATH")]
+    pub(crate) codes: Option<String>,
+
+    /// In such a file: the channels' names.
+    #[arg(long = "channels-path", value_name = "PATH")]
+    pub(crate) channels: Option<String>,
+}
+
+/// What a path holds, judged from its first bytes and its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    Session,
+    Recording(Format),
+    BidsFolder,
+}
+
+/// Quick. An unknown format is refused with the list of known ones.
+pub(crate) fn identify(path: &Path) -> Result<Content> {
+    Err(Error::new("no reader knows this file", "convert it").in_file(path))
+}
+
+/// Reads the header and the events of one file, leaving BIDS sidecars aside.
+pub(super) fn read(path: &Path, _options: &ReadOptions, _progress: &Progress) -> Result<Recording> {
+    Err(Error::new("no reader knows this file", "convert it").in_file(path))
+}
