@@ -5,7 +5,7 @@ mod recording;
 
 use std::path::Path;
 
-pub(crate) use formats::{Content, Format, Hdf5Paths, ReadOptions, identify};
+pub(crate) use formats::{Content, EXTENSIONS, Format, Hdf5Paths, ReadOptions, identify};
 pub(crate) use recording::{ChannelKind, Continuity, Event, RecordedChannel, Recording, SampleSource, TrialRow, Unit};
 
 use crate::error::Result;

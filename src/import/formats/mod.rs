@@ -1,5 +1,10 @@
 //! A reader for each format, and telling which one a file needs.
 
+mod binary;
+mod channel_kind;
+mod finish;
+mod triggers;
+
 use std::path::Path;
 
 use super::Recording;
@@ -18,6 +23,26 @@ pub(crate) enum Format {
     Csv,
     /// Of a layout that the user explains.
     Hdf5,
+}
+
+/// The endings that a file dialog offers for recordings.
+pub(crate) const EXTENSIONS: &[&str] =
+    &["edf", "bdf", "vhdr", "set", "fif", "gz", "xdf", "xdfz", "nwb", "csv", "tsv", "txt", "h5", "hdf5"];
+
+impl Format {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Edf => "EDF",
+            Self::Bdf => "BDF",
+            Self::BrainVision => "BrainVision",
+            Self::Eeglab => "EEGLAB",
+            Self::Fif => "FIF",
+            Self::Xdf => "XDF",
+            Self::Nwb => "NWB",
+            Self::Csv => "CSV",
+            Self::Hdf5 => "HDF5",
+        }
+    }
 }
 
 /// What the user may have to tell a reader.

@@ -1,0 +1,107 @@
+//! What holds for every recording, whichever reader made it.
+
+use std::collections::HashSet;
+
+use crate::error::{Error, Result};
+use crate::import::{Continuity, Recording};
+use crate::session::limits;
+
+const CHECK_FILE: &str = "check that the file is whole, or export it again";
+
+/// For a reader to call before it sets memory aside for each channel.
+pub(super) fn check_channel_count(count: usize) -> Result<()> {
+    match count {
+        0 => Err(Error::new("the recording has no channels", CHECK_FILE)),
+        1..=limits::CHANNELS => Ok(()),
+        _ => Err(Error::new(
+            format!("the recording claims {count} channels, and the limit is {}", limits::CHANNELS),
+            CHECK_FILE,
+        )),
+    }
+}
+
+pub(super) fn check_rate(rate_hz: f64) -> Result<()> {
+    if limits::SAMPLE_RATE_HZ.contains(&rate_hz) {
+        return Ok(());
+    }
+    let (lowest, highest) = limits::SAMPLE_RATE_HZ.into_inner();
+    let shown = if rate_hz.abs() < 1e9 { format!("{}", (rate_hz * 1e6).round() / 1e6) } else { format!("{rate_hz:e}") };
+    Err(Error::new(
+        format!("the sample rate is {shown} Hz, outside {lowest} to {highest} Hz"),
+        "check the rate that the file or --rate gives",
+    ))
+}
+
+/// Refuses what no session could hold, and puts names, events and breaks in order.
+pub(super) fn finish(mut recording: Recording) -> Result<Recording> {
+    check_channel_count(recording.channels.len())?;
+    check_rate(recording.sample_rate_hz)?;
+    let sample_count = recording.sample_count;
+    if sample_count == 0 {
+        return Err(Error::new("the recording holds no samples", CHECK_FILE));
+    }
+    let values = sample_count.saturating_mul(recording.channels.len());
+    limits::check("the recording", values, "values", limits::SAMPLE_VALUES)?;
+    limits::check("the recording", recording.events.len(), "events", limits::LIST_VALUES)?;
+    match &mut recording.continuity {
+        Continuity::Continuous { break_samples } => {
+            break_samples.retain(|sample| (1..sample_count).contains(sample));
+            break_samples.sort_unstable();
+            break_samples.dedup();
+        }
+        Continuity::Epoched { epoch_samples, start_s } => {
+            if !sample_count.is_multiple_of(*epoch_samples) || !start_s.is_finite() {
+                return Err(Error::new("the epochs' length or start does not fit the samples", CHECK_FILE));
+            }
+        }
+    }
+    for event in &mut recording.events {
+        event.code = printable(&event.code);
+        // So far outside any recording as to stay there, yet safe to add to.
+        event.sample = event.sample.clamp(-(1 << 48), 1 << 48);
+    }
+    recording.events.retain(|event| !event.code.is_empty());
+    recording.events.sort_by_key(|event| event.sample);
+    for channel in &mut recording.channels {
+        channel.position = channel.position.filter(|at| at.iter().all(|it| it.is_finite()) && *at != [0.0; 3]);
+    }
+    name_channels(&mut recording);
+    Ok(recording)
+}
+
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ").trim().to_owned()
+}
+
+/// Names are compared in any letter case, so they must differ by more.
+fn name_channels(recording: &mut Recording) {
+    let given: Vec<String> = recording.channels.iter().map(|channel| printable(&channel.name)).collect();
+    let reserved: HashSet<String> = given.iter().map(|name| name.to_lowercase()).collect();
+    let (mut taken, mut renamed) = (HashSet::new(), Vec::new());
+    for (index, (channel, given)) in recording.channels.iter_mut().zip(given).enumerate() {
+        if !given.is_empty() && taken.insert(given.to_lowercase()) {
+            channel.name = given;
+            continue;
+        }
+        let stem = if given.is_empty() { format!("Ch{}", index + 1) } else { given.clone() };
+        let mut names = std::iter::once(stem.clone()).chain((2..).map(|copy: usize| format!("{stem}-{copy}")));
+        let is_free = |name: &String| !reserved.contains(&name.to_lowercase()) && taken.insert(name.to_lowercase());
+        channel.name = names.find(is_free).unwrap_or_default();
+        if !given.is_empty() {
+            renamed.push(channel.name.clone());
+        }
+    }
+    if !renamed.is_empty() {
+        recording.notices.push(format!("Channels that shared a name with another were renamed {}.", listed(&renamed)));
+    }
+}
+
+/// Names for a message, cut short where there are many.
+pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
+    const SHOWN: usize = 12;
+    let shown: Vec<String> = names.iter().take(SHOWN).map(|name| format!("{:.60}", printable(name.as_ref()))).collect();
+    match names.len().saturating_sub(SHOWN) {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
