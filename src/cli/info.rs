@@ -64,6 +64,7 @@ fn as_json(session: &Session, labels: Option<&Labels>, notices: &[String]) -> se
         "credit": about.credit,
         "target": about.target,
         "simulated": about.simulated,
+        "history": about.history,
         "notices": notices,
     })
 }
@@ -106,5 +107,7 @@ fn as_table(session: &Session, labels: Option<&Labels>) -> String {
         ),
         ("Labelled", labels.map(|labels| format!("{} ({} as target)", labelled(labels), labels.count(Class::Target)))),
     ];
-    columns(&rows.into_iter().filter_map(|(name, value)| Some([name.to_owned(), value?])).collect::<Vec<_>>())
+    let history =
+        about.history.iter().enumerate().map(|(at, step)| (if at == 0 { "History" } else { "" }, Some(step.clone())));
+    columns(&rows.into_iter().chain(history).filter_map(|(name, value)| Some([name.to_owned(), value?])).collect::<Vec<_>>())
 }

@@ -54,6 +54,7 @@ pub(crate) fn generate(settings: DemoSettings, progress: &Progress) -> Result<Se
             credit: None,
             target: Some("an aircraft".into()),
             simulated: true,
+            history: Vec::new(),
         },
         eeg: eeg::simulate(&schedule, seed, progress)?,
         truth: Truth {

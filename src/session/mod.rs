@@ -51,6 +51,8 @@ pub(crate) struct About {
     /// What the analyst looks for, such as "an aircraft".
     pub(crate) target: Option<String>,
     pub(crate) simulated: bool,
+    /// What was done to the EEG, oldest first, a line for each step.
+    pub(crate) history: Vec<String>,
 }
 
 /// All that could betray a trial's class. It scores results and plays the oracle; no learner is given it.

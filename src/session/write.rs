@@ -91,6 +91,9 @@ impl Session {
                 attribute(root, key, &text(value))?;
             }
         }
+        if !about.history.is_empty() {
+            attribute(root, "history", &text(&about.history.join("\n")))?;
+        }
         if about.simulated { attribute(root, "simulated", &1u8) } else { Ok(()) }
     }
 

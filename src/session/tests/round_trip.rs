@@ -13,6 +13,7 @@ fn every_entry_survives() {
     let mut session = small();
     let some = |text: &str| Some(text.to_owned());
     session.about = About {
+        history: vec!["Filtered from 1 to 30 Hz.".into(), "Dropped T7 (flat).".into()],
         subject: some("Zoë"),
         description: some("a\nb"),
         credit: some("c"),
