@@ -14,6 +14,7 @@ pub(crate) mod scores;
 pub(crate) mod study;
 #[cfg(test)]
 mod tests;
+pub(crate) mod traces;
 pub(crate) mod walkthrough;
 
 pub(crate) use draw::{Canvas, Drawing, Frame, Shape, TextShape, draw, draw_with_heading, share_out};

@@ -43,7 +43,9 @@ fn mark_rows<'a>(panel: Value, plot: &'a Plot, mark: &'a Mark) -> impl Iterator<
         let [low, high] = [0, 1].map(|end| json!(bounds.map(|bounds| bounds[end])));
         // By way of its shortest text, so that single precision gains no false digits.
         let value = json!(value.and_then(|value| value.to_string().parse::<f64>().ok()));
-        let (x, y) = (along(&plot.x, x), along(&plot.y, y));
+        // A trace passes through the names of its axis without meaning them.
+        let is_trace = matches!(mark.geometry, Geometry::Line(_));
+        let (x, y) = (along(&plot.x, x), if is_trace { json!(y) } else { along(&plot.y, y) });
         let names = [&*plot.x.label, &plot.y.label, value_name].map(Value::from);
         [panel.clone(), json!(mark.name), json!(trial), x, y, low, high, value].into_iter().chain(names).collect()
     })
