@@ -7,9 +7,8 @@ use encoding_rs::{self as code_pages, Encoding};
 use crate::error::{Error, Result};
 
 /// How the files start that people most often take for a text table.
-const OTHER_KINDS: [(&[u8], &str); 5] = [
-    (b"PK\x03\x04", "a spreadsheet workbook or a zip archive"),
-    (b"\xD0\xCF\x11\xE0", "an Excel workbook"),
+const OTHER_KINDS: [(&[u8], &str); 4] = [
+    (b"\xD0\xCF\x11\xE0", "an Excel workbook of the old kind, or one with a password"),
     (b"\x89HDF", "an HDF5 file"),
     (b"\x1F\x8B", "a gzip archive"),
     (b"%PDF-", "a PDF"),

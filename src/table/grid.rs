@@ -25,8 +25,8 @@ pub(super) struct Grid {
     /// Where each cell ends in `text`.
     cell_ends: Vec<usize>,
     rows: Vec<GridRow>,
-    /// JSON has entries, where text has lines.
-    has_entries: bool,
+    /// What the file calls a row, where that is not a line.
+    row_word: Option<&'static str>,
 }
 
 #[derive(Debug)]
@@ -99,7 +99,7 @@ impl Grid {
             entries.iter().flat_map(Map::keys).map(|key| (key.clone(), Value::Null)).collect();
         check_limit(names.len(), MAX_COLUMNS, "columns")?;
         check_limit(names.len().saturating_mul(entries.len()), MAX_CELLS, "cells")?;
-        let mut grid = Self { has_entries: true, ..Self::default() };
+        let mut grid = Self { row_word: Some("entry"), ..Self::default() };
         names.keys().for_each(|name| grid.push_cell(name));
         grid.end_row(1)?;
         for (number, entry) in (1..).zip(&entries) {
@@ -112,6 +112,33 @@ impl Grid {
             }
             grid.end_row(number)?;
         }
+        Ok(grid)
+    }
+
+    /// A sheet's cells in reading order, each with its row and column from 0.
+    pub(super) fn from_cells(cells: impl Iterator<Item = Result<((u32, u32), String)>>) -> Result<Self> {
+        let mut grid = Self { row_word: Some("row"), ..Self::default() };
+        let (mut row, mut width) = (0, 0);
+        for cell in cells {
+            let ((cell_row, column), text) = cell?;
+            if text.is_empty() {
+                continue;
+            }
+            let (cell_row, column) = (cell_row as usize, column as usize);
+            if (cell_row, column) < (row, width) {
+                return Err(Error::new("the workbook's cells are out of order", "open it and save it again"));
+            }
+            if cell_row > row {
+                grid.end_row(row + 1)?;
+                (row, width) = (cell_row, 0);
+            }
+            check_limit(column + 1, MAX_COLUMNS, "columns")?;
+            (width..column).for_each(|_| grid.push_cell(""));
+            grid.push_cell(&text);
+            check_limit(grid.text.len(), super::MAX_BYTES as usize, "bytes of text")?;
+            width = column + 1;
+        }
+        grid.end_row(row + 1)?;
         Ok(grid)
     }
 
@@ -161,7 +188,7 @@ impl Grid {
     }
 
     pub(super) fn place(&self, row: usize) -> String {
-        format!("{} {}", if self.has_entries { "entry" } else { "line" }, self.rows[row].number)
+        format!("{} {}", self.row_word.unwrap_or("line"), self.rows[row].number)
     }
 }
 

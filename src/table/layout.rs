@@ -55,8 +55,12 @@ pub(super) fn arrange(text: &str, wanted: &[Names]) -> Result<(Grid, usize)> {
     let dialect = Dialect { quote: if has_single_quotes { '\'' } else { '"' }, ..best.dialect };
     let mut grid = Grid::default();
     grid.split(text, dialect, usize::MAX)?;
-    let header = if wanted.is_empty() { first_full_row(&grid) } else { named_header(&grid, wanted) };
-    header.ok_or_else(|| no_header(&grid, wanted)).map(|header| (grid, header))
+    header_of(&grid, wanted).map(|header| (grid, header))
+}
+
+pub(super) fn header_of(grid: &Grid, wanted: &[Names]) -> Result<usize> {
+    let header = if wanted.is_empty() { first_full_row(grid) } else { named_header(grid, wanted) };
+    header.ok_or_else(|| no_header(grid, wanted))
 }
 
 /// Excel's `sep=;` line. The rest of the text keeps that line's end, so that lines keep their numbers.
@@ -111,7 +115,7 @@ pub(super) fn is_remark(grid: &Grid, row: usize, header: usize) -> bool {
     is_comment || is_rule || grid.filled(row).eq(grid.filled(header))
 }
 
-fn empty() -> Error {
+pub(super) fn empty() -> Error {
     Error::new("the table is empty", "give a header row and then the rows")
 }
 

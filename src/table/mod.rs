@@ -1,7 +1,7 @@
 //! Tables as people and spreadsheets save them. `docs/labels.md` lists the forms that are read.
 //!
 //! Bytes become text (`encoding`), text becomes a grid of cells (`layout`, `grid`), and a [`Table`] gives the
-//! cells meaning. Another file type needs only to fill a grid.
+//! cells meaning. A workbook (`workbook`) fills a grid directly.
 
 mod cell;
 mod encoding;
@@ -11,6 +11,7 @@ mod layout;
 mod number;
 #[cfg(test)]
 mod tests;
+mod workbook;
 
 use std::fs::File;
 use std::io::Read;
@@ -18,6 +19,8 @@ use std::path::Path;
 
 pub(crate) use cell::{Cell, fold};
 pub(crate) use formula::{guard_formula, unguard_formula};
+#[cfg(test)]
+pub(crate) use workbook::fixture::workbook;
 
 use crate::error::{Error, Result};
 use grid::Grid;
@@ -76,8 +79,13 @@ fn read_bytes<T: PartialEq>(
     wanted: &[Names],
     interpret: impl Fn(&Table) -> Result<T>,
 ) -> Result<(T, Vec<String>)> {
+    if bytes.starts_with(workbook::SIGNATURE) {
+        let table = Table::from_workbook(bytes, wanted)?;
+        return Ok((interpret(&table)?, table.notices));
+    }
     let read_text = |text: &str| {
-        let table = Table::parse(text, wanted)?;
+        let (grid, header) = layout::arrange(text, wanted)?;
+        let table = Table::new(grid, header)?;
         Ok((interpret(&table)?, table.notices))
     };
     if let Some(text) = encoding::decode_unicode(bytes)? {
@@ -99,8 +107,24 @@ fn read_bytes<T: PartialEq>(
 }
 
 impl Table {
-    fn parse(text: &str, wanted: &[Names]) -> Result<Self> {
-        let (grid, header) = layout::arrange(text, wanted)?;
+    /// The first sheet that has the wanted columns, or with none wanted the one with the most rows.
+    fn from_workbook(bytes: &[u8], wanted: &[Names]) -> Result<Self> {
+        let mut sheets = workbook::sheets(bytes)?;
+        let sheet_count = sheets.len();
+        if wanted.is_empty() {
+            sheets.sort_by_key(|(_, grid)| std::cmp::Reverse(grid.row_count()));
+        }
+        let fitting = sheets.iter().position(|(_, grid)| layout::header_of(grid, wanted).is_ok());
+        let (name, grid) = sheets.into_iter().nth(fitting.unwrap_or(0)).ok_or_else(layout::empty)?;
+        let header = layout::header_of(&grid, wanted)?;
+        let mut table = Self::new(grid, header)?;
+        if sheet_count > 1 {
+            table.notices.push(format!("Of the workbook's {sheet_count} sheets, {} was read.", cell::quote(&name)));
+        }
+        Ok(table)
+    }
+
+    fn new(grid: Grid, header: usize) -> Result<Self> {
         let mut table = Self { grid, header, body: Vec::new(), notices: Vec::new() };
         if header > 0 {
             table.notices.push(format!("The header is on {}; what is above it was passed over.", table.place(header)));
@@ -152,6 +176,15 @@ impl Table {
                 format!("keep one column named '{}' and rename the other", names[0]),
             )),
         }
+    }
+
+    /// Every column with its name, from left to right.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = (Column, &str)> {
+        self.grid.row(self.header).enumerate().map(|(index, name)| (Column(index), name))
+    }
+
+    pub(crate) fn name(&self, column: Column) -> &str {
+        self.grid.cell(self.header, column.0)
     }
 
     pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {

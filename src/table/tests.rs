@@ -158,3 +158,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_workbook_reads_as_its_text() {
+    assert_reads_as_clean(workbook(&[("Data", CLEAN)]));
+    let titled = workbook(&[("Notes", "Recorded in May"), ("Data", &format!("Day 1\n\n{CLEAN}"))]);
+    assert_reads_as_clean(&titled);
+    assert!(records(&titled, WANTED).unwrap().1.iter().any(|notice| notice.contains("'Data' was read")));
+    // As text this could be a thousand and more.
+    assert_eq!(records(workbook(&[("Data", "name,value,label\na,1.234")]), WANTED).unwrap().0[0].1, Some(1.234));
+    assert_refused(workbook(&[("Data", "name,value,label\n\na,b")]), &["row 3", "'b'"]);
+    assert_refused(workbook(&[("Data", "")]), &["empty"]);
+}
