@@ -5,6 +5,7 @@
 
 mod active;
 mod app;
+mod clean;
 mod cli;
 mod demo;
 mod error;

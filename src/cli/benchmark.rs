@@ -9,6 +9,7 @@ use serde_json::{Map, json};
 
 use super::output::{Output, columns};
 use crate::active::{Learner, Strategy, order_questions};
+use crate::clean::Decomposition;
 use crate::error::Result;
 use crate::figure::erp::raster;
 use crate::figure::{Canvas, draw};
@@ -39,6 +40,10 @@ pub(super) struct Args {
     #[arg(long, default_value_t = 15, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
 
+    /// Also time ICA: finding the components, and removing the suggested ones.
+    #[arg(long)]
+    ica: bool,
+
     /// Chooses the labelled trials.
     #[arg(long, default_value_t = 0, value_name = "N")]
     seed: u64,
@@ -66,6 +71,12 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         }
     }
 
+    if args.ica {
+        let (cleaned, seconds) = output.with_progress(|progress| timed(|| clean_by_ica(&session, &args, progress)));
+        let Decomposition { components, iterations, .. } = cleaned.map_err(|error| error.in_file(&args.session))?;
+        times.push(("ica".to_owned(), format!("ICA, {} components in {iterations} steps", components.len()), seconds));
+    }
+
     let session = Arc::new(session);
     match output.with_progress(|progress| raster_seconds(session.clone(), &args, progress)) {
         Ok(rows) => times.extend(rows.map(|(key, title, time)| (key.to_owned(), title.to_owned(), time))),
@@ -84,6 +95,12 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let rows: Vec<_> = times.into_iter().map(|(_, title, time)| [title, format!("{:8.1} ms", 1e3 * time)]).collect();
     let heading = format!("Committee: {committee}. Trials: {trials}. Channels: {channels}. Threads: {threads}.");
     output.result(&json, &format!("{heading}\n\n{}", columns(&rows)))
+}
+
+fn clean_by_ica(session: &Session, args: &Args, progress: &Progress) -> Result<Decomposition> {
+    let decomposition = Decomposition::of(&session.eeg, args.seed, progress)?;
+    decomposition.remove(&decomposition.suggested(), &mut session.eeg.clone(), progress)?;
+    Ok(decomposition)
 }
 
 /// The median time to fit `count` labels and put the other trials in order, each time with other labels.

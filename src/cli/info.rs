@@ -109,5 +109,11 @@ fn as_table(session: &Session, labels: Option<&Labels>) -> String {
     ];
     let history =
         about.history.iter().enumerate().map(|(at, step)| (if at == 0 { "History" } else { "" }, Some(step.clone())));
-    columns(&rows.into_iter().chain(history).filter_map(|(name, value)| Some([name.to_owned(), value?])).collect::<Vec<_>>())
+    columns(
+        &rows
+            .into_iter()
+            .chain(history)
+            .filter_map(|(name, value)| Some([name.to_owned(), value?]))
+            .collect::<Vec<_>>(),
+    )
 }

@@ -1,6 +1,7 @@
 //! The command line: a file for each command, arguments in, text or JSON out.
 
 mod benchmark;
+mod clean;
 mod demo;
 mod evaluate;
 mod export;
@@ -42,6 +43,8 @@ enum Command {
     Demo(demo::Args),
     /// Describe a session.
     Info(info::Args),
+    /// Write a cleaned copy of a session: bad channels, filters, reference and ICA.
+    Clean(clean::Args),
     /// Add labels from a table, or from the classes that the session holds.
     Label(label::Args),
     /// Write the ranking of the trials or pictures as CSV or JSON.
@@ -78,6 +81,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Demo(args)) if args.out.is_none() => window::open(Some(Origin::Demo(args.settings()))),
         Some(Command::Demo(args)) => demo::run(args, output),
         Some(Command::Info(args)) => info::run(args, output),
+        Some(Command::Clean(args)) => clean::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),
         Some(Command::Simulate(args)) => simulate::run(args, output),
         Some(Command::Report(args)) => report::run(args, output),

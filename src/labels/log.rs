@@ -257,7 +257,7 @@ impl LabelLog {
     }
 }
 
-fn locate(session: &Session, data_dir: &Path) -> (Identity, Place) {
+pub(super) fn locate(session: &Session, data_dir: &Path) -> (Identity, Place) {
     let identity = Identity::of(session);
     let place = Place::new(session.path.as_deref(), &identity.fingerprint, data_dir);
     (identity, place)
@@ -271,7 +271,7 @@ fn waiting(path: &Path, error: &io::Error) -> Access {
     Access::Waiting { why, refusal: cannot_save(path, error) }
 }
 
-fn cannot_save(path: &Path, error: &io::Error) -> Error {
+pub(super) fn cannot_save(path: &Path, error: &io::Error) -> Error {
     match error.kind() {
         ErrorKind::WouldBlock => Error::new(
             "the label log is in use by another Oddball window or command",

@@ -2,6 +2,7 @@
 
 mod adopt;
 mod format;
+mod handover;
 mod history;
 mod journal;
 mod log;
@@ -13,6 +14,7 @@ mod settings;
 mod tests;
 
 pub(crate) use adopt::Offer;
+pub(crate) use handover::Handover;
 pub(crate) use history::Round;
 pub(crate) use log::LabelLog;
 pub(crate) use marks::{Change, Labels, Mark, Source};

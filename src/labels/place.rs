@@ -46,6 +46,11 @@ impl Place {
         Self { beside: Some(path.with_extension(EXTENSION)), in_data_dir, family }
     }
 
+    /// The path beside the session, then the one in the data folder if a log is there.
+    pub(super) fn candidates(&self) -> impl Iterator<Item = &Path> {
+        self.beside.as_deref().into_iter().chain(Some(self.in_data_dir.as_path()).filter(|path| path.exists()))
+    }
+
     /// A log in the data folder counts as soon as it holds anything that the one beside the session does not.
     pub(super) fn find(&self) -> Result<Found> {
         let read = |path: &Path| journal::read(path).map_err(|error| Error::io(path, "read the label log", &error));

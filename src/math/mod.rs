@@ -2,6 +2,7 @@
 
 mod algebra;
 mod clustering;
+mod ica;
 mod inference;
 mod logistic;
 mod ridge_path;
@@ -10,6 +11,7 @@ mod vector;
 
 pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
 pub(crate) use clustering::k_means;
+pub(crate) use ica::Ica;
 #[cfg(test)]
 pub(crate) use inference::ranks;
 pub(crate) use inference::{

@@ -1,6 +1,8 @@
 //! The recorded signal and the times of the pictures: all of a session that a model may see.
 
-use ndarray::{Array2, Array3};
+use ndarray::{Array2, Array3, ArrayView2, ArrayViewMut2, Axis, s};
+
+use super::layout::run_bounds;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Eeg {
@@ -40,6 +42,33 @@ impl Eeg {
         match &self.samples {
             Samples::Continuous { onset_samples, .. } => onset_samples.len(),
             Samples::Epoched { microvolts, .. } => microvolts.dim().0,
+        }
+    }
+
+    /// The `[channel, sample]` of each run, or of each stored epoch.
+    pub(crate) fn runs(&self) -> Vec<ArrayView2<'_, f32>> {
+        match &self.samples {
+            Samples::Continuous { microvolts, break_samples, .. } => {
+                let bounds = run_bounds(break_samples, microvolts.ncols());
+                bounds.into_iter().map(|run| microvolts.slice(s![.., run])).collect()
+            }
+            Samples::Epoched { microvolts, .. } => microvolts.outer_iter().collect(),
+        }
+    }
+
+    pub(crate) fn runs_mut(&mut self) -> Vec<ArrayViewMut2<'_, f32>> {
+        match &mut self.samples {
+            Samples::Continuous { microvolts, break_samples, .. } => {
+                let mut runs = vec![microvolts.view_mut()];
+                let mut start = 0;
+                for &sample in &*break_samples {
+                    let halves = runs.pop().map(|rest| rest.split_at(Axis(1), sample - start));
+                    runs.extend(halves.into_iter().flat_map(<[_; 2]>::from));
+                    start = sample;
+                }
+                runs
+            }
+            Samples::Epoched { microvolts, .. } => microvolts.outer_iter_mut().collect(),
         }
     }
 

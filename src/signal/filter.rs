@@ -1,13 +1,17 @@
 //! The zero-phase Butterworth filter, run on several channels at once.
 
 use std::f64::consts::PI;
+use std::str::FromStr;
 
 use faer::c64;
 use pulp::{Arch, Simd, WithSimd};
 
 /// A band edge above this share of the sample rate is dropped.
 const HIGHEST_EDGE_SHARE: f64 = 0.45;
+/// Below this a filter rings for longer than any recording lasts.
+pub(crate) const LOWEST_EDGE_HZ: f64 = 0.01;
 const ORDER: usize = 4;
+const NOTCH_WIDTH_HZ: f64 = 2.0;
 
 /// How many channels are filtered side by side.
 pub(super) const LANES: usize = 8;
@@ -26,6 +30,26 @@ impl Band {
     pub(crate) fn at_rate(self, rate_hz: f64) -> Self {
         let edge = |hz: f64| if hz <= HIGHEST_EDGE_SHARE * rate_hz { hz } else { 0.0 };
         Self { low_hz: edge(self.low_hz), high_hz: edge(self.high_hz) }
+    }
+
+    /// The error is the remedy.
+    pub(crate) fn check(self) -> Result<Self, String> {
+        let Self { low_hz, high_hz } = self;
+        let is_edge = |hz: f64| hz == 0.0 || hz.is_finite() && hz >= LOWEST_EDGE_HZ;
+        if is_edge(low_hz) && is_edge(high_hz) && (low_hz < high_hz || high_hz == 0.0) {
+            return Ok(self);
+        }
+        Err(format!("give two edges, the lower first and each 0 or at least {LOWEST_EDGE_HZ}, such as 0.1,30"))
+    }
+}
+
+impl FromStr for Band {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (low, high) = text.split_once(',').unwrap_or_default();
+        let [low_hz, high_hz] = [low, high].map(|edge| edge.trim().parse().unwrap_or(f64::NAN));
+        Self { low_hz, high_hz }.check()
     }
 }
 
@@ -131,6 +155,16 @@ impl Butterworth {
             (None, None) => Vec::new(),
         };
         Self { sections, passes_offset: edges.0.is_none() }
+    }
+
+    /// A band-stop of order 2. `None` unless it fits between 0 Hz and the Nyquist frequency.
+    pub(super) fn notch(hz: f64, rate_hz: f64) -> Option<Self> {
+        let [low, centre, high] = [-0.5, 0.0, 0.5].map(|side| PI * (hz + side * NOTCH_WIDTH_HZ) / rate_hz);
+        let middle = (high.tan() - low.tan()) / 2.0 / c64::cis(0.75 * PI);
+        let apart = (middle * middle - centre.tan().powi(2)).sqrt();
+        let section = |pole| Section::new(pole, [1.0, -2.0 * (2.0 * centre).cos(), 1.0], 0.0);
+        let sections = [middle + apart, middle - apart].map(section).into();
+        (low > 0.0 && high < PI / 2.0).then_some(Self { sections, passes_offset: true })
     }
 
     /// How many samples it takes for a transient to fall to `share` of its size.

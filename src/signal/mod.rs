@@ -2,6 +2,7 @@
 
 mod eeg;
 mod epochs;
+mod excerpts;
 mod filter;
 mod layout;
 mod lock;
@@ -9,15 +10,20 @@ mod montage;
 mod quality;
 mod resample;
 mod scalp;
+mod spectrum;
 #[cfg(test)]
 mod tests;
+mod whole;
 
 pub(crate) use eeg::{Channel, Eeg, Samples};
 pub(crate) use epochs::{Epochs, Waveform, epochs, waveform, wide_band_epochs};
-pub(crate) use filter::Band;
+pub(crate) use excerpts::{excerpts, gappy_channels};
+pub(crate) use filter::{Band, LOWEST_EDGE_HZ};
 pub(crate) use layout::{Exclusion, Span};
 pub(crate) use lock::Lock;
 pub(crate) use montage::{standard_position, standard_positions};
 pub(crate) use quality::{ChannelQuality, ChannelState, flat_channels, survey_channels};
 pub(crate) use resample::Sampling;
-pub(crate) use scalp::{Direction, Spline, cosine, directions};
+pub(crate) use scalp::{Direction, Spline, cosine, directions, interpolation_weights};
+pub(crate) use spectrum::{Spectrum, Welch};
+pub(crate) use whole::Filter;

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 
 use super::eeg::Eeg;
 use super::epochs::{DISPLAY_TRANSIENT, cut};
+use super::excerpts::spread;
 use super::filter::Band;
-use super::layout::{Layout, Place, Span, channel_of};
+use super::layout::channel_of;
 use super::resample::Sampling;
 use crate::error::Result;
 use crate::math::{median, robust_spread};
@@ -14,7 +15,7 @@ use crate::progress::Progress;
 
 const BAND: Band = Band { low_hz: 1.0, high_hz: 30.0 };
 /// The survey reads this many seconds, spread evenly through the recording.
-const EXCERPTS: usize = 60;
+const SURVEY_S: f64 = 60.0;
 /// Both are multiples of the median channel's amplitude.
 const FLAT_BELOW: f64 = 1e-4;
 const NOISY_ABOVE: f64 = 3.0;
@@ -41,7 +42,7 @@ pub(crate) enum ChannelState {
 }
 
 pub(crate) fn survey_channels(eeg: &Eeg, progress: &Progress) -> Result<Vec<ChannelQuality>> {
-    let layout = excerpts(eeg);
+    let layout = spread(eeg, SURVEY_S);
     let [epochs] = cut(&layout, BAND, DISPLAY_TRANSIENT, [Sampling::Rate(100.0)], progress)?;
     let whole = || epochs.microvolts.outer_iter().zip(&epochs.exclusions).filter(|(_, why)| why.is_none());
     let signal_of = |channel: usize| -> Vec<f64> {
@@ -74,19 +75,6 @@ pub(crate) fn flat_channels(amplitudes: &[f64]) -> Vec<bool> {
 
 fn typical_amplitude(amplitudes: &[f64]) -> f64 {
     median(&mut amplitudes.iter().copied().filter(|&amplitude| amplitude > 0.0).collect::<Vec<_>>()).unwrap_or(0.0)
-}
-
-fn excerpts(eeg: &Eeg) -> Layout<'_> {
-    let mut layout = Layout::of_trials(eeg, Span { start_s: 0.0, end_s: 1.0 });
-    let longest = layout.runs.iter().map(ArrayView2::ncols).max().unwrap_or(0);
-    let length = (eeg.sample_rate_hz.ceil() as usize).min(longest).max(1);
-    let in_run = |(run, samples): (usize, &ArrayView2<f32>)| {
-        (0..samples.ncols() / length).map(move |at| Ok(Place { run, sample: at * length }))
-    };
-    let all: Vec<_> = layout.runs.iter().enumerate().flat_map(in_run).collect();
-    layout.places = all.iter().copied().step_by(all.len().div_ceil(EXCERPTS).max(1)).collect();
-    layout.length = length;
-    layout
 }
 
 fn gap_share(runs: &[ArrayView2<f32>], channel: usize) -> f64 {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use ndarray::{Array1, Array2, Axis, aview2};
+use ndarray::{Array1, Array2, Axis, aview2, s};
 
 use super::{Channel, standard_position};
 use crate::math::Eigen;
@@ -64,16 +64,8 @@ pub(crate) struct Spline {
 impl Spline {
     pub(crate) fn through(points: &[(Direction, f64)]) -> Self {
         let count = points.len();
-        let system = Array2::from_shape_fn((count + 1, count + 1), |(row, column)| {
-            match (points.get(row), points.get(column)) {
-                (Some(_), Some(_)) if row == column => kernel(1.0) + RIDGE,
-                (Some(first), Some(second)) => kernel(cosine(first.0, second.0)),
-                (None, None) => 0.0,
-                _ => 1.0,
-            }
-        });
         let targets: Array1<f64> = points.iter().map(|point| point.1).chain([0.0]).collect();
-        let Eigen { values, vectors } = Eigen::of(system.view());
+        let Eigen { values, vectors } = system(&points.iter().map(|point| point.0).collect::<Vec<_>>());
         let solution = vectors.dot(&(vectors.t().dot(&targets) / Array1::from(values)));
         let weights = points.iter().zip(&solution).map(|(point, &weight)| (point.0, weight)).collect();
         Self { weights, level: solution[count] }
@@ -83,6 +75,26 @@ impl Spline {
         let pull = |&(electrode, weight): &(Direction, f64)| weight * kernel(cosine(electrode, direction));
         self.level + self.weights.iter().map(pull).sum::<f64>()
     }
+}
+
+/// `[sought, known]`: how the spline through values at `known` gives those at `sought`.
+pub(crate) fn interpolation_weights(known: &[Direction], sought: &[Direction]) -> Array2<f64> {
+    let pulls = Array2::from_shape_fn((sought.len(), known.len() + 1), |(row, column)| {
+        known.get(column).map_or(1.0, |&electrode| kernel(cosine(electrode, sought[row])))
+    });
+    let Eigen { values, vectors } = system(known);
+    (pulls.dot(&vectors) / Array1::from(values)).dot(&vectors.t()).slice_move(s![.., ..known.len()])
+}
+
+/// The equations for a weight at each electrode and a level, decomposed.
+fn system(electrodes: &[Direction]) -> Eigen {
+    let entry = |(row, column): (usize, usize)| match (electrodes.get(row), electrodes.get(column)) {
+        (Some(_), Some(_)) if row == column => kernel(1.0) + RIDGE,
+        (Some(&first), Some(&second)) => kernel(cosine(first, second)),
+        (None, None) => 0.0,
+        _ => 1.0,
+    };
+    Eigen::of(Array2::from_shape_fn((electrodes.len() + 1, electrodes.len() + 1), entry).view())
 }
 
 /// The Legendre series, read from a table because a map needs it a million times.
@@ -123,6 +135,8 @@ mod tests {
         let spline = Spline::through(&points);
         assert!((spline.at([0.36, 0.48, 0.8]) - 3.921_902_11).abs() < 1e-5);
         assert!((spline.at([-0.48, -0.64, 0.6]) + 2.484_559_6).abs() < 1e-5);
+        let weights = interpolation_weights(&points.map(|point| point.0), &[[0.36, 0.48, 0.8]]);
+        assert!((weights.dot(&ndarray::arr1(&points.map(|point| point.1)))[0] - 3.921_902_11).abs() < 1e-5);
     }
 
     #[test]

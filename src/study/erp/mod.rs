@@ -16,7 +16,7 @@ mod timeline;
 pub(crate) use average::{Average, average};
 pub(crate) use filtered::Filtered;
 pub(crate) use measures::{Quartile, amplitudes, quartiles};
-pub(crate) use options::{Baseline, ErpOptions, Interval, LOWEST_EDGE_HZ, Sort, p3_channel};
+pub(crate) use options::{Baseline, ErpOptions, Interval, Sort, p3_channel};
 pub(crate) use raster::{Stack, colour_limit_uv, stacks};
 pub(crate) use selection::{Erp, ErpGroup};
 pub(crate) use timeline::{Timeline, Traces};

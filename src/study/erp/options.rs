@@ -9,8 +9,6 @@ use crate::study::Outcome;
 /// As in EEGLAB's ERP image.
 const USUAL_SMOOTHING: usize = 10;
 const USUAL_BAND: Band = Band { low_hz: 0.1, high_hz: 30.0 };
-/// Below this a filter rings for longer than any recording lasts.
-pub(crate) const LOWEST_EDGE_HZ: f64 = 0.01;
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "ERP")]
@@ -28,7 +26,7 @@ pub(crate) struct ErpOptions {
     pub(crate) sort: Option<Sort>,
 
     /// The filter's edges; 0 leaves one open [default: 0.1,30].
-    #[arg(long, value_name = "HZ,HZ", value_parser = band)]
+    #[arg(long, value_name = "HZ,HZ")]
     pub(crate) band: Option<Band>,
 
     /// The stretch, timed from the picture, whose mean is taken from each trial; or none [default: -200,0].
@@ -121,16 +119,6 @@ fn interval(text: &str) -> Result<Interval, String> {
         Some(&[time]) => Ok([time, time]),
         Some(&[from, to]) if from <= to => Ok([from, to]),
         _ => Err("give a time in milliseconds, or two with the earlier first, such as -200,0".into()),
-    }
-}
-
-fn band(text: &str) -> Result<Band, String> {
-    let is_edge = |hz: f64| hz == 0.0 || hz >= LOWEST_EDGE_HZ;
-    match numbers(text).as_deref() {
-        Some(&[low_hz, high_hz]) if is_edge(low_hz) && is_edge(high_hz) && (low_hz < high_hz || high_hz == 0.0) => {
-            Ok(Band { low_hz, high_hz })
-        }
-        _ => Err(format!("give two edges, the lower first and each 0 or at least {LOWEST_EDGE_HZ}, such as 0.1,30")),
     }
 }
 

@@ -11,9 +11,9 @@ use crate::app::icons;
 use crate::app::widgets::{button, counted, grouped, segmented, small, weak, wrap_unless_room};
 use crate::error::capitalised;
 use crate::session::Session;
-use crate::signal::{Band, Channel, Lock};
+use crate::signal::{Band, Channel, LOWEST_EDGE_HZ, Lock};
 use crate::study::Outcome;
-use crate::study::erp::{Baseline, Erp, ErpOptions, Interval, LOWEST_EDGE_HZ, Sort};
+use crate::study::erp::{Baseline, Erp, ErpOptions, Interval, Sort};
 use crate::theme::space;
 
 const NO_BUTTON: &str = "No trial has a button press";
