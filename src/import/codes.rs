@@ -90,35 +90,41 @@ pub(super) fn listed(counts: &[CodeCount]) -> String {
 
 /// The role of each code that has one, spelt as the files spell it.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Roles(BTreeMap<String, Role>);
+pub(super) struct Roles {
+    by_code: BTreeMap<String, Role>,
+    name_markers: bool,
+}
 
 impl Roles {
-    /// A code that is named outright keeps that role, whatever a pattern with `*` says of it.
-    pub(super) fn resolve(recipe: &Recipe, counts: &[CodeCount]) -> Result<Self> {
+    /// A code that is named outright keeps that role, whatever is said of its family.
+    pub(super) fn resolve(recipe: &Recipe, recordings: &[Recording], tables: &[EventsTable]) -> Result<Self> {
+        let counts = &code_counts(recordings, tables);
         let (mut named, mut by_pattern) = (BTreeMap::new(), BTreeMap::new());
         let given = || Role::ALL.into_iter().flat_map(|role| recipe.codes(role).iter().map(move |code| (role, code)));
-        let is_pattern = |code: &str| code.contains('*') && counts.iter().all(|known| known.code != code);
-        for (role, code) in given().filter(|(_, code)| !is_pattern(code)) {
-            for found in named_by(code, counts)? {
-                assign(&mut named, found, role)?;
-            }
-        }
-        for (role, pattern) in given().filter(|(_, code)| is_pattern(code)) {
-            let found = fitting(pattern, counts)?;
-            for found in found.into_iter().filter(|&found| !named.contains_key(found)) {
-                assign(&mut by_pattern, found, role)?;
+        let mut found = given().map(|(role, code)| Ok((role, meant_by(code, counts)?))).collect::<Result<Vec<_>>>()?;
+        found.sort_by_key(|(_, codes)| matches!(codes, Meant::Family(_)));
+        for (role, meant) in found {
+            match meant {
+                Meant::Named(codes) => codes.into_iter().try_for_each(|code| assign(&mut named, code, role))?,
+                Meant::Family(codes) => {
+                    let mut free = codes.into_iter().filter(|&code| !named.contains_key(code));
+                    free.try_for_each(|code| assign(&mut by_pattern, code, role))?;
+                }
             }
         }
         named.extend(by_pattern);
-        Ok(Self(named))
+        let mut markers = recordings.iter().flat_map(|run| &run.events);
+        let name_markers = markers.any(|event| named.get(&event.code).is_some_and(|role| role.is_trial()));
+        Ok(Self { by_code: named, name_markers })
     }
 
     pub(super) fn of(&self, code: &str) -> Option<Role> {
-        self.0.get(code).copied()
+        self.by_code.get(code).copied()
     }
 
-    pub(super) fn name_trials(&self) -> bool {
-        self.0.values().any(|role| role.is_trial())
+    /// Whether any marker of the recordings themselves is named as a picture.
+    pub(super) fn name_markers(&self) -> bool {
+        self.name_markers
     }
 }
 
@@ -137,39 +143,47 @@ fn absent(code: &str, counts: &[CodeCount]) -> Error {
     Error::new(format!("the code \"{code}\" does not occur: {}", listed(counts)), remedy)
 }
 
+enum Meant<'a> {
+    Named(Vec<&'a str>),
+    /// All that fit a pattern, or share a type.
+    Family(Vec<&'a str>),
+}
+
 /// Tries ever looser spellings, and stops at the first that finds any code.
-fn named_by<'a>(given: &str, counts: &'a [CodeCount]) -> Result<Vec<&'a str>> {
+fn meant_by<'a>(given: &str, counts: &'a [CodeCount]) -> Result<Meant<'a>> {
     let wanted = plain(given);
-    let spellings: [&dyn Fn(&str) -> bool; 4] = [
-        &|code| code == given,
-        &|code| plain(code) == wanted,
-        &|code| plain(description(code)) == wanted,
-        &|code| marker_number(code).is_some_and(|number| number == wanted),
-    ];
+    let spellings: [&dyn Fn(&str) -> bool; 4] =
+        [&|code| code == given, &|code| plain(code) == wanted, &|code| plain(description(code)) == wanted, &|code| {
+            marker_number(code).is_some_and(|number| number == wanted)
+        }];
     for fits in spellings {
         let found: Vec<&str> = counts.iter().map(|known| known.code.as_str()).filter(|code| fits(code)).collect();
         match found[..] {
             [] => {}
-            [_] => return Ok(found),
+            [_] => return Ok(Meant::Named(found)),
             _ => {
                 let cause = format!("the code \"{given}\" could mean \"{}\"", found.join("\" or \""));
                 return Err(Error::new(cause, "spell it in full"));
             }
         }
     }
-    // Elsewhere commas separate a list, so they do here when no code holds them.
-    if given.contains(',') {
-        let parts = given.split(',').map(|part| named_by(part.trim(), counts));
-        return Ok(parts.collect::<Result<Vec<_>>>()?.concat());
+    // `stimulus` names both `stimulus/face` and `stimulus/house`, as it does in MNE.
+    let pattern = if given.contains('*') { squeezed(given) } else { format!("{}/*", squeezed(given)) };
+    let fits = |code: &&str| [code, description(code)].iter().any(|text| fits_pattern(&pattern, &squeezed(text)));
+    let family: Vec<&str> = counts.iter().map(|known| known.code.as_str()).filter(fits).collect();
+    if !family.is_empty() {
+        return Ok(Meant::Family(family));
     }
-    Err(absent(given, counts))
-}
-
-fn fitting<'a>(pattern: &str, counts: &'a [CodeCount]) -> Result<Vec<&'a str>> {
-    let wanted = squeezed(pattern);
-    let fits = |code: &&str| [code, description(code)].iter().any(|text| fits_pattern(&wanted, &squeezed(text)));
-    let found: Vec<&str> = counts.iter().map(|known| known.code.as_str()).filter(fits).collect();
-    if found.is_empty() { Err(absent(pattern, counts)) } else { Ok(found) }
+    if !given.contains(',') {
+        return Err(absent(given, counts));
+    }
+    // Elsewhere commas separate a list, so they do here when no code holds them.
+    let mut listed = Vec::new();
+    for part in given.split(',') {
+        let (Meant::Named(codes) | Meant::Family(codes)) = meant_by(part.trim(), counts)?;
+        listed.extend(codes);
+    }
+    Ok(Meant::Named(listed))
 }
 
 fn fits_pattern(pattern: &str, text: &str) -> bool {

@@ -1,15 +1,34 @@
 //! From a lab's files to a session: a reader for each format, then events, pictures and runs put together.
 
+mod averages;
 mod bids;
+mod channels;
+mod codes;
 mod events_table;
 mod formats;
 mod natural;
+mod pairing;
+mod pictures;
+mod plan;
+mod recipe;
 mod recording;
+mod responses;
+mod runs;
+mod saving;
+#[cfg(test)]
+mod tests;
+mod trials;
 
 use std::path::Path;
 
+pub(crate) use averages::{Averages, ClassAverage};
+pub(crate) use channels::default_channels;
+pub(crate) use codes::{CodeCount, Role, code_counts};
 pub(crate) use events_table::{EventColumns, EventsTable, NO_COLUMN, TimeUnit};
 pub(crate) use formats::{Content, EXTENSIONS, Format, Hdf5Paths, ReadOptions, identify};
+pub(crate) use natural::natural_order;
+pub(crate) use plan::{Plan, PlannedTrial, readers_notices};
+pub(crate) use recipe::{Fault, Field, Recipe, ResponseWindow};
 pub(crate) use recording::{ChannelKind, Continuity, Event, RecordedChannel, Recording, SampleSource, TrialRow, Unit};
 
 use crate::error::Result;
@@ -24,4 +43,14 @@ pub(crate) fn open(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         Ok(recording)
     };
     runs.iter().map(read).collect()
+}
+
+/// Names for a message, at most `most` of them.
+fn abridged(names: impl IntoIterator<Item = impl AsRef<str>>, most: usize) -> String {
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(most).map(|name| format!("{:.120}", name.as_ref())).collect();
+    match names.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
 }

@@ -1,6 +1,7 @@
 //! All that the user decides about an import. The command line parses it, and the wizard fills it in.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -9,6 +10,7 @@ use clap::ValueEnum;
 use super::events_table::EventColumns;
 use super::{Hdf5Paths, ReadOptions, Role, Unit};
 use crate::error::{Error, Result};
+use crate::session::RESPONSE_WINDOW_S;
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 pub(crate) struct Recipe {
@@ -122,11 +124,15 @@ impl From<Fault> for Error {
 
 impl Default for ResponseWindow {
     fn default() -> Self {
-        Self { earliest_ms: 200.0, latest_ms: 1000.0 }
+        Self { earliest_ms: RESPONSE_WINDOW_S.start() * 1000.0, latest_ms: RESPONSE_WINDOW_S.end() * 1000.0 }
     }
 }
 
 impl ResponseWindow {
+    pub(super) fn span_s(self) -> RangeInclusive<f64> {
+        self.earliest_ms / 1000.0..=self.latest_ms / 1000.0
+    }
+
     pub(super) fn checked(self) -> Result<Self> {
         if 0.0 <= self.earliest_ms && self.earliest_ms < self.latest_ms && self.latest_ms.is_finite() {
             if self.latest_ms >= 20.0 {
@@ -215,13 +221,26 @@ impl Recipe {
         words.flag("looking-for", &self.looking_for);
         words.flag("description", &self.description);
         words.reading(&self.read);
-        words.0.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+        words.line()
+    }
+}
+
+impl ReadOptions {
+    /// For a POSIX shell.
+    pub(crate) fn as_flags(&self) -> String {
+        let mut words = Words(Vec::new());
+        words.reading(self);
+        words.line()
     }
 }
 
 struct Words(Vec<String>);
 
 impl Words {
+    fn line(&self) -> String {
+        self.0.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+    }
+
     fn flag(&mut self, name: &str, values: impl IntoIterator<Item = impl fmt::Display>) {
         for value in values.into_iter().map(|value| value.to_string()) {
             if value.starts_with('-') {

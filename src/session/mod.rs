@@ -8,6 +8,7 @@ mod hdf;
 pub(crate) mod limits;
 mod linked;
 mod pictures;
+mod presses;
 mod read;
 mod samples;
 mod stimuli;
@@ -19,6 +20,9 @@ mod write;
 use std::path::PathBuf;
 
 pub(crate) use pictures::{DrawPicture, PictureSource, Pictures};
+pub(crate) use presses::{Pressing, RESPONSE_WINDOW_S};
+pub(crate) use samples::typical_change;
+pub(crate) use write::Stream;
 
 use crate::signal::Eeg;
 use crate::trial::{Answers, Class, TrialId};

@@ -236,7 +236,7 @@ fn slabs(shape: &[usize], chunk: Option<Vec<usize>>) -> impl ExactSizeIterator<I
 }
 
 /// The median channel's median change within 50 ms, which neither drift nor artefacts move. Flat channels do not count.
-fn typical_change(microvolts: ArrayView3<'_, f32>, sample_rate_hz: f64) -> Option<f64> {
+pub(crate) fn typical_change(microvolts: ArrayView3<'_, f32>, sample_rate_hz: f64) -> Option<f64> {
     const PROBES: usize = 200;
     let (trials, channels, samples) = microvolts.dim();
     let lag = ((0.05 * sample_rate_hz).ceil() as usize).min(samples - 1);

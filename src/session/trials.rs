@@ -133,10 +133,17 @@ impl TrialLists<'_> {
     pub(super) fn truth(&self, notices: &mut Vec<String>) -> Result<Truth> {
         let codes = self.read("/trials/truth", Entry::integers_or_none)?;
         let times = self.read("/trials/response_time", Entry::numbers)?;
+        let unit = Entry::dataset(self.file, "/trials/response_time")?.and_then(|times| times.attr("unit").ok()?);
+        let surely_seconds = unit.is_some_and(|unit| unit.text().is_ok_and(|unit| unit == "s"));
+        let in_milliseconds = !surely_seconds && times.as_deref().is_some_and(seem_milliseconds);
+        if in_milliseconds {
+            notices.push("The response times are too long for seconds, so they are read as milliseconds.".into());
+        }
+        let per_second = if in_milliseconds { 1000.0 } else { 1.0 };
         Ok(Truth {
             classes: codes.map(|codes| classes(&codes, notices)).transpose()?,
             kinds: self.read("/trials/kind", Entry::texts)?,
-            response_times_s: times.map(|times| response_times_s(&times, notices)),
+            response_times_s: times.map(|times| response_times_s(&times, per_second, notices)),
         })
     }
 }
@@ -161,19 +168,21 @@ fn classes(codes: &[i64], notices: &mut Vec<String>) -> Result<Vec<Option<Class>
     codes.iter().enumerate().map(class).collect()
 }
 
-fn response_times_s(times: &[f64], notices: &mut Vec<String>) -> Vec<Option<f64>> {
+fn is_press(time: &f64) -> bool {
+    time.is_finite() && *time > 0.0
+}
+
+fn seem_milliseconds(times: &[f64]) -> bool {
     /// Nobody takes this many seconds as a rule, or this few milliseconds.
     const SURELY_MILLISECONDS: f64 = 50.0;
-    let is_press = |time: &f64| time.is_finite() && *time > 0.0;
+    median(times.iter().copied().filter(is_press)).is_some_and(|time| time > SURELY_MILLISECONDS)
+}
+
+fn response_times_s(times: &[f64], per_second: f64, notices: &mut Vec<String>) -> Vec<Option<f64>> {
     let impossible = times.iter().filter(|time| !time.is_nan() && !is_press(time)).count();
     if impossible > 0 {
         let count = times.len();
         notices.push(format!("Read as no press: {impossible} of {count} response times, being infinite, 0 or less."));
     }
-    let in_milliseconds = median(times.iter().copied().filter(is_press)).is_some_and(|t| t > SURELY_MILLISECONDS);
-    if in_milliseconds {
-        notices.push("The response times are too long for seconds, so they are read as milliseconds.".into());
-    }
-    let per_second = if in_milliseconds { 1000.0 } else { 1.0 };
     times.iter().map(|time| is_press(time).then(|| time / per_second)).collect()
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use hdf5::types::VarLenUnicode;
 use hdf5::{Dataset, Group, H5Type, Location};
-use ndarray::{ArrayView, Dimension, s};
+use ndarray::{Array2, ArrayView, Dimension, s};
 use rayon::prelude::*;
 
 use super::{FORMAT_NAME, FORMAT_VERSION, PictureSource, Pictures, Session, hdf, linked};
@@ -42,11 +42,43 @@ impl From<Error> for Failure {
     }
 }
 
+/// The samples of a session that is too large to hold.
+pub(crate) struct Stream<'a> {
+    /// The length of the recording, or of one epoch.
+    pub(crate) sample_count: usize,
+    pub(crate) block_count: usize,
+    /// Microvolts as `[channel, sample]`: the recording piece by piece, or each trial's epoch.
+    pub(crate) blocks: &'a mut dyn Iterator<Item = Result<Array2<f32>, Error>>,
+    /// Linked pictures too.
+    pub(crate) embeds_pictures: bool,
+}
+
 impl Session {
     /// Linked pictures stay linked; all others are embedded. A failure or a cancel leaves no file.
     pub(crate) fn write(&self, path: &Path, overwrite: Overwrite, progress: &Progress) -> Result<(), Error> {
+        self.write_from(path, overwrite, None, progress)
+    }
+
+    /// As [`Self::write`], with the samples of `stream` in place of the session's own.
+    pub(crate) fn write_streamed(
+        &self,
+        path: &Path,
+        overwrite: Overwrite,
+        stream: Stream,
+        progress: &Progress,
+    ) -> Result<(), Error> {
+        self.write_from(path, overwrite, Some(stream), progress)
+    }
+
+    fn write_from(
+        &self,
+        path: &Path,
+        overwrite: Overwrite,
+        stream: Option<Stream>,
+        progress: &Progress,
+    ) -> Result<(), Error> {
         files::write_with(path, overwrite, |draft| {
-            self.write_draft(draft, progress).map_err(|failure| {
+            self.write_draft(draft, stream, progress).map_err(|failure| {
                 let cause = match failure {
                     Failure::Worded(error) => return error,
                     Failure::Io(error) => error,
@@ -58,24 +90,28 @@ impl Session {
         })
     }
 
-    fn write_draft(&self, draft: &Path, progress: &Progress) -> Result {
+    fn write_draft(&self, draft: &Path, stream: Option<Stream>, progress: &Progress) -> Result {
         let file = hdf5::File::with_options()
             .with_fapl(|access| access.file_locking(false))
             .with_fcpl(|creation| creation.obj_track_times(false))
             .create(draft)?;
         self.write_about(&file)?;
-        write_eeg(&group(&file, "eeg")?, &self.eeg, progress)?;
+        let keeps_links = !stream.as_ref().is_some_and(|stream| stream.embeds_pictures);
+        write_eeg(&group(&file, "eeg")?, &self.eeg, stream, progress)?;
         self.write_trials(&group(&file, "trials")?)?;
         if !self.press_samples.is_empty() {
             dataset(&file, "presses", &self.press_samples)?;
         }
         if !self.pictures.is_empty() {
-            write_stimuli(
-                &group(&file, "stimuli")?,
-                &self.pictures,
-                &std::path::absolute(folder_of(draft))?,
-                progress,
-            )?;
+            let (stimuli, folder) = (group(&file, "stimuli")?, std::path::absolute(folder_of(draft))?);
+            match &self.pictures.source {
+                PictureSource::None => texts(&stimuli, "name", &self.pictures.names)?,
+                PictureSource::Linked(paths) if keeps_links => {
+                    let names: Vec<_> = paths.iter().map(|path| linked::name_from(&folder, path)).collect();
+                    texts(&stimuli, "name", &names)?;
+                }
+                _ => embed(&stimuli, &self.pictures, &folder, progress)?,
+            }
         }
         file.flush()?;
         Ok(file.close()?)
@@ -110,7 +146,9 @@ impl Session {
             texts(trials, "kind", kinds)?;
         }
         if let Some(times_s) = &self.truth.response_times_s {
-            dataset(trials, "response_time", &times_s.iter().map(|time| time.unwrap_or(f64::NAN)).collect::<Vec<_>>())?;
+            let times_s: Vec<f64> = times_s.iter().map(|time| time.unwrap_or(f64::NAN)).collect();
+            let stored = dataset(trials, "response_time", &times_s)?;
+            attribute(&stored, "unit", &text("s"))?;
         }
         if let Some(blocks) = &self.blocks {
             dataset(trials, "block", blocks)?;
@@ -119,31 +157,25 @@ impl Session {
     }
 }
 
-fn write_eeg(group: &Group, eeg: &Eeg, progress: &Progress) -> Result {
+fn write_eeg(group: &Group, eeg: &Eeg, stream: Option<Stream>, progress: &Progress) -> Result {
+    let sample_count = stream.as_ref().map_or(eeg.sample_count(), |stream| stream.sample_count);
     let data = match &eeg.samples {
-        Samples::Continuous { microvolts, break_samples, .. } => {
+        Samples::Continuous { break_samples, .. } => {
             if !break_samples.is_empty() {
                 dataset(group, "breaks", &break_samples.iter().map(|&sample| sample as i64).collect::<Vec<_>>())?;
             }
-            let data = empty_dataset::<f32>(group, "data", microvolts.shape())?;
-            progress.begin("Writing the EEG", microvolts.nrows());
-            for (channel, samples) in microvolts.outer_iter().enumerate() {
-                data.write_slice(&samples.as_standard_layout(), s![channel, ..])?;
-                progress.step()?;
-            }
-            data
+            empty_dataset::<f32>(group, "data", &[eeg.channels.len(), sample_count])?
         }
-        Samples::Epoched { microvolts, start_s } => {
-            let data = empty_dataset::<f32>(group, "data", microvolts.shape())?;
+        Samples::Epoched { start_s, .. } => {
+            let data = empty_dataset::<f32>(group, "data", &[eeg.trial_count(), eeg.channels.len(), sample_count])?;
             attribute(&data, "start", start_s)?;
-            progress.begin("Writing the EEG", eeg.trial_count());
-            for (trial, epoch) in microvolts.outer_iter().enumerate() {
-                data.write_slice(&epoch.as_standard_layout(), s![trial, .., ..])?;
-                progress.step()?;
-            }
             data
         }
     };
+    match stream {
+        Some(stream) => write_stream(&data, stream, progress)?,
+        None => write_samples(&data, &eeg.samples, progress)?,
+    }
     attribute(&data, "sample_rate", &eeg.sample_rate_hz)?;
     attribute(&data, "unit", &text("uV"))?;
 
@@ -157,9 +189,45 @@ fn write_eeg(group: &Group, eeg: &Eeg, progress: &Progress) -> Result {
     Ok(())
 }
 
+fn write_samples(data: &Dataset, samples: &Samples, progress: &Progress) -> Result {
+    progress.begin("Writing the EEG", data.shape()[0]);
+    match samples {
+        Samples::Continuous { microvolts, .. } => {
+            for (channel, samples) in microvolts.outer_iter().enumerate() {
+                data.write_slice(&samples.as_standard_layout(), s![channel, ..])?;
+                progress.step()?;
+            }
+        }
+        Samples::Epoched { microvolts, .. } => {
+            for (trial, epoch) in microvolts.outer_iter().enumerate() {
+                data.write_slice(&epoch.as_standard_layout(), s![trial, .., ..])?;
+                progress.step()?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn write_stream(data: &Dataset, stream: Stream, progress: &Progress) -> Result {
+    progress.begin("Writing the EEG", stream.block_count);
+    let (mut sample, mut values) = (0, 0);
+    for (index, block) in stream.blocks.enumerate() {
+        let block = block?;
+        match data.ndim() {
+            3 => data.write_slice(&block.as_standard_layout(), s![index, .., ..])?,
+            _ => data.write_slice(&block.as_standard_layout(), s![.., sample..sample + block.ncols()])?,
+        }
+        sample += block.ncols();
+        values += block.len();
+        progress.step()?;
+    }
+    // Samples that were never written would read as zeros.
+    if values == data.size() { Ok(()) } else { Err(io::Error::other("the recording ended early").into()) }
+}
+
 fn write_shown(trials: &Group, pictures: &Pictures, trial_count: usize) -> Result {
     let frame_count = pictures.shown.iter().map(Vec::len).max().unwrap_or(0).max(1);
-    let indices = ndarray::Array2::from_shape_fn((trial_count, frame_count), |(trial, frame)| {
+    let indices = Array2::from_shape_fn((trial_count, frame_count), |(trial, frame)| {
         pictures.frames(TrialId(trial)).get(frame).map_or(-1, |picture| picture.0 as i32)
     });
     if frame_count == 1 {
@@ -170,23 +238,11 @@ fn write_shown(trials: &Group, pictures: &Pictures, trial_count: usize) -> Resul
     attribute(&stimulus, "frame_duration", &pictures.frame_duration_s)
 }
 
-fn write_stimuli(stimuli: &Group, pictures: &Pictures, folder: &Path, progress: &Progress) -> Result {
-    match &pictures.source {
-        PictureSource::None => texts(stimuli, "name", &pictures.names),
-        PictureSource::Linked(paths) => {
-            texts(stimuli, "name", &paths.iter().map(|path| linked::name_from(folder, path)).collect::<Vec<_>>())
-        }
-        PictureSource::Drawn(_) | PictureSource::Embedded(_) => {
-            texts(stimuli, "name", &pictures.names)?;
-            embed(stimuli, pictures, folder, progress)
-        }
-    }
-}
-
 /// A dataset in one piece needs its length beforehand, so the bytes wait in a nameless file, not in memory.
 fn embed(stimuli: &Group, pictures: &Pictures, folder: &Path, progress: &Progress) -> Result {
     const BATCH_PICTURES: usize = 32;
     const COPY_BYTES: usize = 1 << 20;
+    texts(stimuli, "name", &pictures.names)?;
     let mut spool = tempfile::tempfile_in(folder)?;
     let mut offsets = vec![0];
     let mut total = 0;

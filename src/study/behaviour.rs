@@ -1,16 +1,10 @@
 //! What the button says of the viewer: response times, hits, misses and false alarms (Marathe et al. 2015).
 
-use std::ops::RangeInclusive;
-
 use super::{Group, Research, Role};
 use crate::math::{median, normal_quantile};
+use crate::session::{Pressing, RESPONSE_WINDOW_S};
 use crate::signal::Samples;
 use crate::trial::{Answers, Class, TrialId};
-
-/// How long after a picture a press may belong to it.
-const RESPONSE_WINDOW_S: RangeInclusive<f64> = 0.2..=1.0;
-/// Stands for the median until some press has a clear owner.
-const USUAL_RESPONSE_S: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub(crate) enum Outcome {
@@ -103,38 +97,14 @@ impl OutcomeCounts {
     }
 }
 
-/// Of the pictures that a press may belong to, it goes to a target, else a look-alike, else any; among equals, to one
-/// with no press yet, and then to the one that gives the time nearest the median. A trial keeps its first press.
+/// Of the pictures that a press may belong to, it goes to a target, else a look-alike, else any.
 fn give_presses(research: &Research) -> Option<Vec<Option<f64>>> {
     let session = &research.session;
     let Samples::Continuous { onset_samples, break_samples, .. } = &session.eeg.samples else { return None };
-    let claims = claims(research);
-    let mut by_onset: Vec<_> = onset_samples.iter().copied().zip(0..).collect();
-    by_onset.sort_unstable();
-    let run_of = |sample: i64| break_samples.partition_point(|&first| first as i64 <= sample);
-
-    let claimants = |&press: &i64| {
-        let earlier = by_onset[..by_onset.partition_point(|&(onset, _)| onset < press)].iter().rev();
-        let in_run = earlier.take_while(|&&(onset, _)| run_of(onset) == run_of(press));
-        let timed = in_run.map(|&(onset, trial)| (trial, (press as f64 - onset as f64) / session.eeg.sample_rate_hz));
-        let mut near: Vec<(usize, f64)> = timed.take_while(|(_, time_s)| time_s <= RESPONSE_WINDOW_S.end()).collect();
-        near.retain(|(_, time_s)| RESPONSE_WINDOW_S.contains(time_s));
-        let best = near.iter().map(|&(trial, _)| claims[trial]).min();
-        near.retain(|&(trial, _)| Some(claims[trial]) == best);
-        near
-    };
-    let presses: Vec<_> = session.press_samples.iter().map(claimants).collect();
-    let mut clear: Vec<_> = presses.iter().filter(|near| near.len() == 1).map(|near| near[0].1).collect();
-    let usual_s = median(&mut clear).unwrap_or(USUAL_RESPONSE_S);
-
-    let mut times_s = vec![None; onset_samples.len()];
-    for near in &presses {
-        let free = near.iter().filter(|(trial, _)| times_s[*trial].is_none());
-        if let Some(&(trial, time_s)) = free.min_by(|a, b| (a.1 - usual_s).abs().total_cmp(&(b.1 - usual_s).abs())) {
-            times_s[trial] = Some(time_s);
-        }
-    }
-    (!presses.is_empty()).then_some(times_s)
+    let (press_samples, sample_rate_hz) = (&session.press_samples, session.eeg.sample_rate_hz);
+    let pressing =
+        Pressing { onset_samples, break_samples, press_samples, sample_rate_hz, window_s: RESPONSE_WINDOW_S };
+    (!press_samples.is_empty()).then(|| pressing.response_times_s(&claims(research)))
 }
 
 /// One for each trial; the lowest has the best claim to a press.

@@ -1,0 +1,39 @@
+//! The log that a newly written session finds waiting under its name.
+
+use std::path::Path;
+
+use super::{LabelLog, Source};
+use crate::session::Session;
+use crate::signal::Samples;
+use crate::trial::TrialId;
+
+/// Keeps the log if it is about the same trials, and otherwise sets it aside. Gives a sentence on which it did, or
+/// nothing where there are no labels. The session's samples do not matter.
+pub(crate) fn settle_inherited_log(session: &Session, data_dir: &Path) -> Option<String> {
+    if let Ok(log) = LabelLog::read(session, data_dir) {
+        let labels = log.labels();
+        let count = labels.answers().len();
+        if count == 0 {
+            return None;
+        }
+        let truth = session.truth.answers();
+        let is_outdated = |trial: TrialId| matches!(labels.label(trial), Some((class, Source::Marker)) if truth.get(&trial) != Some(&class));
+        // With neither onsets nor pictures, the fingerprint is only the number of trials.
+        let is_recognisable = matches!(session.eeg.samples, Samples::Continuous { .. }) || !session.pictures.is_empty();
+        if is_recognisable && !TrialId::all(session.trial_count()).any(is_outdated) {
+            return Some(format!(
+                "The {count} labels in {} were made for the same onsets and pictures, and apply to this session. \
+                 Move that file away to start afresh.",
+                log.path().display()
+            ));
+        }
+    }
+    Some(match LabelLog::set_aside(session, data_dir) {
+        Ok(old) => {
+            format!("The labels of an earlier session of this name are not used. They are kept in {}.", old.display())
+        }
+        Err(error) => {
+            format!("The labels of an earlier session of this name are still in place, and may be wrong: {error}.")
+        }
+    })
+}
