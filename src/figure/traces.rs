@@ -63,8 +63,10 @@ impl Traces<'_> {
                     let height = (f64::from(value) - level).clamp(-reach, reach);
                     [self.start_s + sample as f64 / self.sample_rate_hz, row_uv(row) + height]
                 };
-                let name = if is_among_others { format!("{name}, {}", layer.name.to_lowercase()) } else { name.clone() };
-                marks.push(Mark::line(name, layer.ink, pooled(values).into_iter().map(place)).size(1.0).not_in_legend());
+                let name =
+                    if is_among_others { format!("{name}, {}", layer.name.to_lowercase()) } else { name.clone() };
+                marks
+                    .push(Mark::line(name, layer.ink, pooled(values).into_iter().map(place)).size(1.0).not_in_legend());
             }
         }
         let named = self.names.iter().enumerate().step_by(self.names.len().div_ceil(MOST_NAMES).max(1));

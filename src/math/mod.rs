@@ -3,6 +3,7 @@
 mod algebra;
 mod clustering;
 mod ica;
+mod components;
 mod inference;
 mod logistic;
 mod ridge_path;
@@ -12,6 +13,7 @@ mod vector;
 pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
 pub(crate) use clustering::k_means;
 pub(crate) use ica::Ica;
+pub(crate) use components::{Components, Plane};
 #[cfg(test)]
 pub(crate) use inference::ranks;
 pub(crate) use inference::{

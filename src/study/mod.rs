@@ -11,6 +11,7 @@ pub(crate) mod priors;
 mod research;
 pub(crate) mod scores;
 pub(crate) mod simulation;
+pub(crate) mod tables;
 pub(crate) mod walkthrough;
 
 pub(crate) use behaviour::{Behaviour, Outcome};

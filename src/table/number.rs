@@ -39,6 +39,13 @@ impl Reading {
     }
 }
 
+impl Cell<'_> {
+    /// Under either decimal mark.
+    pub(crate) fn is_number(self) -> bool {
+        !matches!(Reading::of(self.text(), |_| true), Reading::NoNumber)
+    }
+}
+
 impl Table {
     /// A finite number for each row, or `None` where the cell is missing. `kind` names the numbers that `fits`
     /// accepts, as in "a whole number".
