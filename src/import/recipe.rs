@@ -116,12 +116,6 @@ impl Field {
     }
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        fault.error
-    }
-}
-
 impl Default for ResponseWindow {
     fn default() -> Self {
         Self { earliest_ms: RESPONSE_WINDOW_S.start() * 1000.0, latest_ms: RESPONSE_WINDOW_S.end() * 1000.0 }
