@@ -12,10 +12,10 @@ use ndarray::ArrayD;
 use super::limits;
 use crate::error::{Error, Result};
 
-pub(super) const COPY_AGAIN: &str = "copy the file again, or write it anew from the recording";
+pub(crate) const COPY_AGAIN: &str = "copy the file again, or write it anew from the recording";
 
 /// Read-only and without HDF5's lock, so that it neither blocks nor is blocked by a script.
-pub(super) fn open(path: &Path) -> Result<hdf5::File> {
+pub(crate) fn open(path: &Path) -> Result<hdf5::File> {
     let refuse = |cause: &str, remedy: &str| Error::new(cause, remedy).in_file(path);
     let unreadable = |error| Error::io(path, "open the session", &error);
     let metadata = fs::metadata(path).map_err(unreadable)?;
@@ -46,12 +46,12 @@ pub(super) fn open(path: &Path) -> Result<hdf5::File> {
     })
 }
 
-pub(super) fn mentions(error: &hdf5::Error, words: &str) -> bool {
+pub(crate) fn mentions(error: &hdf5::Error, words: &str) -> bool {
     error.stack().is_some_and(|stack| stack.iter().any(|frame| frame.desc().contains(words)))
 }
 
 /// The library's most specific words for a failure.
-pub(super) fn innermost(error: &hdf5::Error) -> String {
+pub(crate) fn innermost(error: &hdf5::Error) -> String {
     error.stack().and_then(|stack| Some(stack.last()?.desc().to_owned())).unwrap_or_else(|| error.to_string())
 }
 
@@ -60,17 +60,17 @@ fn damaged(name: &str, error: &hdf5::Error) -> Error {
 }
 
 /// A dataset or an attribute.
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// As messages call it.
-    pub(super) name: String,
-    pub(super) shape: Vec<usize>,
+    pub(crate) name: String,
+    pub(crate) shape: Vec<usize>,
     values: Container,
     dataset: Option<Dataset>,
 }
 
 impl Entry {
     /// `None` when it is absent or empty, which scripts use alike.
-    pub(super) fn dataset(file: &hdf5::File, path: &str) -> Result<Option<Self>> {
+    pub(crate) fn dataset(file: &hdf5::File, path: &str) -> Result<Option<Self>> {
         let mut parents = path.match_indices('/').skip(1).map(|(end, _)| &path[..end]);
         if !parents.all(|parent| file.link_exists(parent)) || !file.link_exists(path) {
             return Ok(None);
@@ -82,7 +82,7 @@ impl Entry {
         Self::of_dataset(path, dataset)
     }
 
-    fn of_dataset(name: &str, dataset: Dataset) -> Result<Option<Self>> {
+    pub(crate) fn of_dataset(name: &str, dataset: Dataset) -> Result<Option<Self>> {
         // In place of an empty array, MATLAB stores its dimensions and this mark.
         if dataset.attr("MATLAB_empty").is_ok() {
             return Ok(None);
@@ -91,7 +91,7 @@ impl Entry {
     }
 
     /// `None` when it is absent or empty.
-    pub(super) fn attribute(owner: &Location, key: &str) -> Result<Option<Self>> {
+    pub(crate) fn attribute(owner: &Location, key: &str) -> Result<Option<Self>> {
         let name = format!("the attribute {key} of {}", owner.name());
         match owner.attr(key) {
             Ok(attribute) => Self::new(name, (*attribute).clone(), None),
@@ -108,24 +108,24 @@ impl Entry {
         Ok((!space.is_null() && !shape.contains(&0)).then_some(Self { name, shape, values, dataset }))
     }
 
-    pub(super) fn attr(&self, key: &str) -> Result<Option<Self>> {
+    pub(crate) fn attr(&self, key: &str) -> Result<Option<Self>> {
         Self::attribute(&self.values, key)
     }
 
-    pub(super) fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.shape.iter().fold(1, |count, &length| count.saturating_mul(length))
     }
 
     /// `[n]`, `[n, 1]`, `[1, n]` or a scalar.
-    pub(super) fn is_list(&self) -> bool {
+    pub(crate) fn is_list(&self) -> bool {
         self.shape.iter().filter(|&&length| length > 1).count() <= 1
     }
 
-    pub(super) fn list(self) -> Result<Self> {
+    pub(crate) fn list(self) -> Result<Self> {
         if self.is_list() { Ok(self) } else { Err(self.wrong_shape("a list")) }
     }
 
-    pub(super) fn wrong_shape(&self, wanted: &str) -> Error {
+    pub(crate) fn wrong_shape(&self, wanted: &str) -> Error {
         Error::new(format!("{} has the shape {:?}", self.name, self.shape), format!("write it as {wanted}"))
     }
 
@@ -140,26 +140,26 @@ impl Entry {
         }
     }
 
-    pub(super) fn stored_type(&self) -> Option<TypeDescriptor> {
+    pub(crate) fn stored_type(&self) -> Option<TypeDescriptor> {
         self.values.dtype().and_then(|stored| stored.to_descriptor()).ok()
     }
 
-    pub(super) fn value_bytes(&self) -> usize {
+    pub(crate) fn value_bytes(&self) -> usize {
         self.values.dtype().map_or(0, |stored| stored.size())
     }
 
-    pub(super) fn chunk_shape(&self) -> Option<Vec<usize>> {
+    pub(crate) fn chunk_shape(&self) -> Option<Vec<usize>> {
         self.dataset.as_ref()?.chunk().filter(|chunk| chunk.len() == self.shape.len() && !chunk.contains(&0))
     }
 
     /// Where the values begin in `file`, if they lie there as they are, in one piece.
-    pub(super) fn offset_in(&self, file: &hdf5::File) -> Option<u64> {
+    pub(crate) fn offset_in(&self, file: &hdf5::File) -> Option<u64> {
         self.dataset.as_ref().filter(|dataset| dataset.filename() == file.filename())?.offset()
     }
 
     /// The share of the values that were ever written. HDF5 makes up the rest, so a tiny file can claim any shape.
     /// Refuses an entry that is mostly made up.
-    pub(super) fn check_written(&self) -> Result<f64> {
+    pub(crate) fn check_written(&self) -> Result<f64> {
         let Some(dataset) = &self.dataset else { return Ok(1.0) };
         let creation = dataset.dcpl().map_err(|error| self.damaged(&error))?;
         if creation.layout() == Layout::Virtual || !creation.external().is_empty() {
@@ -193,7 +193,7 @@ impl Entry {
     }
 
     /// Every `step`th value of a range on each axis. The caller bounds the size.
-    pub(super) fn read_part<T: H5Type>(&self, axes: impl Iterator<Item = (Range<usize>, usize)>) -> Result<ArrayD<T>> {
+    pub(crate) fn read_part<T: H5Type>(&self, axes: impl Iterator<Item = (Range<usize>, usize)>) -> Result<ArrayD<T>> {
         let axes = axes.map(|(Range { start, end }, step)| hdf5::SliceOrIndex::SliceCount {
             start,
             step,
@@ -203,34 +203,34 @@ impl Entry {
         self.values.read_slice(Hyperslab::from(axes.collect::<Vec<_>>())).map_err(|error| self.damaged(&error))
     }
 
-    fn is_numeric(&self) -> bool {
+    pub(crate) fn is_numeric(&self) -> bool {
         self.values.dtype().is_ok_and(|stored| stored.conv_to::<f64>().is_some())
     }
 
-    pub(super) fn check_numeric(&self) -> Result<()> {
+    pub(crate) fn check_numeric(&self) -> Result<()> {
         if self.is_numeric() {
             return Ok(());
         }
         Err(Error::new(format!("{} does not hold numbers", self.name), "write it as integers or floats"))
     }
 
-    pub(super) fn numbers(&self) -> Result<Vec<f64>> {
+    pub(crate) fn numbers(&self) -> Result<Vec<f64>> {
         self.check_numeric()?;
         self.read_all()
     }
 
-    pub(super) fn integers(&self) -> Result<Vec<i64>> {
+    pub(crate) fn integers(&self) -> Result<Vec<i64>> {
         self.as_integers(&self.numbers()?)
     }
 
     /// For entries where -1 means "none", which a table of floats spells NaN.
-    pub(super) fn integers_or_none(&self) -> Result<Vec<i64>> {
+    pub(crate) fn integers_or_none(&self) -> Result<Vec<i64>> {
         let numbers: Vec<f64> = self.numbers()?.into_iter().map(|n| if n.is_nan() { -1.0 } else { n }).collect();
         self.as_integers(&numbers)
     }
 
     /// Forgives the rounding error of `seconds * rate`.
-    pub(super) fn as_integers(&self, numbers: &[f64]) -> Result<Vec<i64>> {
+    pub(crate) fn as_integers(&self, numbers: &[f64]) -> Result<Vec<i64>> {
         const EXACT_UP_TO: f64 = (1u64 << 53) as f64;
         let whole = |(at, &number): (usize, &f64)| {
             let refuse = |fault: &str, remedy: &str| {
@@ -248,7 +248,7 @@ impl Entry {
     }
 
     /// A single number, also when it is written as text.
-    pub(super) fn number(&self) -> Result<f64> {
+    pub(crate) fn number(&self) -> Result<f64> {
         if self.count() != 1 {
             return Err(self.wrong_shape("one number"));
         }
@@ -256,12 +256,12 @@ impl Entry {
         text.parse().map_err(|_| Error::new(format!("{} is \"{text}\"", self.name), "write it as a number"))
     }
 
-    pub(super) fn text(&self) -> Result<String> {
+    pub(crate) fn text(&self) -> Result<String> {
         Ok(self.texts()?.join(" ").trim().to_owned())
     }
 
     /// Numbers are spelt out, since subjects and channels are often known by one.
-    pub(super) fn texts(&self) -> Result<Vec<String>> {
+    pub(crate) fn texts(&self) -> Result<Vec<String>> {
         use TypeDescriptor as Stored;
         let texts = match self.stored_type() {
             Some(Stored::VarLenAscii) => self.decode(VarLenAscii::as_bytes),
@@ -276,6 +276,16 @@ impl Entry {
             _ => Err(self.not_text()),
         }?;
         if self.is_list() { Ok(texts) } else { Err(self.wrong_shape("a list")) }
+    }
+
+    /// Strings, or MATLAB's `char` or `cell`.
+    pub(crate) fn is_text(&self) -> bool {
+        use TypeDescriptor as Stored;
+        match self.stored_type() {
+            Some(Stored::VarLenAscii | Stored::VarLenUnicode | Stored::FixedAscii(_) | Stored::FixedUnicode(_)) => true,
+            Some(Stored::Reference(_)) => self.has_matlab_class("cell"),
+            _ => self.is_matlab_char(),
+        }
     }
 
     fn not_text(&self) -> Error {
@@ -301,8 +311,12 @@ impl Entry {
     }
 
     fn is_matlab_char(&self) -> bool {
+        self.has_matlab_class("char")
+    }
+
+    pub(crate) fn has_matlab_class(&self, wanted: &str) -> bool {
         let class = self.dataset.as_ref().and_then(|dataset| Self::attribute(dataset, "MATLAB_class").ok()?);
-        class.is_some_and(|class| class.text().is_ok_and(|class| class == "char"))
+        class.is_some_and(|class| class.text().is_ok_and(|class| class == wanted))
     }
 
     /// A `char` matrix as `save -v7.3` stores it: UTF-16, `[letter, text]`, padded with spaces.

@@ -4,7 +4,7 @@ mod decode;
 mod embedded;
 #[cfg(test)]
 pub(crate) mod fixture;
-mod hdf;
+pub(crate) mod hdf;
 pub(crate) mod limits;
 mod linked;
 mod pictures;
@@ -28,7 +28,7 @@ use crate::signal::Eeg;
 use crate::trial::{Answers, Class, TrialId};
 
 /// The root attributes `format` and `version` of the files that this release writes.
-const FORMAT_NAME: &str = "oddball-session";
+pub(crate) const FORMAT_NAME: &str = "oddball-session";
 const FORMAT_VERSION: u32 = 1;
 
 /// Every list that speaks of trials has one entry for each trial of `eeg`.

@@ -5,6 +5,8 @@ mod channel_kind;
 mod finish;
 mod triggers;
 
+pub(super) mod foreign;
+
 use std::path::Path;
 
 use super::Recording;
