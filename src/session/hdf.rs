@@ -330,6 +330,16 @@ impl Entry {
         Ok((0..count).map(text).collect())
     }
 
+    /// The datasets that a list of references points at, with `None` for an empty one and for a group.
+    pub(crate) fn referenced(&self) -> Result<impl Iterator<Item = Result<Option<Self>>>> {
+        let follow = |reference: ObjectReference1| match self.values.dereference(&reference) {
+            Ok(ReferencedObject::Dataset(dataset)) => Self::of_dataset(&self.name, dataset),
+            Ok(_) => Ok(None),
+            Err(error) => Err(self.damaged(&error)),
+        };
+        Ok(self.read_all()?.into_iter().map(follow))
+    }
+
     /// A cell array as `save -v7.3` stores it: references to `char` rows.
     fn matlab_cells(&self) -> Result<Vec<String>> {
         let cell = |reference: &ObjectReference1| match self.values.dereference(reference) {

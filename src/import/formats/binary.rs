@@ -37,6 +37,11 @@ impl DataFile {
         Ok(Self { path: path.to_owned(), file, length: metadata.len() })
     }
 
+    /// A scratch file of `length` bytes that stands for the one at `path` in messages.
+    pub(super) fn standing_for(path: &Path, file: File, length: u64) -> Self {
+        Self { path: path.to_owned(), file: Mutex::new(file), length }
+    }
+
     /// In bytes, when it was opened.
     pub(super) fn length(&self) -> u64 {
         self.length
@@ -72,11 +77,14 @@ impl DataFile {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Number {
     I8,
+    U8,
     I16,
     U16,
     I24,
     I32,
+    U32,
     I64,
+    U64,
     F32,
     F64,
 }
@@ -90,11 +98,11 @@ pub(super) enum ByteOrder {
 impl Number {
     pub(super) fn bytes(self) -> usize {
         match self {
-            Self::I8 => 1,
+            Self::I8 | Self::U8 => 1,
             Self::I16 | Self::U16 => 2,
             Self::I24 => 3,
-            Self::I32 | Self::F32 => 4,
-            Self::I64 | Self::F64 => 8,
+            Self::I32 | Self::U32 | Self::F32 => 4,
+            Self::I64 | Self::U64 | Self::F64 => 8,
         }
     }
 
@@ -114,13 +122,16 @@ impl Number {
         }
         match self {
             Self::I8 => each!(i8),
+            Self::U8 => each!(u8),
             Self::I16 => each!(i16),
             Self::U16 => each!(u16),
             Self::I24 => {
                 fill(order, bytes, stride, out, |[a, b, c]| scale(f64::from(i32::from_le_bytes([0, a, b, c]) >> 8)));
             }
             Self::I32 => each!(i32),
+            Self::U32 => each!(u32),
             Self::I64 => each!(i64),
+            Self::U64 => each!(u64),
             Self::F32 => each!(f32),
             Self::F64 => each!(f64),
         }

@@ -2,7 +2,15 @@
 
 mod binary;
 mod channel_kind;
+mod eeglab;
+mod fif;
 mod finish;
+mod hdf_samples;
+mod inflate;
+mod mat;
+mod nwb;
+#[cfg(test)]
+mod probe;
 mod triggers;
 
 pub(super) mod foreign;
