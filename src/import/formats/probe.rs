@@ -140,7 +140,7 @@ pub(super) fn agrees_with_mne(reader: Reader, subfolder: &str) {
 }
 
 /// Makes the groups on the way.
-pub(super) fn put<'a, T: H5Type, D: Dimension>(
+pub(super) fn put<'a, T: H5Type + Clone + 'a, D: Dimension>(
     group: &Group,
     path: &str,
     values: impl Into<ArrayView<'a, T, D>>,

@@ -117,7 +117,7 @@ fn write_hdf5(path: &Path, variables: &[(&str, Array)]) {
 }
 
 fn store(group: &Group, referenced: &Group, name: &str, array: &Array) {
-    fn shaped<T: hdf5::H5Type>(group: &Group, name: &str, shape: &[usize], values: Vec<T>) -> Dataset {
+    fn shaped<T: hdf5::H5Type + Clone>(group: &Group, name: &str, shape: &[usize], values: Vec<T>) -> Dataset {
         put(group, name, &ArrayD::from_shape_vec(shape, values).unwrap())
     }
     let refer = |member: &Array| {

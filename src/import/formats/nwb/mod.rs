@@ -20,7 +20,7 @@ use crate::progress::Progress;
 use crate::session::hdf::{self, Entry};
 
 const ELECTRODES: &str = "/general/extracellular_ephys/electrodes";
-/// Bounds the search for series and tables, also where links form a cycle.
+/// Bounds the search for series and tables.
 const MOST_GROUPS: usize = 2000;
 
 pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
@@ -99,10 +99,14 @@ fn last_name(path: &str) -> &str {
 fn choose_series(file: &hdf5::File, wanted: Option<&str>, notices: &mut Vec<String>) -> Result<String> {
     let (mut electrical, mut others) = (Vec::new(), Vec::new());
     let mut waiting = std::collections::VecDeque::from(["/acquisition".to_owned(), "/processing".to_owned()]);
-    let mut seen = 0;
+    let mut seen = Vec::new();
     while let Some(parent) = waiting.pop_front() {
-        for (path, group) in subgroups(file, &parent).take(MOST_GROUPS - seen) {
-            seen += 1;
+        for (path, group) in subgroups(file, &parent).take(MOST_GROUPS - seen.len()) {
+            // Links can lead to a group twice, or in a cycle.
+            let Some(token) = group.loc_info().ok().map(|it| it.token).filter(|it| !seen.contains(it)) else {
+                continue;
+            };
+            seen.push(token);
             if !group.link_exists("data") {
                 waiting.push_back(path);
             } else if group.link_exists("electrodes") && neurodata_type(&group) != "SpikeEventSeries" {
@@ -168,7 +172,7 @@ fn channels(
         let name = names.get(row).cloned().unwrap_or_default();
         let declared =
             types.get(row).and_then(|text| ChannelKind::from_type(text)).filter(|&kind| kind != ChannelKind::Eeg);
-        let position = (|| Some([*right.get(row)?, -back.get(row)?, -down.get(row)?]))();
+        let position = (|| Some([*right.get(row)?, -*back.get(row)?, -*down.get(row)?]))();
         RecordedChannel { kind: declared.unwrap_or_else(|| ChannelKind::from_name(&name)), name, position, unit }
     };
     let mut channels: Vec<_> = (0..count).map(channel).collect();
