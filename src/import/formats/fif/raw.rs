@@ -35,13 +35,14 @@ impl Clock {
         }
     }
 
-    /// `None` within a skip.
+    /// Within a skip, the last sample before it, so that a trial there keeps its place among the others.
     fn sample(&self, tick: i64) -> Option<i64> {
         let index = self.stretches.partition_point(|stretch| stretch.first_tick <= tick).saturating_sub(1);
         let stretch = self.stretches.get(index)?;
         let within = tick.saturating_sub(stretch.first_tick);
         let is_skipped = within >= stretch.sample_count as i64 && index + 1 < self.stretches.len();
-        (!is_skipped).then(|| within.saturating_add(stretch.first_sample as i64))
+        let within = if is_skipped { stretch.sample_count as i64 - 1 } else { within };
+        Some(within.saturating_add(stretch.first_sample as i64))
     }
 }
 
@@ -133,13 +134,21 @@ impl Annotations {
         for (start_s, end_s, code) in self.marks {
             match (code.to_lowercase().as_str(), sample(start_s)) {
                 ("edge boundary" | "bad boundary" | "boundary" | "new segment/", _) => breaks.extend(as_break(start_s)),
-                ("bad_acq_skip", _) => breaks.extend([start_s, end_s].into_iter().filter_map(as_break)),
+                // MNE writes zeros in place of a skip that is not of whole buffers. Any other is a break already.
+                ("bad_acq_skip", _) => {
+                    let ends = as_break(start_s).zip(as_break(end_s));
+                    breaks.extend(
+                        ends.filter(|&(start, end)| end.saturating_sub(start) > 1)
+                            .into_iter()
+                            .flat_map(<[usize; 2]>::from),
+                    );
+                }
                 (_, Some(sample)) => events.push(Event { sample, code }),
                 (_, None) => unplaced += 1,
             }
         }
         if unplaced > 0 {
-            notices.push(format!("Annotations at times when nothing was recorded were left out: {unplaced}."));
+            notices.push(format!("Annotations without a time were left out: {unplaced}."));
         }
         (events, breaks)
     }

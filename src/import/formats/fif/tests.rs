@@ -148,9 +148,9 @@ fn annotations_keep_their_samples_through_the_first_sample_and_skips() {
         fs::write(&path, file(&[date], &[annotations, block(block::RAW, &raw)])).unwrap();
         let recording = open(&path).unwrap();
         assert_close(&microvolts(&recording), &stored());
-        assert_eq!(events(&recording), [(9, "a:b"), (9, "5"), (22, "après")]);
+        assert_eq!(events(&recording), [(9, "a:b"), (9, "5"), (19, "in the pause"), (22, "après")]);
         assert_eq!(recording.continuity, probe::breaks(&[20, 30]));
-        assert_notice(&recording, "nothing was recorded");
+        assert_notice(&recording, "Pauses");
     }
 }
 

@@ -105,7 +105,7 @@ pub(super) fn events(
         }
     }
     if unplaced > 0 {
-        notices.push(format!("Events without a time, or in a gap of the recording, were left out: {unplaced}."));
+        notices.push(format!("Events without a time were left out: {unplaced}."));
     }
     trial_rows.sort_by_key(|row| row.sample);
     Ok((events, trial_rows))

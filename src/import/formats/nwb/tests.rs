@@ -134,7 +134,7 @@ fn a_chosen_series_with_time_stamps_breaks_at_its_gaps() {
     let recording = choose("stamped").unwrap();
     assert_eq!(recording.sample_rate_hz, 200.0);
     assert_eq!(recording.continuity, probe::breaks(&[300]));
-    assert_eq!(events(&recording), [(-200, "trials"), (100, "trials"), (350, "trials")]);
+    assert_eq!(events(&recording), [(-200, "trials"), (100, "trials"), (299, "trials"), (350, "trials")]);
 }
 
 #[test]

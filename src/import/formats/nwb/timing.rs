@@ -55,7 +55,8 @@ impl Timing {
         Ok(Self { sample_rate_hz, break_samples, times_s })
     }
 
-    /// The nearest sample, which may lie outside the recording. `None` within a gap, and for a time that is no number.
+    /// The nearest sample, which may lie outside the recording. Within a gap it is the last before it, so that a
+    /// trial there keeps its place among the others.
     pub(super) fn sample(&self, time_s: f64) -> Option<i64> {
         let after = self.times_s.partition_point(|&stamp| stamp < time_s).min(self.times_s.len() - 1);
         let before = after.saturating_sub(1);
@@ -65,8 +66,8 @@ impl Timing {
         if !distance(nearest).is_finite() {
             None
         } else if is_between {
-            (distance(nearest).abs() <= 1.0 || self.break_samples.binary_search(&after).is_err())
-                .then_some(nearest as i64)
+            let is_in_gap = distance(nearest).abs() > 1.0 && self.break_samples.binary_search(&after).is_ok();
+            Some(if is_in_gap { before } else { nearest } as i64)
         } else {
             Some((nearest as f64 + distance(nearest)).round() as i64)
         }
