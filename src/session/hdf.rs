@@ -315,7 +315,9 @@ impl Entry {
     }
 
     pub(crate) fn has_matlab_class(&self, wanted: &str) -> bool {
-        let class = self.dataset.as_ref().and_then(|dataset| Self::attribute(dataset, "MATLAB_class").ok()?);
+        // Not through `attribute`: to name a dataset that was reached by reference, HDF5 searches the whole file.
+        let class = self.dataset.as_ref().and_then(|dataset| dataset.attr("MATLAB_class").ok());
+        let class = class.and_then(|class| Self::new(self.name.clone(), (*class).clone(), None).ok()?);
         class.is_some_and(|class| class.text().is_ok_and(|class| class == wanted))
     }
 
