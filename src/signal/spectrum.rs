@@ -100,3 +100,49 @@ impl Welch {
         Spectrum { step_hz: self.rate_hz / length as f64, density: density.filter(|_| count > 0).collect() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn signal() -> Vec<f32> {
+        let wave = |t: f64| 100.0 + (t * 0.2).sin() * 10.0 + 5.0 * (t * t * 0.01).cos() + t * 0.05;
+        (0..600).map(|at| wave(f64::from(at)) as f32).collect()
+    }
+
+    #[test]
+    fn agrees_with_scipy() {
+        // welch(signal, 128, nperseg=length) at the frequencies 0, 2, 10 and the last.
+        for (length, expected) in [
+            (64, [0.054_403_051_3, 16.975_019_3, 0.136_286_419, 0.057_578_774_8]),
+            (51, [1.299_352_97, 11.026_870_4, 0.187_549_219, 0.123_291_522]),
+        ] {
+            let mut welch = Welch::new(length, 128.0);
+            welch.add(&signal());
+            let Spectrum { step_hz, density } = welch.spectrum();
+            assert_eq!((step_hz, density.len()), (128.0 / length as f64, length / 2 + 1));
+            for (at, expected) in [0, 2, 10, length / 2].into_iter().zip(expected) {
+                assert!((density[at] / expected - 1.0).abs() < 1e-7, "{length}: {}", density[at]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_sine_has_its_variance_in_its_band_whatever_the_gaps() {
+        let mut sine: Vec<f32> = (0..1000).map(|at| (4.0 * (TAU * 0.1 * f64::from(at)).sin()) as f32).collect();
+        sine[420] = f32::NAN;
+        let mut welch = Welch::new(100, 100.0);
+        welch.add(&sine);
+        let spectrum = welch.spectrum();
+        assert!((spectrum.power(8.0, 13.0) - 8.0).abs() < 1e-5 && spectrum.power(13.0, 51.0) < 1e-9);
+        welch.add(&sine[..99]);
+        assert!(welch.spectrum().density.is_empty());
+    }
+
+    #[test]
+    fn the_slope_is_that_of_a_power_law() {
+        let spectrum = Spectrum { step_hz: 0.5, density: (0..80).map(|at| f64::from(at).powf(-1.5)).collect() };
+        assert!((spectrum.slope(0.0, 45.0).unwrap() + 1.5).abs() < 1e-12);
+        assert_eq!(spectrum.slope(39.0, 45.0), None);
+    }
+}

@@ -1,6 +1,7 @@
 //! Tests that drive the `oddball` binary. They are modules of one program, because each program links the whole crate.
 #![cfg(test)]
 
+mod clean;
 mod confidence;
 mod demo;
 mod erp;
