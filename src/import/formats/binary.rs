@@ -140,7 +140,7 @@ impl Number {
 
 fn fill<const N: usize, T>(order: ByteOrder, bytes: &[u8], stride: usize, out: &mut [T], value: impl Fn([u8; N]) -> T) {
     if order == ByteOrder::Little && stride == N {
-        out.iter_mut().zip(bytes.as_chunks().0).for_each(|(slot, &number)| *slot = value(number));
+        out.iter_mut().zip(bytes.as_chunks::<N>().0).for_each(|(slot, &number)| *slot = value(number));
         return;
     }
     for (slot, number) in out.iter_mut().zip(bytes.chunks(stride).filter_map(<[u8]>::first_chunk::<N>)) {
@@ -239,5 +239,33 @@ impl Rows {
 
     pub(super) fn into_array(self) -> Array2<f32> {
         Array2::from_shape_vec(self.shape, self.values).expect("the values were made for this shape")
+    }
+}
+
+/// Serves many small reads that move forwards from few large ones.
+pub(super) struct ReadAhead<'a> {
+    file: &'a DataFile,
+    ahead: usize,
+    start: u64,
+    held: Vec<u8>,
+}
+
+impl<'a> ReadAhead<'a> {
+    /// Each read from the file takes at least `ahead` bytes.
+    pub(super) fn new(file: &'a DataFile, ahead: usize) -> Self {
+        Self { file, ahead, start: 0, held: Vec::new() }
+    }
+
+    pub(super) fn bytes_at(&mut self, offset: u64, count: usize) -> Result<&[u8]> {
+        let left = self.file.length.saturating_sub(offset);
+        if count as u64 > left {
+            return Err(self.file.failed(&ErrorKind::UnexpectedEof.into()));
+        }
+        if offset < self.start || offset + count as u64 > self.start + self.held.len() as u64 {
+            self.held.resize(left.min(count.max(self.ahead) as u64) as usize, 0);
+            self.start = offset;
+            self.file.read_at(offset, &mut self.held).inspect_err(|_| self.held.clear())?;
+        }
+        Ok(&self.held[(offset - self.start) as usize..][..count])
     }
 }

@@ -101,6 +101,15 @@ impl ChannelKind {
         }
     }
 
+    /// What passed as EEG is not, if its unit is plainly one of something else. An unknown unit proves nothing.
+    pub(super) fn measured_in(self, unit: &str) -> Self {
+        const OTHER_UNITS: &[&str] = &[
+            "%", "s", "us", "µs", "μs", "ms", "c", "°c", "degc", "deg", "k", "g", "mg", "bpm", "hz", "ohm", "kohm",
+            "mmhg", "cmh2o", "mbar", "l/min", "ml/s", "m/s2", "m/s^2", "aru", "bs", "boolean", "t", "ft",
+        ];
+        if self == Self::Eeg && OTHER_UNITS.contains(&&*fold(unit.trim())) { Self::Other } else { self }
+    }
+
     /// Completes "an ... channel" or "left out as ...".
     pub(crate) fn noun(self) -> &'static str {
         match self {

@@ -105,3 +105,24 @@ pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
         more => format!("{} and {more} more", shown.join(", ")),
     }
 }
+
+/// Refuses a header whose claim no session could hold, however little of it the file has.
+pub(super) fn check_claim(channels: usize, samples: usize) -> Result<()> {
+    if channels.saturating_mul(samples) <= limits::SAMPLE_VALUES {
+        return Ok(());
+    }
+    let limit = limits::SAMPLE_VALUES;
+    Err(Error::new(
+        format!("the header claims {samples} samples of {channels} channels, and the limit is {limit} values"),
+        CHECK_FILE,
+    ))
+}
+
+/// Leaves out the events that have no sample, as MNE does.
+pub(super) fn drop_events_outside(recording: &mut Recording) {
+    let (before, samples) = (recording.events.len(), 0..recording.sample_count as i64);
+    recording.events.retain(|event| samples.contains(&event.sample));
+    if let dropped @ 1.. = before - recording.events.len() {
+        recording.notices.push(format!("Events outside the recorded samples were left out: {dropped}."));
+    }
+}

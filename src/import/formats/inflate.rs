@@ -3,10 +3,13 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use flate2::read::MultiGzDecoder;
+
 use super::binary::{BLOCK_BYTES, DataFile};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 
+pub(super) const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 /// EEG shrinks to about a half, and a list of events to a fiftieth. Only padding or an attack does far better.
 const MOST_GROWTH: u64 = 200;
 const ALWAYS_ALLOWED_BYTES: u64 = 32 << 20;
@@ -58,4 +61,14 @@ pub(super) fn to_scratch(
         progress.check()?;
     }
     Ok(DataFile::standing_for(path, scratch, length))
+}
+
+/// The file at `path`, unpacked first if it is gzipped.
+pub(super) fn open_unzipped(path: &Path, progress: &Progress) -> Result<DataFile> {
+    let file = DataFile::open(path)?;
+    if file.start(GZIP_MAGIC.len())? != GZIP_MAGIC {
+        return Ok(file);
+    }
+    let decoder = MultiGzDecoder::new(Stretch { file: &file, offset: 0, end: file.length() });
+    to_scratch(decoder, file.length(), path, progress).map_err(|error| error.in_file(path))
 }

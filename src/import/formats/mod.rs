@@ -1,21 +1,35 @@
 //! A reader for each format, and telling which one a file needs.
 
 mod binary;
+mod brainvision;
 mod channel_kind;
+mod csv;
+mod edf;
 mod eeglab;
 mod fif;
 mod finish;
+#[cfg(test)]
+pub(crate) mod fixture;
 mod hdf_samples;
+mod identify;
 mod inflate;
 mod mat;
 mod nwb;
 #[cfg(test)]
 mod probe;
+#[cfg(test)]
+mod tests;
+mod text;
+mod timeline;
 mod triggers;
+mod xdf;
 
 pub(super) mod foreign;
 
 use std::path::Path;
+
+pub(crate) use identify::identify;
+pub(crate) use xdf::{StreamSummary, xdf_streams};
 
 use super::Recording;
 use crate::error::{Error, Result};
@@ -111,12 +125,20 @@ pub(crate) enum Content {
     BidsFolder,
 }
 
-/// Quick. An unknown format is refused with the list of known ones.
-pub(crate) fn identify(path: &Path) -> Result<Content> {
-    Err(Error::new("no reader knows this file", "convert it").in_file(path))
-}
-
 /// Reads the header and the events of one file, leaving BIDS sidecars aside.
-pub(super) fn read(path: &Path, _options: &ReadOptions, _progress: &Progress) -> Result<Recording> {
-    Err(Error::new("no reader knows this file", "convert it").in_file(path))
+pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
+    let (content, path) = identify::locate(path)?;
+    let recording = match content {
+        Content::Recording(Format::Edf | Format::Bdf) => edf::read(&path, options, progress),
+        Content::Recording(Format::BrainVision) => brainvision::read(&path, options, progress),
+        Content::Recording(Format::Xdf) => xdf::read(&path, options, progress),
+        Content::Recording(Format::Csv) => csv::read(&path, options, progress),
+        Content::Recording(Format::Eeglab) => eeglab::read(&path, options, progress),
+        Content::Recording(Format::Fif) => fif::read(&path, options, progress),
+        Content::Recording(Format::Nwb) => nwb::read(&path, options, progress),
+        Content::Recording(Format::Hdf5) => foreign::read(&path, options, progress),
+        Content::Session => Err(Error::new("this is a session, not a recording", "open it as it is")),
+        Content::BidsFolder => Err(Error::new("this is a folder", "name a recording in it")),
+    };
+    recording.and_then(finish::finish).map_err(|error| error.in_file(&path))
 }

@@ -11,9 +11,9 @@ const HIGH_BYTE: u32 = 0xFF00;
 
 /// Follows one trigger channel, fed in pieces of any length.
 ///
-/// An event is a step to a code other than the resting one. A code that is on from the first sample has no onset. When
-/// pulses overlap, the end of one (bits clear and none is set) is no event. The resting code is zero, but in a channel
-/// that never returns to zero, the bits that stay set throughout make it.
+/// An event is a step to a higher code, as in MNE, or to a lower one that sets a new bit. So the end of one of two
+/// overlapping pulses is no event, nor is the return to a resting code that is not zero. A code that is on from the
+/// first sample has no onset.
 #[derive(Debug)]
 pub(super) struct Triggers {
     mask: u32,
@@ -43,6 +43,12 @@ impl Triggers {
             }
             self.samples_seen += 1;
         }
+    }
+
+    /// For a channel with a rate of its own: one of its samples lasts `factor` of the EEG's.
+    pub(super) fn stretched(mut self, factor: f64) -> Self {
+        self.onsets.iter_mut().for_each(|(sample, _)| *sample = (*sample as f64 * factor).round() as i64);
+        self
     }
 
     /// The events, with any notice about the channel called `name` added to `notices`.
