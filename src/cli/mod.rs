@@ -6,6 +6,7 @@ mod demo;
 mod evaluate;
 mod export;
 mod figure;
+mod import;
 mod info;
 mod label;
 mod output;
@@ -41,8 +42,10 @@ struct Cli {
 enum Command {
     /// Open the simulated demo, or write it as a session.
     Demo(demo::Args),
-    /// Describe a session.
-    Info(info::Args),
+    /// Describe a session or a recording.
+    Info(Box<info::Args>),
+    /// Make a session from recordings, their events and pictures.
+    Import(Box<import::Args>),
     /// Write a cleaned copy of a session: bad channels, filters, reference and ICA.
     Clean(clean::Args),
     /// Add labels from a table, or from the classes that the session holds.
@@ -67,7 +70,7 @@ pub(crate) fn run() -> ExitCode {
     match dispatch(cli, &output) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            output::to_stderr(&format!("oddball: {error}"));
+            output::to_stderr(&format!("oddball: {}", import::advised(error)));
             ExitCode::FAILURE
         }
     }
@@ -80,7 +83,8 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         None => window::open_file(cli.session),
         Some(Command::Demo(args)) if args.out.is_none() => window::open(Some(Origin::Demo(args.settings()))),
         Some(Command::Demo(args)) => demo::run(args, output),
-        Some(Command::Info(args)) => info::run(args, output),
+        Some(Command::Info(args)) => info::run(*args, output),
+        Some(Command::Import(args)) => import::run(*args, output),
         Some(Command::Clean(args)) => clean::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),
         Some(Command::Simulate(args)) => simulate::run(args, output),

@@ -82,3 +82,8 @@ pub(super) fn columns<Row: AsRef<[String]>>(rows: &[Row]) -> String {
     };
     rows.iter().map(line).collect()
 }
+
+/// Names beside their values, leaving out those that have none.
+pub(super) fn described<'a>(rows: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
+    columns(&rows.into_iter().filter_map(|(name, value)| Some([name.to_owned(), value?])).collect::<Vec<_>>())
+}

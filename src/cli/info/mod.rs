@@ -1,12 +1,15 @@
-//! `oddball info`: what a session holds.
+//! `oddball info`: what a session or a recording holds.
 
-use std::path::PathBuf;
+mod recording;
+
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::output::{Output, columns};
+use super::output::{Output, described};
 use crate::error::Result;
 use crate::files;
+use crate::import::{Content, ReadOptions, identify};
 use crate::labels::{LabelLog, Labels};
 use crate::session::Session;
 use crate::signal::Samples;
@@ -14,12 +17,26 @@ use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// The session (.h5).
+    /// A session (.h5), a recording or a BIDS folder.
     file: PathBuf,
+
+    #[command(flatten)]
+    read: ReadOptions,
 }
 
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
-    let session = output.with_progress(|progress| Session::open(&args.file, progress))?;
+    let is_named_as_session = args.file.extension().is_some_and(|ending| ending == "h5");
+    match identify(&args.file) {
+        Ok(Content::Session) => of_session(&args.file, output),
+        Ok(content) => recording::run(&args.file, content, &args.read, output),
+        // The session's reader knows best what is wrong with a broken one.
+        Err(_) if is_named_as_session => of_session(&args.file, output),
+        Err(error) => Err(error),
+    }
+}
+
+fn of_session(path: &Path, output: &Output) -> Result<()> {
+    let session = output.with_progress(|progress| Session::open(path, progress))?;
     let mut notices = session.notices.clone();
     // A log that cannot be used is a reason to look at the session, not one to refuse the look.
     let log = LabelLog::read(&session, &files::data_dir());
@@ -109,11 +126,5 @@ fn as_table(session: &Session, labels: Option<&Labels>) -> String {
     ];
     let history =
         about.history.iter().enumerate().map(|(at, step)| (if at == 0 { "History" } else { "" }, Some(step.clone())));
-    columns(
-        &rows
-            .into_iter()
-            .chain(history)
-            .filter_map(|(name, value)| Some([name.to_owned(), value?]))
-            .collect::<Vec<_>>(),
-    )
+    described(rows.into_iter().chain(history))
 }
