@@ -89,7 +89,8 @@ pub(super) fn of_recording(
         trials = unless_pressed(&Recording { events: events_at_rows(recording), ..recording.clone() }, roles);
     } else if trials.iter().any(PlannedTrial::shows_a_stimulus) {
         trials = stimuli_among(trials, notices);
-    } else {
+    } else if recording.format != Format::Hdf5 {
+        // In an HDF5 file the user has pointed at the pictures' onsets, so there all of them stay.
         trials.retain(|trial| trial.code.as_deref().is_some_and(has_picture_name));
     }
     let trials = merged(trials.into_iter().map(|trial| trial.classed(roles)), recording, notices)?;
