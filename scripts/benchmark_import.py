@@ -57,7 +57,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=args.folder) as folder:
         recording, session = Path(folder, "large.bdf"), Path(folder, "large.h5")
         write_bdf(recording, args.gigabytes * 1e9)
-        command = [args.binary, "import", recording, "--out", session, "--target", "2", "--non-target", "1", "--json"]
+        codes = ["--target", "2", "--non-target", "1"]
+        command = [args.binary.resolve(), "import", recording, "--out", session, *codes, "--json"]
         start = time.perf_counter()
         process = subprocess.Popen(command, stdout=subprocess.PIPE)
         output, _ = process.communicate()
