@@ -1,7 +1,7 @@
 //! What screens and dialogs ask of the window, and how the window does it.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use egui::{Context, ViewportCommand};
 
@@ -9,7 +9,7 @@ use super::chrome::dialogs::Dialog;
 use super::chrome::path_prompt::{Choosing, PathPrompt, Purpose, Saving};
 use super::commands::Command;
 use super::exports;
-use super::screens::Screen;
+use super::screens::{Screen, Views};
 use super::window::Window;
 use super::workspace::{Opening, Origin};
 use crate::demo::DemoSettings;
@@ -32,6 +32,12 @@ pub(crate) enum Action {
     Open(Origin),
     /// Opens a session whose log was refused, after giving that log another name.
     OpenWithNewLog(Arc<Session>),
+    /// Tells the news of a copy just saved, and goes on with it unless the original has been closed meanwhile.
+    OpenCopy {
+        original: Weak<Session>,
+        copy: PathBuf,
+        news: Vec<String>,
+    },
     Opened(Opening),
     Forget(PathBuf),
     Select(Option<TrialId>),
@@ -76,12 +82,22 @@ impl Window {
                 LabelLog::set_aside(&session, data_dir)?;
                 Ok(Opening::with_log(session, data_dir))
             }),
+            Action::OpenCopy { original, copy, news } => {
+                news.into_iter().for_each(|text| self.toasts.tell(text));
+                if self.work.as_ref().is_some_and(|work| Arc::as_ptr(&work.session) == original.as_ptr()) {
+                    self.act(ctx, Action::Open(Origin::File(copy)));
+                    self.first_screen = Some(Screen::Overview);
+                }
+            }
             Action::Opened(opening) => self.enter(ctx, opening),
             Action::Forget(path) => self.preferences.recent.retain(|other| *other != path),
-            Action::AskToSave(saving) => self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Save(saving)))),
+            Action::AskToSave(saving) => {
+                let session = self.work.as_ref().and_then(|work| work.session.path.clone());
+                self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Save(saving)).sparing(session)));
+            }
             Action::Save(saving, path) => self.start(saving.doing, move |progress| {
-                (saving.write)(&path, progress)?;
-                Ok(Action::Tell(format!("Saved {}", path.display())))
+                let next = (saving.write)(&path, progress)?;
+                Ok(next.unwrap_or_else(|| Action::Tell(format!("Saved {}", path.display()))))
             }),
             Action::Choose(choosing) => self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Choose(choosing)))),
             Action::AddSubject(path) if !self.views.study.others.contains(&path) => self.views.study.others.push(path),
@@ -179,7 +195,7 @@ impl Window {
                 self.run(ctx, Command::OpenDemo);
                 self.first_screen = Some(Screen::Walkthrough);
             }
-            Command::Close => (self.work, self.screen) = (None, Screen::Welcome),
+            Command::Close => (self.work, self.views, self.screen) = (None, Views::default(), Screen::Welcome),
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
             Command::StartOver => self.dialog = Some(Dialog::StartOver),
             Command::Show(screen) => self.screen = screen,

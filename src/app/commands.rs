@@ -185,6 +185,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Show(Screen::Confidence), icons::CONFIDENCE, "Confidence", &[ctrl(Key::Num6)], "When the model can be trusted, and what checking by eye would gain"),
             spec(Show(Screen::Walkthrough), icons::WALKTHROUGH, "Walkthrough", &[ctrl(Key::Num7)], "Active learning a step at a time, for an audience"),
             spec(Show(Screen::Study), icons::STUDY, "Study", &[ctrl(Key::Num8)], "Repeated simulations, with statistics"),
+            spec(Show(Screen::Clean), icons::CLEAN, "Clean", &[ctrl(Key::Num9)], "Filters, bad channels and ICA, into a new session"),
         ]),
         (Menu::View, &[
             spec(SwitchTheme, icons::THEME, "Switch dark and light", &[ctrl(Key::L)], "Change the theme"),

@@ -23,7 +23,7 @@ pub(super) fn ranking(work: &Workspace, rank_by: RankBy) -> Saving {
             let rows =
                 report::rank(rank_by, session.trial_count(), &session.pictures, &labels, verdicts(progress)?.as_ref());
             progress.check()?;
-            report::export_ranking(&rows, &session, path, Overwrite::Allow)
+            report::export_ranking(&rows, &session, path, Overwrite::Allow).map(|()| None)
         }),
     }
 }
@@ -61,6 +61,7 @@ pub(super) fn report(work: &Workspace, study: Option<Study>) -> Saving {
                 study,
             }
             .write(path, Overwrite::Allow, progress)
+            .map(|()| None)
         }),
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod behaviour;
 pub(crate) mod catalogue;
+pub(crate) mod clean;
 pub(crate) mod committee;
 pub(crate) mod confidence;
 mod draw;

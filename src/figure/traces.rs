@@ -3,7 +3,7 @@
 use emath::Align2;
 use ndarray::{ArrayView1, ArrayView2, Axis as Along};
 
-use super::{Axis, Ink, Mark, Plot, Ticks};
+use super::{Axis, Geometry, Ink, Mark, Plot, Ticks};
 use crate::math::median;
 
 /// A longer line keeps the lowest and the highest value of each of this many parts, so that no spike is lost.
@@ -53,7 +53,8 @@ impl Traces<'_> {
         let headroom = (self.names.len() as f64 / 12.0).max(1.0) * self.spacing_uv;
         let (foot, top) = (row_uv(self.names.len().max(1)), headroom);
 
-        let mut marks = self.event_marks(seconds, top);
+        let is_label = |mark: &Mark| matches!(mark.geometry, Geometry::Text { .. });
+        let (labels, mut marks): (Vec<_>, Vec<_>) = self.event_marks(seconds, top).into_iter().partition(is_label);
         for layer in &self.layers {
             let is_among_others = self.layers.len() > 1;
             marks.extend(is_among_others.then(|| Mark::line(layer.name, layer.ink, [])));
@@ -69,6 +70,7 @@ impl Traces<'_> {
                     .push(Mark::line(name, layer.ink, pooled(values).into_iter().map(place)).size(1.0).not_in_legend());
             }
         }
+        marks.extend(labels);
         let named = self.names.iter().enumerate().step_by(self.names.len().div_ceil(MOST_NAMES).max(1));
         let ticks = Ticks::Named(named.map(|(row, name)| (row_uv(row), name.clone())).collect());
         let y = Axis { ticks, ..Axis::new(format!("Channel (rows {} µV apart)", self.spacing_uv)).range(foot, top) };
@@ -91,14 +93,15 @@ impl Traces<'_> {
     }
 }
 
-/// The first of 1, 2, 5, 10... µV that holds most of the typical channel of `[channel, sample]`.
+/// The first of 1, 2, 5, 10... µV that holds most samples of three channels in four, given `[channel, sample]`.
 pub(crate) fn fitting_spacing_uv(microvolts: ArrayView2<'_, f32>) -> f64 {
     let spread = |values: ArrayView1<'_, f32>| {
         let level = level(values);
         median(&mut sampled(values).iter().map(|value| (value - level).abs()).collect::<Vec<_>>())
     };
     let mut spreads: Vec<f64> = microvolts.outer_iter().filter_map(spread).filter(|&spread| spread > 0.0).collect();
-    median(&mut spreads).map_or(100.0, |spread| round_up(6.0 * spread))
+    spreads.sort_by(f64::total_cmp);
+    spreads.get(spreads.len() * 3 / 4).map_or(100.0, |spread| round_up(8.0 * spread))
 }
 
 /// The first of 1, 2, 5, 10... that is at least `value`, from 0.1 on.
@@ -138,7 +141,6 @@ mod tests {
     use ndarray::Array2;
 
     use super::*;
-    use crate::figure::Geometry;
 
     fn line(microvolts: &Array2<f32>) -> Vec<[f64; 2]> {
         let layers = vec![Layer { name: "EEG", ink: Ink::Text, microvolts: microvolts.view() }];

@@ -32,11 +32,11 @@ pub(crate) struct Saving {
     pub(crate) suggested: PathBuf,
     /// The first is the default.
     pub(crate) extensions: &'static [&'static str],
-    /// The user has agreed to replace what is at the path.
+    /// The user has agreed to replace what is at the path. It may return something to do next.
     pub(crate) write: Arc<WriteTo>,
 }
 
-type WriteTo = dyn Fn(&Path, &Progress) -> Result<()> + Send + Sync;
+type WriteTo = dyn Fn(&Path, &Progress) -> Result<Option<Action>> + Send + Sync;
 
 /// `NAME-suffix` beside the session, or in the home folder for the demo.
 pub(crate) fn beside(session: Option<&Path>, suffix: &str) -> PathBuf {
@@ -99,6 +99,8 @@ pub(crate) struct PathPrompt {
     has_no_browser: bool,
     /// A path that exists, which the user must accept a second time.
     to_replace: Option<PathBuf>,
+    /// The open session, which nothing is saved over.
+    spared: Option<PathBuf>,
     complaint: Option<&'static str>,
     is_new: bool,
 }
@@ -115,7 +117,20 @@ impl PathPrompt {
             Purpose::Save(saving) => format!("{}.{}", saving.suggested.display(), saving.extensions[0]),
             _ => String::new(),
         };
-        Self { purpose, text, browser: None, has_no_browser: false, to_replace: None, complaint: None, is_new: true }
+        Self {
+            purpose,
+            text,
+            browser: None,
+            has_no_browser: false,
+            to_replace: None,
+            spared: None,
+            complaint: None,
+            is_new: true,
+        }
+    }
+
+    pub(crate) fn sparing(self, session: Option<PathBuf>) -> Self {
+        Self { spared: session.and_then(|path| path.canonicalize().ok()), ..self }
     }
 
     /// Goes straight to the system's dialog.
@@ -226,7 +241,7 @@ impl PathPrompt {
         self.with_extension(typed_path(&self.text))
     }
 
-    /// Only a known extension is ever written, so a session or a log cannot be replaced by mistake.
+    /// Only a known extension is ever written, so a file of another kind cannot be replaced by mistake.
     fn with_extension(&self, mut path: PathBuf) -> PathBuf {
         if let Purpose::Save(saving) = &self.purpose
             && !saving.extensions.iter().any(|extension| has_extension(&path, extension))
@@ -242,6 +257,8 @@ impl PathPrompt {
             self.complaint = Some("Give a path first.");
         } else if is_saving && !files::folder_of(&path).is_dir() {
             self.complaint = Some("There is no such folder.");
+        } else if self.spared.is_some() && path.canonicalize().ok() == self.spared {
+            (self.to_replace, self.complaint) = (None, Some("That is the open session. Choose another name."));
         } else if is_saving && path.exists() && self.to_replace.as_ref() != Some(&path) {
             self.to_replace = Some(path);
         } else {

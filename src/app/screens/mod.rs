@@ -1,5 +1,6 @@
 //! One module for each screen. A screen keeps its own view settings, reads the rest, and returns actions.
 
+mod clean;
 mod confidence;
 pub(super) mod erp;
 pub(super) mod label;
@@ -29,6 +30,7 @@ pub(crate) enum Screen {
     Confidence,
     Walkthrough,
     Study,
+    Clean,
 }
 
 impl Screen {
@@ -37,7 +39,7 @@ impl Screen {
     }
 
     fn has_inspector(self) -> bool {
-        !matches!(self, Self::Welcome | Self::Label | Self::Walkthrough | Self::Study)
+        !matches!(self, Self::Welcome | Self::Label | Self::Walkthrough | Self::Study | Self::Clean)
     }
 }
 
@@ -59,6 +61,7 @@ pub(crate) struct Views {
     confidence: confidence::View,
     pub(super) walkthrough: walkthrough::View,
     pub(super) study: study::View,
+    pub(super) clean: clean::View,
     inspector: Inspector,
 }
 
@@ -76,6 +79,7 @@ impl Views {
             Screen::Scores => self.scores.show(ui, scene),
             Screen::Confidence => self.confidence.show(ui, scene),
             Screen::Walkthrough => self.walkthrough.show(ui, scene),
+            Screen::Clean => self.clean.show(ui, scene),
             Screen::Study => self.study.show(ui, scene),
         }
     }

@@ -11,22 +11,29 @@ use crate::theme::space;
 
 /// The screen's name, whatever `beside` adds to it (its tabs), and how trials are grouped.
 pub(super) fn header(ui: &mut Ui, scene: &mut Scene<'_>, title: &str, beside: impl FnOnce(&mut Ui)) {
+    plain_header(ui, title, |ui| {
+        beside(ui);
+        let room = ui.available_size_before_wrap().x;
+        if room < 170.0 {
+            ui.end_row();
+        }
+        let size = vec2(ui.available_size_before_wrap().x, space::CONTROL_HEIGHT);
+        ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+            grouping(ui, scene);
+            if ui.available_width() > 90.0 {
+                ui.label(weak("Grouped by"));
+            }
+        });
+    });
+}
+
+/// The same with no grouping.
+pub(super) fn plain_header(ui: &mut Ui, title: &str, beside: impl FnOnce(&mut Ui)) {
     let frame = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 10, bottom: 0 });
     Panel::top(("header", title)).resizable(false).show_separator_line(false).frame(frame).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
             ui.label(heading(title));
             beside(ui);
-            let room = ui.available_size_before_wrap().x;
-            if room < 170.0 {
-                ui.end_row();
-            }
-            let size = vec2(ui.available_size_before_wrap().x, space::CONTROL_HEIGHT);
-            ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
-                grouping(ui, scene);
-                if ui.available_width() > 90.0 {
-                    ui.label(weak("Grouped by"));
-                }
-            });
         });
     });
 }

@@ -1,6 +1,7 @@
 //! The window, driven through its real widgets and keys.
 
 mod advice;
+mod cleaning;
 mod committee;
 mod confidence;
 mod erp;

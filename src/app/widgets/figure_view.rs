@@ -243,7 +243,9 @@ fn saving(scene: &Scene<'_>, figure: Figure) -> Saving {
         doing: "Saving the figure",
         suggested: path_prompt::beside(scene.work.session.path.as_deref(), &words.join("-")),
         extensions: FigureFormat::EXTENSIONS,
-        write: Arc::new(move |path, _| report::export_figure(&figure, Theme::Light, path, Overwrite::Allow)),
+        write: Arc::new(move |path, _| {
+            report::export_figure(&figure, Theme::Light, path, Overwrite::Allow).map(|()| None)
+        }),
     }
 }
 

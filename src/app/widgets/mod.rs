@@ -3,7 +3,7 @@
 mod buttons;
 pub(crate) mod confidence_histogram;
 mod figure_hits;
-mod figure_painting;
+pub(crate) mod figure_painting;
 pub(crate) mod figure_view;
 pub(crate) mod inspector;
 mod layout;

@@ -50,6 +50,10 @@ impl View {
                     columns[0].add_space(space::TIGHT);
                     card(&mut columns[0], |ui| left_out(ui, work));
                     let last = columns.len() - 1;
+                    if !work.session.about.history.is_empty() {
+                        card(&mut columns[last], |ui| history(ui, &work.session.about.history));
+                        columns[last].add_space(space::TIGHT);
+                    }
                     card(&mut columns[last], |ui| channels::show(ui, &work.session.eeg, &self.quality));
                 });
                 ui.add_space(space::TIGHT);
@@ -120,6 +124,20 @@ fn about(ui: &mut Ui, work: &Workspace) {
     fact(ui, "Truth", &truth);
     fact(ui, "Pictures", &pictures(work));
     fact(ui, "Labels", &work.log().path().display().to_string());
+}
+
+fn history(ui: &mut Ui, steps: &[String]) {
+    section(ui, "What was done to the EEG");
+    ui.spacing_mut().item_spacing.y = space::TIGHT;
+    for (number, step) in (1..).zip(steps) {
+        ui.horizontal_top(|ui| {
+            ui.allocate_ui(egui::vec2(space::PAD, 0.0), |ui| {
+                ui.take_available_width();
+                ui.add(Label::new(weak(format!("{number}"))).extend());
+            });
+            ui.add(Label::new(step).wrap().selectable(true));
+        });
+    }
 }
 
 fn pictures(work: &Workspace) -> String {

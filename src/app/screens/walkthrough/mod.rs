@@ -135,7 +135,7 @@ impl View {
             suggested: path_prompt::beside(session.path.as_deref(), "walkthrough"),
             extensions: &["gif"],
             write: Arc::new(move |path, progress| {
-                export_animation(&session.about, &pictures, &rehearsal.0, &tour, theme, path, progress)
+                export_animation(&session.about, &pictures, &rehearsal.0, &tour, theme, path, progress).map(|()| None)
             }),
         })
     }
