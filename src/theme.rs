@@ -77,6 +77,8 @@ pub(crate) struct Palette {
     pub(crate) non_target: Color32,
     /// For models, strategies and further kinds. None is near a class's colour among the first three.
     pub(crate) series: [Color32; 9],
+    /// For the methods of a table study: a neutral baseline, then four that stand out more and more.
+    pub(crate) methods: [Color32; 5],
     /// From early to late, or from little to much.
     pub(crate) ramp: [Color32; 4],
     /// Negative, through the ground's own tone at zero, to positive.
@@ -128,6 +130,7 @@ const DARK: Palette = Palette {
         rgb(0x58d3e0),
         rgb(0xd9a6a0),
     ],
+    methods: [rgb(0x9aa1af), rgb(0x3fc49a), rgb(0xe3d45c), rgb(0x8197ff), rgb(0xf07f5a)],
     ramp: [rgb(0x8c7bf0), rgb(0x4aa8d8), rgb(0x58cf98), rgb(0xecdd55)],
     diverging: [
         rgb(0xa8dcff),
@@ -171,6 +174,7 @@ const LIGHT: Palette = Palette {
         rgb(0x0a8796),
         rgb(0x8d5a52),
     ],
+    methods: [rgb(0x6b7382), rgb(0x0f9b8e), rgb(0xb08c00), rgb(0x4457d8), rgb(0xcf4022)],
     ramp: [rgb(0x472a7a), rgb(0x2f6c9e), rgb(0x1f9e80), rgb(0xa3a317)],
     diverging: [
         rgb(0x0b3d78),

@@ -10,6 +10,7 @@ mod import;
 mod info;
 mod label;
 mod output;
+mod regress;
 mod report;
 mod simulate;
 mod window;
@@ -56,6 +57,8 @@ enum Command {
     Figure(Box<figure::Args>),
     /// Replay active learning, with the truth as oracle.
     Simulate(simulate::Args),
+    /// Find which rows of a table to label for a continuous measure.
+    Regress(regress::Args),
     /// Write one self-contained web page about a session.
     Report(report::Args),
     /// Cross-validate the models against a session's known classes.
@@ -88,6 +91,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Clean(args)) => clean::run(args, output),
         Some(Command::Label(args)) => label::run(args, output),
         Some(Command::Simulate(args)) => simulate::run(args, output),
+        Some(Command::Regress(args)) => regress::run(args, output),
         Some(Command::Report(args)) => report::run(args, output),
         Some(Command::Figure(args)) => figure::run(*args, output),
         Some(Command::Export(args)) => export::run(args, output),

@@ -20,6 +20,8 @@ pub(crate) enum Ink {
     NonTarget,
     /// The nth of a set of unordered things, such as models.
     Series(usize),
+    /// The nth method of a table study, the baseline first.
+    Method(usize),
     /// A place from 0 to 1 among ordered things, such as quartiles.
     Ramp(f32),
 }
@@ -59,6 +61,7 @@ impl Ink {
             Self::Lookalike => palette.lookalike,
             Self::NonTarget => palette.non_target,
             Self::Series(at) => palette.series[at % palette.series.len()],
+            Self::Method(at) => palette.methods[at % palette.methods.len()],
             Self::Ramp(place) => along(&palette.ramp, place),
         }
     }

@@ -10,6 +10,7 @@ pub(crate) mod erp;
 mod ink;
 mod marks;
 mod plot;
+pub(crate) mod regress;
 pub(crate) mod scalp;
 pub(crate) mod scores;
 pub(crate) mod study;

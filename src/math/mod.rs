@@ -6,6 +6,9 @@ mod ica;
 mod components;
 mod inference;
 mod logistic;
+mod partition;
+mod points;
+mod ridge;
 mod ridge_path;
 mod statistics;
 mod vector;
@@ -17,10 +20,13 @@ pub(crate) use components::{Components, Plane};
 #[cfg(test)]
 pub(crate) use inference::ranks;
 pub(crate) use inference::{
-    Pairwise, TestResult, anova, benjamini_hochberg, kruskal_wallis, normal_quantile, normal_sf, quantile, t_quantile,
-    tukey, tukey_on_ranks, wilcoxon,
+    Pairwise, TestResult, anova, benjamini_hochberg, dunn, kruskal_wallis, normal_quantile, normal_sf, quantile,
+    t_quantile, tukey, tukey_on_ranks, wilcoxon,
 };
 pub(crate) use logistic::{Linear, Weighting, logistic_regression, sigmoid};
+pub(crate) use partition::Partition;
+pub(crate) use points::Points;
+pub(crate) use ridge::Ridge;
 pub(crate) use ridge_path::RidgePath;
 pub(crate) use statistics::{auc, mean, median, robust_spread, standard_deviation};
 pub(crate) use vector::{add_scaled, centre_columns, dot, weighted_row_sum};

@@ -14,7 +14,7 @@ pub(super) fn to_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<Value>>
     std::iter::once(header).chain(rows).map(line).collect()
 }
 
-fn cell(value: &Value) -> Cow<'_, str> {
+pub(super) fn cell(value: &Value) -> Cow<'_, str> {
     match value {
         Value::Null => "".into(),
         Value::String(text) => quoted(guard_formula(text)),
@@ -23,7 +23,7 @@ fn cell(value: &Value) -> Cow<'_, str> {
 }
 
 /// Also quotes what a reader that expects semicolons or tabs would split.
-fn quoted(text: Cow<'_, str>) -> Cow<'_, str> {
+pub(super) fn quoted(text: Cow<'_, str>) -> Cow<'_, str> {
     if text.contains([',', ';', '\t', '"', '\n', '\r']) || text.trim() != text {
         format!("\"{}\"", text.replace('"', "\"\"")).into()
     } else {

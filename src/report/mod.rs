@@ -1,19 +1,24 @@
 //! Results as files for other people and programs.
 
 mod animation;
+mod annotated;
 mod csv;
 mod figure_csv;
 mod figure_file;
 mod page;
 mod ranking;
+pub(crate) mod regress;
 mod study_files;
 mod svg;
+mod table_study;
 
 pub(crate) use animation::export_animation;
+pub(crate) use annotated::{AddedColumn, Annotated};
 pub(crate) use figure_file::{FigureFormat, export_figure};
 pub(crate) use page::Report;
 pub(crate) use ranking::{RankBy, Ranked, RankingFormat, export_ranking, rank};
 pub(crate) use study_files::export_study;
+pub(crate) use table_study::TableReport;
 
 /// As large as fits in `width` by `height`, with its shape kept.
 fn thumbnail(pixels: image::RgbaImage, width: u32, height: u32) -> image::DynamicImage {

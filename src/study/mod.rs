@@ -8,6 +8,7 @@ mod cross_validation;
 pub(crate) mod erp;
 mod grouping;
 pub(crate) mod priors;
+pub(crate) mod regress;
 mod research;
 pub(crate) mod scores;
 pub(crate) mod simulation;

@@ -12,6 +12,7 @@ mod info;
 mod label;
 mod layers;
 mod priors;
+mod regress;
 mod report;
 mod scores;
 mod simulate;

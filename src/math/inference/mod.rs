@@ -8,7 +8,7 @@ mod tests;
 pub(crate) use means::{Pairwise, anova, t_quantile, tukey};
 #[cfg(test)]
 pub(crate) use ranked::ranks;
-pub(crate) use ranked::{kruskal_wallis, tukey_on_ranks, wilcoxon};
+pub(crate) use ranked::{dunn, kruskal_wallis, tukey_on_ranks, wilcoxon};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

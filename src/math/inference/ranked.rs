@@ -92,3 +92,14 @@ pub(crate) fn tukey_on_ranks(groups: &[Vec<f64>]) -> Vec<Pairwise> {
     };
     pairs.map(compare).collect()
 }
+
+/// Dunn's test (1964) of each pair of groups, on their ranks among all the groups and corrected for ties. The statistic
+/// is z, positive where the first ranks higher; p is not adjusted. `None` if a group is empty or no values differ.
+pub(crate) fn dunn<const N: usize>(groups: &[Vec<f64>], pairs: [[usize; 2]; N]) -> Option<[TestResult; N]> {
+    let (groups, variance) = mean_ranks(groups)?;
+    Some(pairs.map(|pair| {
+        let [(first_size, first), (second_size, second)] = pair.map(|at| groups[at]);
+        let statistic = (first - second) / (variance * (first_size.recip() + second_size.recip())).sqrt();
+        TestResult { statistic, p: 2.0 * normal_sf(statistic.abs()) }
+    }))
+}

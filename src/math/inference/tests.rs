@@ -109,3 +109,11 @@ fn kruskal_wallis_and_its_follow_up_match_with_ties() {
         [None; 3]
     );
 }
+
+#[test]
+fn dunn_matches_the_textbook_formula_with_ties() {
+    let groups = [vec![1.0, 2.0, 2.0, 5.0, 3.5], vec![4.0, 6.0, 2.0, 8.0], vec![9.0, 7.0, 8.0, 10.0, 6.5, 11.0]];
+    let [low, high] = dunn(&groups, [[0, 1], [2, 0]]).unwrap();
+    assert_near(&[low.statistic, low.p, high.statistic, high.p], &[-1.11331463, 0.26557332, 3.07257114, 0.0021222324]);
+    assert_eq!(dunn(&[vec![1.0], vec![1.0]], [[0, 1]]), None);
+}

@@ -61,25 +61,7 @@ impl Report<'_> {
     pub(crate) fn write(&self, path: &Path, overwrite: Overwrite, progress: &Progress) -> Result<()> {
         let sections =
             [self.session(), self.labelling(), self.figures(progress)?, self.study(), methods::section(self)].concat();
-        let (name, palette) = (escape(&self.research.session.name()), Theme::Light.palette());
-        let colours = [
-            ("text", palette.text),
-            ("weak", palette.text_weak),
-            ("line", palette.line),
-            ("well", palette.well),
-            ("target", palette.target),
-        ];
-        let colours: String = colours.iter().map(|(name, colour)| format!("--{name}:{};", colour.to_hex())).collect();
-        let page = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'\">\n\
-             <title>{name}: Oddball report</title><style>{}:root{{{colours}}}\n{}</style></head>\n\
-             <body><header><p>Oddball {} report</p><h1>{name}</h1></header>\n{sections}</body></html>\n",
-            svg::font_faces(),
-            include_str!("../../../assets/report.css"),
-            env!("CARGO_PKG_VERSION"),
-        );
+        let page = document(&self.research.session.name(), &sections);
         progress.check().and_then(|()| files::write(path, overwrite, page.as_bytes()))
     }
 
@@ -198,13 +180,36 @@ impl Report<'_> {
     }
 }
 
+/// The whole page around `sections`, which are HTML.
+pub(super) fn document(name: &str, sections: &str) -> String {
+    let (name, palette) = (escape(name), Theme::Light.palette());
+    let colours = [
+        ("text", palette.text),
+        ("weak", palette.text_weak),
+        ("line", palette.line),
+        ("well", palette.well),
+        ("target", palette.target),
+    ];
+    let colours: String = colours.iter().map(|(name, colour)| format!("--{name}:{};", colour.to_hex())).collect();
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'\">\n\
+         <title>{name}: Oddball report</title><style>{}:root{{{colours}}}\n{}</style></head>\n\
+         <body><header><p>Oddball {} report</p><h1>{name}</h1></header>\n{sections}</body></html>\n",
+        svg::font_faces(),
+        include_str!("../../../assets/report.css"),
+        env!("CARGO_PKG_VERSION"),
+    )
+}
+
 fn facts(rows: &[(&str, Option<String>)]) -> String {
     let row =
         |(name, value): &(&str, Option<String>)| Some(format!("<dt>{name}</dt><dd>{}</dd>", escape(value.as_ref()?)));
     format!("<dl>{}</dl>\n", rows.iter().filter_map(row).collect::<String>())
 }
 
-fn embedded(figure: &Figure) -> String {
+pub(super) fn embedded(figure: &Figure) -> String {
     let drawing = figure::draw(
         figure,
         Canvas { size: figure.print_size.into(), palette: Theme::Light.palette(), pixels_per_point: 2.0 },
