@@ -152,10 +152,13 @@ enum Meant<'a> {
 /// Tries ever looser spellings, and stops at the first that finds any code.
 fn meant_by<'a>(given: &str, counts: &'a [CodeCount]) -> Result<Meant<'a>> {
     let wanted = plain(given);
-    let spellings: [&dyn Fn(&str) -> bool; 4] =
-        [&|code| code == given, &|code| plain(code) == wanted, &|code| plain(description(code)) == wanted, &|code| {
-            marker_number(code).is_some_and(|number| number == wanted)
-        }];
+    let spellings: [&dyn Fn(&str) -> bool; 5] = [
+        &|code| code == given,
+        &|code| plain(code) == wanted,
+        &|code| plain(description(code)) == wanted,
+        &|code| marker_number(code).is_some_and(|number| number == wanted),
+        &|code| code.rsplit_once('/').is_some_and(|(_, id)| plain(id) == wanted),
+    ];
     for fits in spellings {
         let found: Vec<&str> = counts.iter().map(|known| known.code.as_str()).filter(|code| fits(code)).collect();
         match found[..] {
@@ -212,6 +215,11 @@ fn squeezed(code: &str) -> String {
 fn plain(code: &str) -> String {
     match code.trim().parse::<f64>() {
         Ok(number) if number.abs() < 1e15 => number.to_string(),
-        _ => squeezed(code),
+        // Tables of trials hold their classes as true and false, or as 1 and 0.
+        _ => match squeezed(code).as_str() {
+            "true" => "1".into(),
+            "false" => "0".into(),
+            other => other.into(),
+        },
     }
 }

@@ -2,8 +2,8 @@
 
 mod algebra;
 mod clustering;
-mod ica;
 mod components;
+mod ica;
 mod inference;
 mod logistic;
 mod partition;
@@ -15,8 +15,8 @@ mod vector;
 
 pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
 pub(crate) use clustering::k_means;
-pub(crate) use ica::Ica;
 pub(crate) use components::{Components, Plane};
+pub(crate) use ica::Ica;
 #[cfg(test)]
 pub(crate) use inference::ranks;
 pub(crate) use inference::{

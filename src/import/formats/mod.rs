@@ -10,6 +10,7 @@ mod fif;
 mod finish;
 #[cfg(test)]
 pub(crate) mod fixture;
+pub(super) mod foreign;
 mod hdf_samples;
 mod identify;
 mod inflate;
@@ -23,8 +24,6 @@ mod text;
 mod timeline;
 mod triggers;
 mod xdf;
-
-pub(super) mod foreign;
 
 use std::path::Path;
 
@@ -137,6 +136,8 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         Content::Recording(Format::Fif) => fif::read(&path, options, progress),
         Content::Recording(Format::Nwb) => nwb::read(&path, options, progress),
         Content::Recording(Format::Hdf5) => foreign::read(&path, options, progress),
+        // Another layout may use a session's names, such as /eeg/data.
+        Content::Session if options.hdf5.data.is_some() => foreign::read(&path, options, progress),
         Content::Session => Err(Error::new("this is a session, not a recording", "open it as it is")),
         Content::BidsFolder => Err(Error::new("this is a folder", "name a recording in it")),
     };

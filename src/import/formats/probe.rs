@@ -6,32 +6,23 @@ use std::path::{Path, PathBuf};
 
 use hdf5::types::VarLenUnicode;
 use hdf5::{Group, H5Type, Location};
-use ndarray::{Array2, ArrayView, Dimension, s};
+use ndarray::{Array2, ArrayView, Dimension};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::{ReadOptions, finish};
+pub(super) use super::tests::{assert_notice, assert_refused, events, microvolts, names};
+use super::{ReadOptions, tests};
 use crate::error::Result;
 use crate::import::{Continuity, Recording};
 use crate::progress::Progress;
 
-pub(super) type Reader = fn(&Path, &ReadOptions, &Progress) -> Result<Recording>;
-
-pub(super) fn open(reader: Reader, path: &Path, options: &ReadOptions) -> Result<Recording> {
-    finish::finish(reader(path, options, &Progress::default())?)
+/// Whatever is read must keep the contract.
+pub(super) fn open_with(path: &Path, options: &ReadOptions) -> Result<Recording> {
+    super::read(path, options, &Progress::default()).inspect(tests::assert_contract)
 }
 
-/// Every sample in microvolts, having checked that parts of them read the same.
-pub(super) fn microvolts(recording: &Recording) -> Array2<f32> {
-    let (channels, count): (Vec<usize>, _) = ((0..recording.channels.len()).collect(), recording.sample_count);
-    let all = recording.microvolts(&channels, 0..count, None).unwrap();
-    let last = channels.len() - 1;
-    for part in [count / 3..count - count / 4, count - 1..count, 1..1] {
-        let values = recording.microvolts(&[last, 0], part.clone(), None).unwrap();
-        assert_eq!(values.row(0), all.slice(s![last, part.clone()]));
-        assert_eq!(values.row(1), all.slice(s![0, part]));
-    }
-    all
+pub(super) fn open(path: &Path) -> Result<Recording> {
+    open_with(path, &ReadOptions::default())
 }
 
 /// `[channel, sample]`, with a different whole number in every place.
@@ -48,31 +39,12 @@ pub(super) fn assert_close<'a>(found: impl IntoIterator<Item = &'a f32>, wanted:
         .for_each(|(&found, wanted)| assert!((found - wanted).abs() < 2e-3, "{found}, not {wanted}"));
 }
 
-pub(super) fn events(recording: &Recording) -> Vec<(i64, &str)> {
-    recording.events.iter().map(|event| (event.sample, event.code.as_str())).collect()
-}
-
-pub(super) fn names(recording: &Recording) -> Vec<&str> {
-    recording.channels.iter().map(|channel| channel.name.as_str()).collect()
-}
-
 pub(super) fn breaks(samples: &[usize]) -> Continuity {
     Continuity::Continuous { break_samples: samples.to_vec() }
 }
 
-#[track_caller]
-pub(super) fn assert_notice(recording: &Recording, words: &str) {
-    assert!(recording.notices.iter().any(|notice| notice.contains(words)), "{:?}", recording.notices);
-}
-
-#[track_caller]
-pub(super) fn assert_refused(result: Result<Recording>, words: &str) {
-    let message = result.unwrap_err().to_string();
-    assert!(message.contains(words), "{message}");
-}
-
-/// Every cut of the file, and random damage, must be refused or give a recording that reads to its end.
-pub(super) fn survives_damage(reader: Reader, path: &Path) {
+/// Cuts the file, and puts extreme words where sizes and offsets may be. Each must keep the contract or be refused.
+pub(super) fn survives_damage(path: &Path) {
     const WORDS: [u32; 6] = [0, 1, 0x7FFF_FFFF, 0x8000_0000, 0xFFFF_FFFF, 0x0001_0000];
     let whole = fs::read(path).unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(1);
@@ -92,12 +64,8 @@ pub(super) fn survives_damage(reader: Reader, path: &Path) {
     let (mut read, mut refused) = (0, 0);
     for bytes in (0..whole.len()).step_by(5).map(|length| whole[..length].to_vec()).chain(damaged) {
         fs::write(path, bytes).unwrap();
-        match open(reader, path, &ReadOptions::default()) {
-            Ok(recording) => {
-                let channels: Vec<usize> = (0..recording.channels.len()).collect();
-                recording.source.read(&channels, 0..recording.sample_count).unwrap();
-                read += 1;
-            }
+        match open(path) {
+            Ok(_) => read += 1,
             Err(_) => refused += 1,
         }
     }
@@ -113,30 +81,6 @@ pub(super) fn code_counts(recording: &Recording) -> BTreeMap<&str, usize> {
     let mut counts = BTreeMap::new();
     recording.events.iter().for_each(|event| *counts.entry(event.code.as_str()).or_default() += 1);
     counts
-}
-
-/// Compares each real file in `subfolder` with what MNE reads in it.
-pub(super) fn agrees_with_mne(reader: Reader, subfolder: &str) {
-    let Some(folder) = real_recordings() else { return };
-    let expected: BTreeMap<String, serde_json::Value> =
-        serde_json::from_slice(&fs::read(folder.join("expected.json")).unwrap()).unwrap();
-    for (name, expected) in expected.iter().filter(|(name, _)| name.starts_with(subfolder)) {
-        let recording = open(reader, &folder.join(name), &ReadOptions::default()).unwrap();
-        assert_eq!(expected["channel_count"], recording.channels.len(), "{name}");
-        assert_eq!(expected["first_channel"], recording.channels[0].name, "{name}");
-        assert_eq!(expected["sample_rate"], recording.sample_rate_hz, "{name}");
-        let first_values: Vec<f32> = serde_json::from_value(expected["first_values_uv"].clone()).unwrap();
-        assert_close(microvolts(&recording).slice(s![0, ..3]), &first_values);
-        if let Continuity::Epoched { epoch_samples, start_s } = recording.continuity {
-            assert_eq!(expected["samples"], epoch_samples, "{name}");
-            assert_eq!(expected["trials"], recording.sample_count / epoch_samples, "{name}");
-            assert!((expected["start"].as_f64().unwrap() - start_s).abs() < 1e-5, "{name}");
-        } else {
-            assert_eq!(expected["samples"], recording.sample_count, "{name}");
-            assert_eq!(expected["events"], serde_json::json!(code_counts(&recording)), "{name}");
-            assert_eq!(expected["first_events"], serde_json::json!(events(&recording)[..3]), "{name}");
-        }
-    }
 }
 
 /// Makes the groups on the way.

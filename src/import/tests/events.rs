@@ -5,6 +5,15 @@ fn response_times(plan: &Plan) -> Vec<Option<f64>> {
 }
 
 #[test]
+fn a_code_that_joins_a_name_and_a_value_answers_to_both() {
+    let runs = [run("a", &[(100, "target/1"), (200, "non-target/0"), (300, "face/left/7")])];
+    for (target, other) in [("target", "non-target"), ("1", "0"), ("True", "false")] {
+        let plan = plan(&runs, &format!("--target {target} --non-target {other} --stimulus 7"));
+        assert_eq!(onsets_and_classes(&plan), [(100, T), (200, N), (300, None)], "{target}");
+    }
+}
+
+#[test]
 fn codes_match_in_any_spelling() {
     let runs = [run("a", &[(100, "Stimulus/S  1"), (200, "Stimulus/S 11"), (300, "2.0"), (400, "Response/R  7")])];
     for spelling in ["'S 1'", "S1", "s1", "'Stimulus/S  1'", "Stimulus/S1", "1"] {

@@ -4,19 +4,14 @@ use std::path::Path;
 use ndarray::s;
 use tempfile::tempdir;
 
-use crate::error::Result;
 use crate::import::formats::binary::ByteOrder;
 use crate::import::formats::mat::writer::Array::{self, Cell, Empty, Number, Singles, Struct, Text};
 use crate::import::formats::mat::writer::{self, Version};
-use crate::import::formats::probe::{self, assert_notice, assert_refused, events, microvolts, names, ramp};
-use crate::import::{ChannelKind, Continuity, ReadOptions, Recording};
+use crate::import::formats::probe::{self, assert_notice, assert_refused, events, microvolts, names, open, ramp};
+use crate::import::{ChannelKind, Continuity};
 
 const PLAIN: Version = Version::Plain(ByteOrder::Little);
 const VERSIONS: [Version; 4] = [PLAIN, Version::Plain(ByteOrder::Big), Version::Compressed, Version::Hdf5];
-
-fn open(path: &Path) -> Result<Recording> {
-    probe::open(super::read, path, &ReadOptions::default())
-}
 
 fn interleaved() -> Vec<f32> {
     ramp(3, 40).t().iter().copied().collect()
@@ -188,11 +183,6 @@ fn damage_never_panics() {
     let path = folder.path().join("run.set");
     for (version, variables) in [(PLAIN, in_struct(fields(&[]))), (Version::Compressed, fields(&[]))] {
         writer::write(&path, version, &variables);
-        probe::survives_damage(super::read, &path);
+        probe::survives_damage(&path);
     }
-}
-
-#[test]
-fn real_datasets_agree_with_mne() {
-    probe::agrees_with_mne(super::read, "eeglab/");
 }

@@ -2,11 +2,9 @@
 
 use std::path::Path;
 
-use flate2::read::GzDecoder;
-
 use crate::error::{Error, Result};
 use crate::import::formats::binary::{ByteOrder, DataFile, Number};
-use crate::import::formats::inflate::{self, Stretch};
+use crate::import::formats::inflate;
 use crate::progress::Progress;
 use crate::session::hdf::COPY_AGAIN;
 use crate::session::limits;
@@ -92,11 +90,7 @@ pub(super) struct TagFile {
 impl TagFile {
     /// Unpacks a gzipped file first.
     pub(super) fn open(path: &Path, progress: &Progress) -> Result<Self> {
-        let mut file = DataFile::open(path)?;
-        if file.start(2)? == [0x1F, 0x8B] {
-            let packed = Stretch { file: &file, offset: 0, end: file.length() };
-            file = inflate::to_scratch(GzDecoder::new(packed), file.length(), path, progress)?;
-        }
+        let file = inflate::open_unzipped(path, progress)?;
         if file.start(4)? != kind::FILE_ID.to_be_bytes() {
             return Err(Error::new("it does not begin as a FIF file does", COPY_AGAIN));
         }

@@ -1,27 +1,21 @@
 use std::fs;
 use std::io::Write;
-use std::path::Path;
 
 use flate2::write::GzEncoder;
 use ndarray::{Array2, ArrayView2, s};
 use tempfile::tempdir;
 
 use super::tags::{block, kind};
-use crate::error::Result;
 use crate::import::formats::probe::{
-    self, assert_close, assert_notice, assert_refused, events, microvolts, names, ramp,
+    self, assert_close, assert_notice, assert_refused, events, microvolts, names, open, ramp,
 };
-use crate::import::{ChannelKind, Continuity, ReadOptions, Recording};
+use crate::import::{ChannelKind, Continuity};
 
 const SHORT: i32 = 2;
 const INTEGER: i32 = 3;
 const FLOAT: i32 = 4;
 const DOUBLE: i32 = 5;
 const PACKED: i32 = 16;
-
-fn open(path: &Path) -> Result<Recording> {
-    probe::open(super::read, path, &ReadOptions::default())
-}
 
 fn tag(kind: i32, data_type: i32, data: &[u8]) -> Vec<u8> {
     [[kind, data_type, data.len() as i32, 0].map(i32::to_be_bytes).as_flattened(), data].concat()
@@ -224,11 +218,6 @@ fn damage_never_panics() {
     );
     for bytes in [file(&[], &[annotations(Some(3.0), &[(0.1, "a"), (0.2, "BAD_ACQ_SKIP")]), raw]), epochs_file()] {
         fs::write(&path, bytes).unwrap();
-        probe::survives_damage(super::read, &path);
+        probe::survives_damage(&path);
     }
-}
-
-#[test]
-fn real_files_agree_with_mne() {
-    probe::agrees_with_mne(super::read, "fif/");
 }

@@ -34,7 +34,7 @@ impl Written {
     }
 
     fn open(&self, hdf5: Hdf5Paths) -> Result<Recording> {
-        probe::open(super::read, &self.path(), &ReadOptions { hdf5, ..ReadOptions::default() })
+        probe::open_with(&self.path(), &ReadOptions { hdf5, ..ReadOptions::default() })
     }
 
     fn open_as_guessed(&self) -> Recording {
@@ -130,6 +130,12 @@ fn refusals_name_the_flags_and_the_likely_entries() {
     assert_refused(with(|paths| paths.data = Some("run 1".into())), "which is a group");
     assert_refused(with(|paths| paths.channels = Some("/run 1/electrodes".into())), "3 channel names");
     assert_refused(with(|paths| paths.codes = Some("/run 1/electrodes".into())), "2 onsets but 3 codes");
+}
+
+#[test]
+fn a_layout_with_the_names_of_a_session_can_be_explained() {
+    let written = Written::new(|file| drop(put(file, "/eeg/data", &ramp(3, 500))));
+    assert_eq!(microvolts(&written.open_as_guessed()), ramp(3, 500));
 }
 
 #[test]

@@ -3,16 +3,12 @@ use std::path::Path;
 use ndarray::s;
 use tempfile::tempdir;
 
-use crate::error::Result;
 use crate::import::formats::probe::{
-    self, assert_close, assert_notice, assert_refused, events, microvolts, names, put, put_texts, ramp, set, set_text,
+    self, assert_close, assert_notice, assert_refused, events, microvolts, names, open, put, put_texts, ramp, set,
+    set_text,
 };
-use crate::import::{ChannelKind, ReadOptions, Recording, TrialRow};
+use crate::import::{ChannelKind, ReadOptions, TrialRow};
 use crate::trial::Class;
-
-fn open(path: &Path) -> Result<Recording> {
-    probe::open(super::read, path, &ReadOptions::default())
-}
 
 /// Two channels of 400 samples in steps of a microvolt, on the third and the first electrode.
 fn series(file: &hdf5::File, path: &str) -> hdf5::Dataset {
@@ -127,9 +123,8 @@ fn a_chosen_series_with_time_stamps_breaks_at_its_gaps() {
     file.link_hard("/processing", "/processing/ecephys/again").unwrap();
     drop(file);
     assert_notice(&open(&path).unwrap(), "/acquisition/scalp is read");
-    let choose = |name: &str| {
-        probe::open(super::read, &path, &ReadOptions { stream: Some(name.into()), ..ReadOptions::default() })
-    };
+    let choose =
+        |name: &str| probe::open_with(&path, &ReadOptions { stream: Some(name.into()), ..ReadOptions::default() });
     assert_refused(choose("other"), "/acquisition/scalp, /processing/ecephys/LFP/stamped");
     let recording = choose("stamped").unwrap();
     assert_eq!(recording.sample_rate_hz, 200.0);

@@ -81,11 +81,11 @@ fn open_bytes(name: &str, bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Res
     read(&path, options, &Progress::default()).inspect(assert_contract)
 }
 
-fn events(recording: &Recording) -> Vec<(i64, &str)> {
+pub(super) fn events(recording: &Recording) -> Vec<(i64, &str)> {
     recording.events.iter().map(|event| (event.sample, event.code.as_str())).collect()
 }
 
-fn names(recording: &Recording) -> Vec<&str> {
+pub(super) fn names(recording: &Recording) -> Vec<&str> {
     recording.channels.iter().map(|channel| channel.name.as_str()).collect()
 }
 
@@ -94,17 +94,17 @@ fn breaks(recording: &Recording) -> &[usize] {
     break_samples
 }
 
-fn microvolts(recording: &Recording) -> Array2<f32> {
+pub(super) fn microvolts(recording: &Recording) -> Array2<f32> {
     recording.microvolts(&(0..recording.channels.len()).collect::<Vec<_>>(), 0..recording.sample_count, None).unwrap()
 }
 
 #[track_caller]
-fn assert_notice(recording: &Recording, words: &str) {
+pub(super) fn assert_notice(recording: &Recording, words: &str) {
     assert!(recording.notices.iter().any(|notice| notice.contains(words)), "{:?}", recording.notices);
 }
 
 #[track_caller]
-fn assert_refused(result: Result<Recording>, words: &str) {
+pub(super) fn assert_refused(result: Result<Recording>, words: &str) {
     let message = result.unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }
