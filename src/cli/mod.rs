@@ -13,6 +13,7 @@ mod output;
 mod regress;
 mod report;
 mod simulate;
+mod transfer;
 mod window;
 
 use std::path::PathBuf;
@@ -59,6 +60,8 @@ enum Command {
     Simulate(simulate::Args),
     /// Find which rows of a table to label for a continuous measure.
     Regress(regress::Args),
+    /// Shorten a calibration by transfer learning and active class selection, on a table of features.
+    Transfer(transfer::Args),
     /// Write one self-contained web page about a session.
     Report(report::Args),
     /// Cross-validate the models against a session's known classes.
@@ -92,6 +95,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Label(args)) => label::run(args, output),
         Some(Command::Simulate(args)) => simulate::run(args, output),
         Some(Command::Regress(args)) => regress::run(args, output),
+        Some(Command::Transfer(args)) => transfer::run(args, output),
         Some(Command::Report(args)) => report::run(args, output),
         Some(Command::Figure(args)) => figure::run(*args, output),
         Some(Command::Export(args)) => export::run(args, output),

@@ -204,6 +204,15 @@ impl Mark {
         Self { is_in_legend: true, ..self }
     }
 
+    /// Only its entry in a legend.
+    pub(crate) fn without_data(&self) -> Self {
+        let geometry = match self.geometry {
+            Geometry::Dots { symbol, .. } => Geometry::Dots { points: Vec::new(), trials: Vec::new(), symbol },
+            _ => Geometry::Line(Vec::new()),
+        };
+        Self { geometry, ..self.clone() }
+    }
+
     pub(crate) fn not_in_legend(self) -> Self {
         Self { is_in_legend: false, ..self }
     }

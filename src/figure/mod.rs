@@ -17,6 +17,7 @@ pub(crate) mod study;
 #[cfg(test)]
 mod tests;
 pub(crate) mod traces;
+pub(crate) mod transfer;
 pub(crate) mod walkthrough;
 
 pub(crate) use draw::{Canvas, Drawing, Frame, Shape, TextShape, draw, draw_with_heading, share_out};

@@ -20,8 +20,8 @@ pub(crate) use ica::Ica;
 #[cfg(test)]
 pub(crate) use inference::ranks;
 pub(crate) use inference::{
-    Pairwise, TestResult, anova, benjamini_hochberg, dunn, kruskal_wallis, normal_quantile, normal_sf, quantile,
-    t_quantile, tukey, tukey_on_ranks, wilcoxon,
+    Pairwise, TestResult, anova, benjamini_hochberg, dunn, holm, kruskal_wallis, normal_quantile, normal_sf, paired_t,
+    quantile, t_quantile, tukey, tukey_on_ranks, wilcoxon,
 };
 pub(crate) use logistic::{Linear, Weighting, logistic_regression, sigmoid};
 pub(crate) use partition::Partition;

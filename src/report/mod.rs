@@ -11,6 +11,7 @@ pub(crate) mod regress;
 mod study_files;
 mod svg;
 mod table_study;
+pub(crate) mod transfer;
 
 pub(crate) use animation::export_animation;
 pub(crate) use annotated::{AddedColumn, Annotated};

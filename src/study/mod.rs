@@ -13,6 +13,7 @@ mod research;
 pub(crate) mod scores;
 pub(crate) mod simulation;
 pub(crate) mod tables;
+pub(crate) mod transfer;
 pub(crate) mod walkthrough;
 
 pub(crate) use behaviour::{Behaviour, Outcome};

@@ -17,4 +17,5 @@ mod report;
 mod scores;
 mod simulate;
 mod support;
+mod transfer;
 mod window;

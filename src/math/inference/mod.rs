@@ -1,11 +1,13 @@
 //! Tests of significance. All are two-sided, leave out values that are not finite, and follow SciPy's defaults.
 
 mod means;
+mod paired;
 mod ranked;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use means::{Pairwise, anova, t_quantile, tukey};
+pub(crate) use paired::{holm, paired_t};
 #[cfg(test)]
 pub(crate) use ranked::ranks;
 pub(crate) use ranked::{dunn, kruskal_wallis, tukey_on_ranks, wilcoxon};

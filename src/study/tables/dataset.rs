@@ -167,7 +167,7 @@ impl<Y: Copy> Subject<Y> {
         self.outcomes.iter().enumerate().filter_map(|(at, outcome)| Some((at, (*outcome)?)))
     }
 
-    fn labelled(&self) -> Self {
+    pub(crate) fn labelled(&self) -> Self {
         let known: Vec<usize> = self.known().map(|(at, _)| at).collect();
         Self {
             name: self.name.clone(),

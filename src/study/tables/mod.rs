@@ -15,7 +15,7 @@ pub(crate) use dataset::{Columns, Dataset, Subject};
 pub(crate) use sheet::{ColumnKind, Sheet, SheetColumn};
 
 /// Names for a message, such as "'a', 'b' and 3 more".
-fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub(super) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     const MOST: usize = 12;
     let mut quoted: Vec<String> = names.into_iter().map(|name| format!("'{name:.60}'")).collect();
     let last = if quoted.len() > MOST { Some(format!("{} more", quoted.drain(MOST..).count())) } else { quoted.pop() };
