@@ -9,6 +9,7 @@ use super::chrome::dialogs::Dialog;
 use super::chrome::path_prompt::{Choosing, PathPrompt, Purpose, Saving};
 use super::commands::Command;
 use super::exports;
+use super::screens::import::Brought;
 use super::screens::{Screen, Views};
 use super::window::Window;
 use super::workspace::{Opening, Origin};
@@ -39,6 +40,8 @@ pub(crate) enum Action {
         news: Vec<String>,
     },
     Opened(Opening),
+    /// What was dropped on the window, once it has been told apart.
+    Brought(Brought),
     Forget(PathBuf),
     Select(Option<TrialId>),
     Relabel(TrialId, Option<Class>),
@@ -90,6 +93,7 @@ impl Window {
                 }
             }
             Action::Opened(opening) => self.enter(ctx, opening),
+            Action::Brought(brought) => self.receive(ctx, brought),
             Action::Forget(path) => self.preferences.recent.retain(|other| *other != path),
             Action::AskToSave(saving) => {
                 let session = self.work.as_ref().and_then(|work| work.session.path.clone());
@@ -159,13 +163,15 @@ impl Window {
     }
 
     fn run(&mut self, ctx: &Context, command: Command) {
-        if !command.is_available(self.work.as_ref()) {
+        if !command.is_available(self.work.as_ref()) || command.is_barred_on(self.screen) {
             return;
         }
         let zoom = self.preferences.zoom_percent();
         match command {
             Command::Open => self.dialog = Some(Dialog::Path(PathPrompt::browsing(Purpose::OpenSession, &self.jobs))),
             Command::OpenDemo => self.act(ctx, Action::Open(Origin::Demo(DemoSettings::default()))),
+            Command::StartImport => drop(self.show_wizard()),
+            Command::Import(command) => self.run_on_wizard(command),
             Command::LocatePictures => {
                 let explanation = "Give the folder where the pictures are now.";
                 self.act(
@@ -245,11 +251,11 @@ impl Window {
     }
 
     /// Runs `work` as a job; what it returns is done next, and a failure is shown.
-    fn start(&mut self, title: &str, work: impl FnOnce(&Progress) -> Result<Action> + Send + 'static) {
+    pub(super) fn start(&mut self, title: &str, work: impl FnOnce(&Progress) -> Result<Action> + Send + 'static) {
         self.errands.push(self.jobs.spawn(Some(title), work));
     }
 
-    fn open(&mut self, read: impl FnOnce(&std::path::Path, &Progress) -> Result<Opening> + Send + 'static) {
+    pub(super) fn open(&mut self, read: impl FnOnce(&std::path::Path, &Progress) -> Result<Opening> + Send + 'static) {
         let data_dir = self.data_dir.clone();
         self.first_screen = None;
         self.opening = Some(self.jobs.spawn(Some("Opening"), move |progress| read(&data_dir, progress)));

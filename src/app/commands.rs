@@ -4,6 +4,7 @@ use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::icons;
 use super::screens::Screen;
+use super::screens::import::ImportCommand;
 use super::screens::label::LabelCommand;
 use super::screens::results::ResultsCommand;
 use super::screens::walkthrough::WalkCommand;
@@ -13,6 +14,7 @@ use crate::trial::Class;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
     Open,
+    StartImport,
     OpenDemo,
     Close,
     ExportRanking,
@@ -23,6 +25,7 @@ pub(crate) enum Command {
     Quit,
     Edit(EditCommand),
     StartOver,
+    Import(ImportCommand),
     Label(LabelCommand),
     Results(ResultsCommand),
     Walk(WalkCommand),
@@ -48,6 +51,7 @@ pub(crate) enum EditCommand {
 pub(crate) enum Menu {
     File,
     Edit,
+    Import,
     Label,
     Results,
     Walkthrough,
@@ -59,6 +63,7 @@ impl Menu {
     pub(crate) const ALL: &[(Self, &str)] = &[
         (Self::File, "File"),
         (Self::Edit, "Edit"),
+        (Self::Import, "Import"),
         (Self::Label, "Label"),
         (Self::Results, "Results"),
         (Self::Walkthrough, "Walkthrough"),
@@ -106,10 +111,11 @@ const fn spec(
 #[rustfmt::skip]
 const TABLE: &[(Menu, &[Spec])] = {
     use Command::*;
-    use {EditCommand as E, LabelCommand as L, ResultsCommand as R, WalkCommand as W};
+    use {EditCommand as E, ImportCommand as I, LabelCommand as L, ResultsCommand as R, WalkCommand as W};
     &[
         (Menu::File, &[
-            spec(Open, icons::OPEN, "Open…", &[ctrl(Key::O)], "Open a session file"),
+            spec(Open, icons::OPEN, "Open…", &[ctrl(Key::O)], "Open a session, or a recording to import"),
+            spec(StartImport, icons::IMPORT, "Import a recording…", &[ctrl(Key::I)], "Make a session from a recording, its log and its pictures"),
             spec(OpenDemo, icons::PLAY, "Try the demo", &[ctrl(Key::D)], "Open a simulated session; no file is needed"),
             spec(StartWalkthrough, icons::WALKTHROUGH, "Show how it works", &[], "Walk through active learning, on this session or the demo"),
         ]),
@@ -133,6 +139,12 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Edit(E::CoverRepeats), "", "Answers cover repeats", &[], "When a picture was shown several times, one answer labels all those trials"),
             spec(Edit(E::AskSkippedAgain), icons::SKIP, "Ask the skipped again", &[], "Let skipped pictures come up again"),
             spec(StartOver, icons::RESTART, "Start over…", &[], "Begin again with no labels; the old ones are kept in a file"),
+        ]),
+        (Menu::Import, &[
+            spec(Import(I::Next), icons::NEXT, "Next", &[bare(Key::PageDown), ctrl(Key::Enter)], "Go on to the next step"),
+            spec(Import(I::Back), icons::BACK, "Back", &[bare(Key::PageUp)], "Nothing that you chose is lost"),
+            spec(Import(I::Save), icons::CHECK, "Save and open", &[ctrl(Key::S)], "Write the session and go to it"),
+            spec(Import(I::Cancel), "", "Cancel the import", &[], "Leave without writing anything"),
         ]),
         (Menu::Label, &[
             spec(Label(L::Reply(Reply::Is(Class::Target))), icons::CHECK, "Target", &[bare(Key::T), bare(Key::ArrowRight)], "The picture shows a target"),
@@ -212,11 +224,17 @@ impl Command {
     /// The only screen on which it works, if there is one.
     pub(crate) fn screen(self) -> Option<Screen> {
         match self {
+            Self::Import(_) => Some(Screen::Import),
             Self::Label(_) => Some(Screen::Label),
             Self::Results(_) => Some(Screen::Results),
             Self::Walk(_) => Some(Screen::Walkthrough),
             _ => None,
         }
+    }
+
+    /// The wizard hides the open session, so nothing may change its labels from there.
+    pub(crate) fn is_barred_on(self, screen: Screen) -> bool {
+        screen == Screen::Import && matches!(self, Self::Edit(_) | Self::StartOver | Self::AddPrior)
     }
 
     /// A held key answers once, but may go on zooming.
@@ -230,6 +248,7 @@ impl Command {
             return match self {
                 Self::Show(screen) => !screen.needs_session(),
                 Self::Open | Self::OpenDemo | Self::StartWalkthrough | Self::Quit | Self::Help | Self::About => true,
+                Self::StartImport | Self::Import(_) => true,
                 Self::SwitchTheme | Self::LargerText | Self::SmallerText | Self::UsualText => true,
                 _ => false,
             };

@@ -41,6 +41,7 @@ impl Focus {
     fn allows(self, command: Command, key: Key) -> bool {
         match self {
             Self::Nothing => true,
+            _ if matches!(command, Command::Import(_)) => true,
             Self::Widget => !matches!(
                 key,
                 Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown | Key::Space | Key::Enter

@@ -5,6 +5,7 @@ mod chrome;
 mod commands;
 mod exports;
 mod icons;
+mod importing;
 mod jobs;
 mod keys;
 mod launch;

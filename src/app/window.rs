@@ -11,6 +11,7 @@ use super::chrome::{banners, menu_bar, rail, status_bar};
 use super::commands::{Command, EditCommand};
 use super::jobs::{Derived, Job, Jobs};
 use super::preferences::Preferences;
+use super::screens::import::{Brought, Wizard};
 use super::screens::label::LabelCommand;
 use super::screens::walkthrough::WalkCommand;
 use super::screens::{Scene, Screen, Views, welcome};
@@ -33,6 +34,8 @@ pub(crate) struct Window {
     pub(super) errands: Vec<Job<Action>>,
     /// Where the session that is being opened should begin, if not at its usual screen.
     pub(super) first_screen: Option<Screen>,
+    pub(super) wizard: Option<Wizard>,
+    pub(super) screen_before_import: Screen,
     is_full_screen: bool,
     welcome: welcome::View,
     stored_preferences: Preferences,
@@ -61,6 +64,8 @@ impl Window {
             opening: None,
             errands: Vec::new(),
             first_screen: None,
+            wizard: None,
+            screen_before_import: Screen::Welcome,
             is_full_screen: false,
             welcome: welcome::View::default(),
             storing: Derived::default(),
@@ -79,6 +84,7 @@ impl Window {
         for action in self.input(ctx).into_iter().chain(self.finished_jobs()) {
             self.act(ctx, action);
         }
+        self.update_wizard();
         self.apply_preferences(ctx);
         if let Some(work) = &mut self.work {
             work.update(ctx, &self.jobs);
@@ -107,8 +113,11 @@ impl Window {
         if self.dialog.is_none() && !ctx.any_popup_open() {
             actions.extend(keys::take_commands(ctx, self.screen).into_iter().map(Action::Run));
         }
-        let dropped = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
-        actions.extend(dropped.map(|path| Action::Open(Origin::File(path))));
+        let dropped: Vec<_> =
+            ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        if !dropped.is_empty() {
+            self.take_dropped(ctx, dropped);
+        }
         actions
     }
 
@@ -136,12 +145,15 @@ impl Window {
         if !self.is_full_screen {
             menu_bar::show(ui, self.screen, work, &is_on, actions);
             status_bar::show(ui, work, &self.jobs, actions);
-            rail::show(ui, self.screen, work, actions);
+            if self.screen != Screen::Import {
+                rail::show(ui, self.screen, work, actions);
+            }
         }
 
         let canvas = Frame::NONE.fill(style::palette(ui).canvas);
         CentralPanel::default().frame(canvas).show(ui, |ui| match (work, &self.opening) {
-            (_, Some(job)) => welcome::opening(ui, &job.progress),
+            (_, Some(job)) => welcome::waiting(ui, "Opening", &job.progress),
+            _ if self.screen == Screen::Import => self.wizard.get_or_insert_default().show(ui, &self.jobs, actions),
             (Some(work), None) if self.screen.needs_session() => {
                 if !self.is_full_screen {
                     banners::show(ui, self.screen, work, actions);
@@ -150,7 +162,10 @@ impl Window {
             }
             _ => self.welcome.show(ui, &self.preferences.recent, actions),
         });
-        welcome::drop_hint(ui);
+        welcome::drop_hint(
+            ui,
+            if self.screen == Screen::Import { "Drop runs, a log or the pictures" } else { "Drop to open" },
+        );
 
         if self.dialog.as_mut().is_some_and(|dialog| dialog.show(ui, &self.jobs, actions).is_break()) {
             self.dialog = None;
@@ -162,6 +177,7 @@ impl Window {
     pub(super) fn enter(&mut self, ctx: &Context, opening: Opening) {
         let opened = match opening {
             Opening::Done(opened) => *opened,
+            Opening::Recording(path) => return self.receive(ctx, Brought { runs: vec![path], ..Brought::default() }),
             Opening::LogRefused(session, error) => {
                 self.dialog = Some(Dialog::CannotOpen(error, Some(session)));
                 return;
@@ -170,6 +186,7 @@ impl Window {
         if let Some(path) = &opened.session.path {
             self.preferences.remember(path);
         }
+        opened.news.iter().for_each(|sentence| self.toasts.tell(sentence.clone()));
         let work = Workspace::new(ctx, opened, self.data_dir.clone());
         for notice in work.log().notices() {
             self.toasts.tell(notice.clone());

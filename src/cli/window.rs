@@ -1,4 +1,4 @@
-//! `oddball`, `oddball SESSION` and `oddball demo`: the window.
+//! `oddball`, `oddball FILE` and `oddball demo`: the window.
 
 use std::path::{Path, PathBuf};
 
@@ -17,7 +17,7 @@ pub(super) fn open_file(path: Option<PathBuf>) -> Result<()> {
             let message = format!("'{}' is neither a command nor a file", path.display());
             Cli::command().error(ErrorKind::InvalidSubcommand, message).exit();
         }
-        return Err(Error::io(path, "open the session", &error));
+        return Err(Error::io(path, "open the file", &error));
     }
     open(path.map(Origin::File))
 }

@@ -223,3 +223,8 @@ fn plain(code: &str) -> String {
         },
     }
 }
+
+/// The codes that a pattern with `*` stands for.
+pub(crate) fn codes_fitting<'a>(pattern: &str, counts: &'a [CodeCount]) -> Vec<&'a str> {
+    if let Ok(Meant::Family(codes)) = meant_by(pattern, counts) { codes } else { Vec::new() }
+}

@@ -23,7 +23,7 @@ use std::path::Path;
 
 pub(crate) use averages::{Averages, ClassAverage};
 pub(crate) use channels::default_channels;
-pub(crate) use codes::{CodeCount, Role, code_counts};
+pub(crate) use codes::{CodeCount, Role, code_counts, codes_fitting};
 pub(crate) use events_table::{EventColumns, EventsTable, NO_COLUMN, TimeUnit};
 #[cfg(test)]
 pub(crate) use formats::fixture;

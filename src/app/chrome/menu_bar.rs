@@ -36,7 +36,8 @@ pub(crate) fn show(
                             ui.separator();
                         }
                         for spec in group {
-                            if item(ui, spec, spec.command.is_available(work), is_on(spec.command)) {
+                            let is_available = spec.command.is_available(work) && !spec.command.is_barred_on(screen);
+                            if item(ui, spec, is_available, is_on(spec.command)) {
                                 actions.push(spec.command.into());
                             }
                         }

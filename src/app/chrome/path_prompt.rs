@@ -1,25 +1,20 @@
 //! Asking for a path. The system's dialog is absent on some desktops, so a field is always there too.
 
 use std::path::{Path, PathBuf};
-use std::pin::Pin;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use egui::{Align, Key, Layout, TextEdit, Ui, vec2};
-use rfd::{AsyncFileDialog, FileHandle};
 
+use super::browser::{Browser, NO_DIALOG, Pick};
 use super::dialogs::footer;
 use crate::app::actions::Action;
-use crate::app::jobs::{Job, Jobs};
-use crate::app::widgets::{Severity, button, heading, note, segmented, weak};
+use crate::app::jobs::Jobs;
+use crate::app::widgets::{Severity, heading, note, segmented, weak};
 use crate::app::workspace::Origin;
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
 use crate::theme::space;
-
-/// Nobody cancels a dialog this quickly, so there was none.
-const NO_DIALOG_WITHIN: Duration = Duration::from_millis(600);
 
 /// Something to be written once the user has said where.
 #[derive(Clone)]
@@ -92,23 +87,27 @@ pub(crate) enum Purpose {
     Save(Saving),
 }
 
+impl Purpose {
+    fn pick<'a>(&self, typed: &'a Path) -> Pick<'a> {
+        match self {
+            Self::OpenSession => Pick::SessionOrRecording,
+            Self::Choose(Choosing { is_folder: false, .. }) => Pick::Session,
+            Self::Choose(_) => Pick::Folder,
+            Self::Save(_) => Pick::New(typed),
+        }
+    }
+}
+
 pub(crate) struct PathPrompt {
     purpose: Purpose,
     text: String,
-    browser: Option<Job<Browsed>>,
-    has_no_browser: bool,
+    browser: Browser,
     /// A path that exists, which the user must accept a second time.
     to_replace: Option<PathBuf>,
     /// The open session, which nothing is saved over.
     spared: Option<PathBuf>,
     complaint: Option<&'static str>,
     is_new: bool,
-}
-
-enum Browsed {
-    Chose(PathBuf),
-    Cancelled,
-    NoDialog,
 }
 
 impl PathPrompt {
@@ -120,8 +119,7 @@ impl PathPrompt {
         Self {
             purpose,
             text,
-            browser: None,
-            has_no_browser: false,
+            browser: Browser::default(),
             to_replace: None,
             spared: None,
             complaint: None,
@@ -136,36 +134,14 @@ impl PathPrompt {
     /// Goes straight to the system's dialog.
     pub(crate) fn browsing(purpose: Purpose, jobs: &Jobs) -> Self {
         let mut prompt = Self::new(purpose);
-        prompt.browse(jobs);
+        prompt.browser.open(jobs, prompt.purpose.pick(&typed_path(&prompt.text)));
         prompt
-    }
-
-    fn browse(&mut self, jobs: &Jobs) {
-        let (dialog, path) = (AsyncFileDialog::new(), typed_path(&self.text));
-        let chosen: Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>> = match &self.purpose {
-            Purpose::OpenSession | Purpose::Choose(Choosing { is_folder: false, .. }) => {
-                Box::pin(dialog.add_filter("Sessions", &["h5", "hdf5"]).add_filter("All files", &["*"]).pick_file())
-            }
-            Purpose::Choose(_) => Box::pin(dialog.pick_folder()),
-            Purpose::Save(_) => {
-                let name = path.file_name().unwrap_or_default().to_string_lossy();
-                Box::pin(dialog.set_directory(files::folder_of(&path)).set_file_name(name).save_file())
-            }
-        };
-        let opened = Instant::now();
-        self.browser = Some(jobs.spawn(None, move |_| {
-            Ok(match pollster::block_on(chosen) {
-                Some(file) => Browsed::Chose(file.path().to_owned()),
-                None if opened.elapsed() < NO_DIALOG_WITHIN => Browsed::NoDialog,
-                None => Browsed::Cancelled,
-            })
-        }));
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, jobs: &Jobs, actions: &mut Vec<Action>) {
         let (title, explanation, verb) = match &self.purpose {
             Purpose::OpenSession => {
-                ("Open a session", "Give the path of its file, or drop the file on this window.", "Open")
+                ("Open a session or a recording", "Give the path of its file, or drop the file on this window.", "Open")
             }
             Purpose::Choose(choosing) => (choosing.title, choosing.explanation, choosing.verb),
             Purpose::Save(saving) => (&*saving.title, &*saving.explanation, "Save"),
@@ -183,25 +159,22 @@ impl PathPrompt {
         if let Some(complaint) = self.complaint {
             note(ui, Severity::Error, complaint);
         }
-        if self.has_no_browser {
-            note(ui, Severity::Plain, "This desktop offers no file dialog, so type or paste the path.");
+        if self.browser.is_absent {
+            note(ui, Severity::Plain, NO_DIALOG);
         }
         // Enter alone never replaces a file.
         if footer(ui, "Cancel", Some(if is_replacing { "Replace" } else { verb })) || (is_entered && !is_replacing) {
             self.accept(ui, path, actions);
         }
-        match Job::finish(&mut self.browser) {
-            Some(Ok(Browsed::Chose(path))) => {
+        match self.browser.chosen().as_deref() {
+            Some([path, ..]) => {
                 self.text = path.display().to_string();
                 // The system's dialog has asked about replacing this very name.
                 self.to_replace = Some(path.clone());
-                self.accept(ui, self.with_extension(path), actions);
+                self.accept(ui, self.with_extension(path.clone()), actions);
             }
-            Some(Ok(Browsed::Cancelled)) if matches!(self.purpose, Purpose::OpenSession) && self.text.is_empty() => {
-                ui.close()
-            }
-            Some(Ok(Browsed::NoDialog) | Err(_)) => self.has_no_browser = true,
-            Some(Ok(Browsed::Cancelled)) | None => {}
+            Some([]) if matches!(self.purpose, Purpose::OpenSession) && self.text.is_empty() => ui.close(),
+            _ => {}
         }
     }
 
@@ -220,11 +193,7 @@ impl PathPrompt {
     fn field(&mut self, ui: &mut Ui, jobs: &Jobs) -> bool {
         let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
         let row = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
-            if !self.has_no_browser
-                && ui.add_enabled(self.browser.is_none(), |ui: &mut Ui| button(ui, "", "Browse…")).clicked()
-            {
-                self.browse(jobs);
-            }
+            self.browser.button(ui, jobs, self.purpose.pick(&typed_path(&self.text)));
             let response = path_field(ui, &mut self.text, "Path");
             if std::mem::take(&mut self.is_new) {
                 response.request_focus();

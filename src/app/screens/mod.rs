@@ -3,6 +3,7 @@
 mod clean;
 mod confidence;
 pub(super) mod erp;
+pub(super) mod import;
 pub(super) mod label;
 pub(super) mod overview;
 mod research;
@@ -22,6 +23,7 @@ use super::workspace::Workspace;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Screen {
     Welcome,
+    Import,
     Overview,
     Label,
     Results,
@@ -35,7 +37,7 @@ pub(crate) enum Screen {
 
 impl Screen {
     pub(crate) fn needs_session(self) -> bool {
-        self != Self::Welcome
+        !matches!(self, Self::Welcome | Self::Import)
     }
 
     fn has_inspector(self) -> bool {
@@ -71,7 +73,7 @@ impl Views {
             self.inspector.show(ui, scene);
         }
         match screen {
-            Screen::Welcome => {}
+            Screen::Welcome | Screen::Import => {}
             Screen::Overview => self.overview.show(ui, scene),
             Screen::Label => self.label.show(ui, scene),
             Screen::Results => self.results.show(ui, scene),

@@ -1,4 +1,4 @@
-//! The first screen: try the demo, or open a session.
+//! The first screen: try the demo, import a recording, or open a session.
 
 use std::path::{Path, PathBuf};
 
@@ -26,7 +26,7 @@ pub(crate) struct View {
 
 impl View {
     pub(crate) fn show(&mut self, ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
-        let top = ((ui.available_height() - 440.0 - 30.0 * recent.len() as f32) * 0.4).max(space::PAD);
+        let top = ((ui.available_height() - 500.0 - 30.0 * recent.len() as f32) * 0.4).max(space::PAD);
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             column(ui, 780.0, |ui| {
                 ui.add_space(top);
@@ -39,8 +39,10 @@ impl View {
                 ui.spacing_mut().item_spacing.x = space::PAD;
                 ui.columns_const(|[left, right]| {
                     card(left, |ui| demo(ui, actions));
-                    card(right, |ui| self.open(ui, actions));
+                    card(right, |ui| import(ui, actions));
                 });
+                ui.add_space(space::GAP);
+                self.open(ui, actions);
                 if !recent.is_empty() {
                     ui.add_space(space::PAD);
                     section(ui, "Recent sessions");
@@ -55,11 +57,7 @@ impl View {
     }
 
     fn open(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        introduce(
-            ui,
-            "Your own session",
-            "An HDF5 file of EEG and pictures. Choose it, give its path, or drop it on this window.",
-        );
+        section(ui, "Open a session or a recording");
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = space::GAP;
             command_button(ui, Command::Open, None, actions);
@@ -87,6 +85,15 @@ fn demo(ui: &mut Ui, actions: &mut Vec<Action>) {
         }
         command_button(ui, Command::StartWalkthrough, None, actions);
     });
+}
+
+fn import(ui: &mut Ui, actions: &mut Vec<Action>) {
+    introduce(
+        ui,
+        "Your own recording",
+        "Bring the EEG, the stimulus log and the pictures. You can drop all three on this window.",
+    );
+    ui.horizontal(|ui| command_button(ui, Command::StartImport, None, actions));
 }
 
 fn recent_row(ui: &mut Ui, path: &Path, actions: &mut Vec<Action>) {
@@ -134,8 +141,8 @@ fn emblem(ui: &mut Ui) {
     ui.painter().line((0..=480).map(point).collect(), egui::epaint::PathStroke::new_uv(2.0, colour));
 }
 
-pub(crate) fn opening(ui: &mut Ui, progress: &Progress) {
-    empty_state(ui, icons::WAVE, "Opening", &progress.stage(), |ui| {
+pub(crate) fn waiting(ui: &mut Ui, title: &str, progress: &Progress) {
+    empty_state(ui, icons::WAVE, title, &progress.stage(), |ui| {
         progress_bar(ui, 240.0, progress.fraction());
         ui.add_space(space::GAP);
         if button(ui, "", "Cancel").clicked() {
@@ -145,7 +152,7 @@ pub(crate) fn opening(ui: &mut Ui, progress: &Progress) {
 }
 
 /// Covers the window while a file is dragged over it.
-pub(crate) fn drop_hint(ui: &Ui) {
+pub(crate) fn drop_hint(ui: &Ui, words: &str) {
     if ui.input(|input| input.raw.hovered_files.is_empty()) {
         return;
     }
@@ -159,5 +166,5 @@ pub(crate) fn drop_hint(ui: &Ui) {
         Stroke::new(2.0, palette.accent),
         StrokeKind::Inside,
     );
-    painter.text(rect.center(), Align2::CENTER_CENTER, "Drop to open", style::strong(text::FIGURE), palette.text);
+    painter.text(rect.center(), Align2::CENTER_CENTER, words, style::strong(text::FIGURE), palette.text);
 }

@@ -5,6 +5,7 @@ mod cleaning;
 mod committee;
 mod confidence;
 mod erp;
+mod importing;
 mod labelling;
 mod opening;
 mod results;

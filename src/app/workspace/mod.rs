@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use labelling::{Question, Reply, Tally};
 pub(crate) use model::Model;
-pub(crate) use opening::{Opened, Opening, Origin};
+pub(crate) use opening::{Opened, Opening, Origin, is_named_like_a_session};
 pub(crate) use research::ResearchKey;
 pub(crate) use rounds::ROUND_LENGTH;
 
@@ -63,7 +63,7 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub(crate) fn new(ctx: &egui::Context, opened: Opened, data_dir: PathBuf) -> Self {
-        let Opened { session, log, pictures, missing_pictures } = opened;
+        let Opened { session, log, pictures, missing_pictures, .. } = opened;
         Self {
             model: Model::new(),
             cache: PictureCache::new(ctx, &pictures),

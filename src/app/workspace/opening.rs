@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::app::widgets::counted;
 use crate::demo::{self, DemoSettings};
 use crate::error::{Error, Result};
-use crate::labels::LabelLog;
+use crate::import::{self, Content};
+use crate::labels::{LabelLog, Offer};
 use crate::progress::Progress;
 use crate::session::{Pictures, Session};
 
@@ -17,6 +19,8 @@ pub(crate) enum Origin {
 
 pub(crate) struct Opened {
     pub(crate) session: Arc<Session>,
+    /// What was done on the way, to tell the user.
+    pub(crate) news: Vec<String>,
     pub(super) log: LabelLog,
     pub(super) pictures: Pictures,
     pub(super) missing_pictures: usize,
@@ -26,12 +30,20 @@ pub(crate) enum Opening {
     Done(Box<Opened>),
     /// The session is sound but its log is not, and only the user may set that aside.
     LogRefused(Arc<Session>, Error),
+    /// It is not a session yet, and goes to the wizard.
+    Recording(PathBuf),
 }
 
 impl Opening {
     pub(crate) fn of(origin: &Origin, data_dir: &Path, progress: &Progress) -> Result<Self> {
         let mut session = match origin {
-            Origin::File(path) => Session::open(path, progress)?,
+            Origin::File(path) => match import::identify(path) {
+                Ok(Content::Session) => Session::open(path, progress)?,
+                Ok(Content::Recording(_) | Content::BidsFolder) => return Ok(Self::Recording(path.clone())),
+                // Of a file that is named like a session, the session's reader says best what is wrong.
+                Err(_) if is_named_like_a_session(path) => Session::open(path, progress)?,
+                Err(error) => return Err(error),
+            },
             Origin::Demo(settings) => demo::generate(*settings, progress)?,
         };
         // The window tells of missing pictures itself, since they may yet be found.
@@ -48,6 +60,29 @@ impl Opening {
         // A remembered folder that has moved again counts as missing, like the session's own.
         let moved = log.settings().picture_folder.as_deref().and_then(|folder| session.pictures.relocated(folder).ok());
         let pictures = moved.unwrap_or_else(|| session.pictures.clone());
-        Self::Done(Box::new(Opened { session, log, missing_pictures: pictures.missing(), pictures }))
+        Self::Done(Box::new(Opened { session, log, missing_pictures: pictures.missing(), pictures, news: Vec::new() }))
     }
+
+    pub(crate) fn tell(&mut self, sentence: String) {
+        if let Self::Done(opened) = self {
+            opened.news.push(sentence);
+        }
+    }
+
+    /// Labels the trials of `block` by their known classes.
+    pub(crate) fn adopt_truth(&mut self, block: i64) {
+        let Self::Done(opened) = self else { return };
+        let adopted = Offer::from_truth(&opened.session, &[block]).and_then(|offer| {
+            opened.log.apply(&offer.changes(opened.log.labels()))?;
+            Ok(offer.answers.len())
+        });
+        opened.news.push(match adopted {
+            Ok(count) => format!("Adopted {} from the calibration", counted(count, "label")),
+            Err(error) => format!("The calibration was not adopted: {error}"),
+        });
+    }
+}
+
+pub(crate) fn is_named_like_a_session(path: &Path) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case("h5") || own.eq_ignore_ascii_case("hdf5"))
 }
