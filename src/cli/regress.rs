@@ -40,7 +40,7 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "ablation")]
     suggest: bool,
 
-    /// How --suggest picks [default: eemcm].
+    /// How --suggest picks [default: eqbc].
     #[arg(long, value_enum, ignore_case = true, requires = "suggest")]
     method: Option<Method>,
 

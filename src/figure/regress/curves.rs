@@ -15,7 +15,8 @@ fn trace(study: &Study, name: impl Into<String>, ink: Ink, values: Vec<f64>) -> 
 }
 
 fn mean_trace(study: &Study, method: Method, measure: Measure, who: Who) -> Mark {
-    trace(study, method.title(), method.into(), study.curve(method, measure, who))
+    let mark = trace(study, method.title(), method.into(), study.curve(method, measure, who));
+    if Method::ABLATED.contains(&method) { mark.dashed() } else { mark }
 }
 
 fn axis(study: &Study, measure: Measure) -> Axis {
@@ -91,14 +92,16 @@ pub(crate) fn subjects(study: &Study, measure: Measure) -> Figure {
     let panel = |at: usize| {
         let x = Axis::whole(if at + columns >= count { "Labels" } else { "" });
         let y = Axis::new(if at.is_multiple_of(columns) { measure.title() } else { "" });
-        let marks = Method::COMPARED.map(|method| mean_trace(study, method, measure, Some(at)).size(1.25));
-        let marks = marks.map(|mark| if at == 0 { mark } else { mark.not_in_legend() });
+        // The legend is shared out along the top row, as no one panel is wide enough for it.
+        let marks = Method::COMPARED.map(|method| {
+            let mark = mean_trace(study, method, measure, Some(at)).size(1.25);
+            if method as usize * columns / Method::COMPARED.len() == at { mark } else { mark.not_in_legend() }
+        });
         Panel::plot(&study.subjects[at].name, Plot::new(x, y, marks))
     };
     let rows = count.div_ceil(columns);
     let mut heights = vec![1.0; rows];
-    // Room for the legend, which wraps in so narrow a panel, and for the name of the axis.
-    heights[0] += 0.35;
+    // Room for the name of the axis.
     heights[rows - 1] += 0.1;
     let shown = if count < study.subjects.len() { format!(" The first {MOST} are shown.") } else { String::new() };
     let caption = format!("{}, each on a scale of its own.{shown}", study.scope(None));

@@ -13,9 +13,9 @@ pub(crate) enum Method {
     /// Expected model change maximisation: where a label would move the model most
     Emcm,
     /// QBC with the enhancements
+    #[default]
     Eqbc,
     /// EMCM with the enhancements
-    #[default]
     Eemcm,
     #[value(skip)]
     StartAlone,
