@@ -3,6 +3,9 @@
 //!
 //! Modules import only from those listed after them in `docs/architecture.md`.
 
+// libFuzzer brings its own.
+#![cfg_attr(fuzzing, no_main)]
+
 mod active;
 mod app;
 mod clean;
@@ -11,6 +14,8 @@ mod demo;
 mod error;
 mod figure;
 mod files;
+#[cfg(all(test, fuzzing))]
+mod fuzz;
 mod import;
 mod labels;
 mod math;

@@ -20,7 +20,7 @@ fn imports_run_only_downwards() {
     for file in files_under(&root.join("src")) {
         let relative = file.strip_prefix(root.join("src")).unwrap().with_extension("");
         let layer = relative.iter().next().unwrap().to_str().unwrap();
-        if matches!(layer, "lib" | "main") || relative.iter().any(|part| part == "tests") {
+        if matches!(layer, "lib" | "main" | "fuzz") || relative.iter().any(|part| part == "tests") {
             continue;
         }
         let depth =
