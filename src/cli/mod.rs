@@ -5,6 +5,7 @@ mod clean;
 mod demo;
 mod evaluate;
 mod export;
+mod features;
 mod figure;
 mod import;
 mod info;
@@ -66,6 +67,8 @@ enum Command {
     Report(report::Args),
     /// Cross-validate the models against a session's known classes.
     Evaluate(evaluate::Args),
+    /// Write a table of band-power features from sessions.
+    Features(features::Args),
     /// Time opening a session, and refitting and ranking.
     Benchmark(benchmark::Args),
 }
@@ -98,6 +101,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Transfer(args)) => transfer::run(args, output),
         Some(Command::Report(args)) => report::run(args, output),
         Some(Command::Figure(args)) => figure::run(*args, output),
+        Some(Command::Features(args)) => features::run(args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }
 }

@@ -3,6 +3,7 @@
 mod animation;
 mod annotated;
 mod csv;
+mod features;
 mod figure_csv;
 mod figure_file;
 mod page;
@@ -15,6 +16,7 @@ pub(crate) mod transfer;
 
 pub(crate) use animation::export_animation;
 pub(crate) use annotated::{AddedColumn, Annotated};
+pub(crate) use features::{check_features_name, export_features};
 pub(crate) use figure_file::{FigureFormat, export_figure};
 pub(crate) use page::Report;
 pub(crate) use ranking::{RankBy, Ranked, RankingFormat, export_ranking, rank};

@@ -1,5 +1,6 @@
 //! EEG as numbers: filters, resampling, epochs, channel quality and electrode positions.
 
+mod band_power;
 mod eeg;
 mod epochs;
 mod excerpts;
@@ -15,6 +16,7 @@ mod spectrum;
 mod tests;
 mod whole;
 
+pub(crate) use band_power::{BandPowers, FrequencyBand, trial_powers, window_powers};
 pub(crate) use eeg::{Channel, Eeg, Samples};
 pub(crate) use epochs::{Epochs, Waveform, epochs, waveform, wide_band_epochs};
 pub(crate) use excerpts::{excerpts, gappy_channels};

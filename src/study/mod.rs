@@ -6,6 +6,7 @@ pub(crate) mod committee;
 pub(crate) mod confidence;
 mod cross_validation;
 pub(crate) mod erp;
+pub(crate) mod features;
 mod grouping;
 pub(crate) mod priors;
 pub(crate) mod regress;
