@@ -12,6 +12,7 @@ mod info;
 mod label;
 mod output;
 mod regress;
+mod reference;
 mod report;
 mod simulate;
 mod transfer;
@@ -71,6 +72,10 @@ enum Command {
     Features(features::Args),
     /// Time opening a session, and refitting and ranking.
     Benchmark(benchmark::Args),
+    /// Print the script that completes these commands in a shell.
+    Completions(reference::CompletionsArgs),
+    /// Write the manual pages.
+    Manual(reference::ManualArgs),
 }
 
 pub(crate) fn run() -> ExitCode {
@@ -102,6 +107,8 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Report(args)) => report::run(args, output),
         Some(Command::Figure(args)) => figure::run(*args, output),
         Some(Command::Features(args)) => features::run(args, output),
+        Some(Command::Completions(args)) => reference::completions(args, output),
+        Some(Command::Manual(args)) => reference::manual(args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }
 }
