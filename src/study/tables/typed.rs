@@ -1,0 +1,147 @@
+//! Values that the user has typed for a table, kept in a log beside it so that the table itself is never written to.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Sheet;
+use crate::error::{Error, Result};
+
+const VERSION: u32 = 1;
+
+/// One line of the log. A later line for the same cell replaces an earlier one.
+#[derive(Debug, Serialize, Deserialize)]
+struct Line {
+    version: u32,
+    column: String,
+    /// From 0, when it was typed.
+    row: usize,
+    /// Finds the row again after the table has been sorted or added to.
+    row_key: String,
+    /// `None` takes a value back.
+    value: Option<String>,
+}
+
+/// Those for one column, by row.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct TypedValues {
+    pub(crate) by_row: BTreeMap<usize, String>,
+    pub(crate) notices: Vec<String>,
+}
+
+impl TypedValues {
+    /// `NAME.csv.values.jsonl`
+    pub(crate) fn path_for(table: &Path) -> PathBuf {
+        table.with_added_extension("values.jsonl")
+    }
+
+    /// A cell that the table itself fills takes no typed value.
+    pub(crate) fn read(sheet: &Sheet, column: usize) -> Result<Self> {
+        let path = Self::path_for(&sheet.path);
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Self::default()),
+            read => read.map_err(|error| Error::io(&path, "read the typed values", &error))?,
+        };
+        let keys: Vec<String> = (0..sheet.row_count()).map(|row| row_key(sheet, column, row)).collect();
+        let rows: HashMap<&str, usize> = keys.iter().enumerate().rev().map(|(row, key)| (key.as_str(), row)).collect();
+        let (mut typed, mut damaged, mut strays) = (Self::default(), 0, HashMap::new());
+        for text in bytes.split(|&byte| byte == b'\n').filter(|line| !line.trim_ascii().is_empty()) {
+            let Ok(line) = serde_json::from_slice::<Line>(text) else {
+                damaged += 1;
+                continue;
+            };
+            if line.version > VERSION {
+                return Err(Error::new("the typed values were written by a newer Oddball", "update it").in_file(&path));
+            }
+            if line.column != sheet.columns[column].name {
+                continue;
+            }
+            let in_place = (keys.get(line.row) == Some(&line.row_key)).then_some(line.row);
+            match (in_place.or_else(|| rows.get(line.row_key.as_str()).copied()), line.value) {
+                (Some(row), Some(value)) => drop(typed.by_row.insert(row, value)),
+                (Some(row), None) => drop(typed.by_row.remove(&row)),
+                (None, value) => drop(strays.insert(line.row_key, value)),
+            }
+        }
+        typed.by_row.retain(|&row, _| sheet.columns[column].is_missing(row));
+        let (name, strays) = (path.file_name().unwrap_or_default().display(), strays.into_values().flatten().count());
+        typed.notices.extend((damaged > 0).then(|| format!("Lines of {name} that cannot be read: {damaged}.")));
+        typed.notices.extend((strays > 0).then(|| format!("Values in {name} whose rows have changed since: {strays}.")));
+        Ok(typed)
+    }
+
+    /// The line is on disk when this returns.
+    pub(crate) fn append(sheet: &Sheet, column: usize, row: usize, value: Option<String>) -> Result<()> {
+        let path = Self::path_for(&sheet.path);
+        let (name, row_key) = (sheet.columns[column].name.clone(), row_key(sheet, column, row));
+        let write = || {
+            let line = serde_json::to_string(&Line { version: VERSION, column: name, row, row_key, value })?;
+            let mut file = File::options().append(true).create(true).open(&path)?;
+            // A line starts afresh, so that one torn by a crash cannot swallow the next.
+            let start = if file.metadata()?.len() > 0 { "\n" } else { "" };
+            file.write_all(format!("{start}{line}").as_bytes())?;
+            file.sync_all()
+        };
+        write().map_err(|error| Error::io(&path, "save the value", &error))
+    }
+
+    /// The sheet as if the values had been in it.
+    pub(crate) fn fill(&self, mut sheet: Sheet, column: usize) -> Sheet {
+        self.by_row.iter().for_each(|(&row, value)| sheet.columns[column].fill(row, value));
+        let log = Self::path_for(&sheet.path);
+        let (name, count) = (log.file_name().unwrap_or_default().display(), self.by_row.len());
+        sheet.notices.extend((count > 0).then(|| format!("Values typed in the window, taken from {name}: {count}.")));
+        sheet.notices.extend_from_slice(&self.notices);
+        sheet
+    }
+}
+
+impl Sheet {
+    /// With whatever has been typed for the column of that name.
+    pub(crate) fn with_typed_values(self, name: &str) -> Result<Self> {
+        let column = self.column(name)?;
+        Ok(TypedValues::read(&self, column)?.fill(self, column))
+    }
+}
+
+/// Of the row's other cells. Columns with gaps are left out, since those are the ones that people fill in.
+fn row_key(sheet: &Sheet, outcome: usize, row: usize) -> String {
+    let mut hash = Sha256::new();
+    for (_, column) in sheet.columns.iter().enumerate().filter(|&(at, column)| at != outcome && column.is_full()) {
+        match column.numbers().ok().and_then(|numbers| numbers[row]) {
+            Some(number) => hash.update(format!("{number:.5e}\n")),
+            None => hash.update(format!("{}\n", column.cells[row])),
+        }
+    }
+    format!("{:.16x}", hash.finalize())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_follow_their_rows_and_survive_a_torn_line() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("table.csv");
+        let sheet_of = |text: &str| fs::write(&path, text).map(|()| Sheet::read(&path).unwrap()).unwrap();
+        let sheet = sheet_of("x,y\n1.5,\n2.5,\n3.5,\n4.5,\n");
+        for (row, value) in [(0, Some("10")), (1, Some("20")), (2, Some("30")), (1, None)] {
+            TypedValues::append(&sheet, 1, row, value.map(String::from)).unwrap();
+        }
+        File::options().append(true).open(TypedValues::path_for(&path)).unwrap().write_all(b"\n{\"vers").unwrap();
+        TypedValues::append(&sheet, 1, 3, Some("-0.4".into())).unwrap();
+        let filled = sheet.with_typed_values("y").unwrap();
+        assert_eq!(filled.columns[1].numbers().unwrap(), [Some(10.0), None, Some(30.0), Some(-0.4)]);
+        assert!(filled.notices.iter().any(|notice| notice.contains("cannot be read: 1")));
+
+        // Sorted, saved with decimal commas, one row changed and one filled in.
+        let filled = sheet_of("x;y\n4,50;\n3,6;\n2,5;\n1,5;11\n").with_typed_values("y").unwrap();
+        assert_eq!(filled.columns[1].numbers().unwrap(), [Some(-0.4), None, None, Some(11.0)]);
+        assert!(filled.notices.iter().any(|notice| notice.contains("have changed since: 1")));
+    }
+}
