@@ -10,6 +10,7 @@ use super::chrome::path_prompt::{Choosing, PathPrompt, Purpose, Saving};
 use super::commands::Command;
 use super::exports;
 use super::screens::import::Brought;
+use super::screens::tables::TableAction;
 use super::screens::{Screen, Views};
 use super::window::Window;
 use super::workspace::{Opening, Origin};
@@ -57,6 +58,7 @@ pub(crate) enum Action {
     AddPrior(PathBuf),
     AddSubject(PathBuf),
     SaveStudy(PathBuf),
+    Table(TableAction),
     /// Shows the answers that the committee doubts.
     SecondLook,
     LookForPictures(PathBuf),
@@ -106,6 +108,10 @@ impl Window {
             Action::Choose(choosing) => self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Choose(choosing)))),
             Action::AddSubject(path) if !self.views.study.others.contains(&path) => self.views.study.others.push(path),
             Action::SaveStudy(folder) => self.save_study(folder),
+            Action::Table(action) => {
+                self.tables.act(action);
+                self.screen = Screen::Study;
+            }
             Action::Tell(text) => self.toasts.tell(text),
             other => self.act_on_session(ctx, other),
         }

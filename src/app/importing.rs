@@ -7,6 +7,7 @@ use egui::Context;
 use super::actions::Action;
 use super::screens::Screen;
 use super::screens::import::{Brought, ImportCommand, Surroundings, Wizard};
+use super::screens::tables::{self, TableAction};
 use super::window::Window;
 use super::workspace::Origin;
 
@@ -48,6 +49,9 @@ impl Window {
 
     pub(super) fn take_dropped(&mut self, ctx: &Context, mut paths: Vec<PathBuf>) {
         let wizard = self.wizard.as_ref().filter(|_| self.screen == Screen::Import);
+        if self.screen == Screen::Study && tables::View::is_table(&paths[0]) {
+            return self.act(ctx, Action::Table(TableAction::Open(paths.remove(0))));
+        }
         if paths.len() == 1 && wizard.is_none() {
             return self.act(ctx, Action::Open(Origin::File(paths.remove(0))));
         }

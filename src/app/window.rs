@@ -13,8 +13,9 @@ use super::jobs::{Derived, Job, Jobs};
 use super::preferences::Preferences;
 use super::screens::import::{Brought, Wizard};
 use super::screens::label::LabelCommand;
+use super::screens::tables::{self, Desk};
 use super::screens::walkthrough::WalkCommand;
-use super::screens::{Scene, Screen, Views, welcome};
+use super::screens::{Scene, Screen, Views, study, welcome};
 use super::workspace::{Opening, Origin, Workspace};
 use super::{keys, style};
 use crate::error::Error;
@@ -27,6 +28,7 @@ pub(crate) struct Window {
     pub(super) screen: Screen,
     pub(super) work: Option<Workspace>,
     pub(super) views: Views,
+    pub(super) tables: tables::View,
     pub(super) dialog: Option<Dialog>,
     pub(super) toasts: Toasts,
     pub(super) opening: Option<Job<Opening>>,
@@ -59,6 +61,7 @@ impl Window {
             screen: Screen::Welcome,
             work: None,
             views: Views::default(),
+            tables: tables::View::default(),
             dialog: None,
             toasts,
             opening: None,
@@ -154,6 +157,14 @@ impl Window {
         CentralPanel::default().frame(canvas).show(ui, |ui| match (work, &self.opening) {
             (_, Some(job)) => welcome::waiting(ui, "Opening", &job.progress),
             _ if self.screen == Screen::Import => self.wizard.get_or_insert_default().show(ui, &self.jobs, actions),
+            _ if self.screen == Screen::Study => {
+                self.tables.show(ui, &mut Desk { work, jobs: &self.jobs, actions });
+                match work {
+                    _ if self.tables.shown.is_some() => {}
+                    Some(work) => self.views.show(ui, self.screen, &mut Scene { work, jobs: &self.jobs, actions }),
+                    None => study::no_session(ui, actions),
+                }
+            }
             (Some(work), None) if self.screen.needs_session() => {
                 if !self.is_full_screen {
                     banners::show(ui, self.screen, work, actions);

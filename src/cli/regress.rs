@@ -61,7 +61,7 @@ impl Args {
             ignored: self.ignore.clone(),
             kept: self.keep.clone(),
         };
-        let sheet = Sheet::read_for(&self.table, &columns)?;
+        let sheet = Sheet::read_for(&self.table, &columns)?.with_typed_values(&columns.outcome)?;
         regress::dataset(&sheet, &columns).map(|dataset| (sheet, dataset))
     }
 }

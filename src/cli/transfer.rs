@@ -57,7 +57,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         None => {}
     }
     let roles = Columns { outcome: args.label, subject: args.subject, ignored: args.ignore, kept: args.keep };
-    let sheet = Sheet::read_for(&args.table, &roles)?;
+    let sheet = Sheet::read_for(&args.table, &roles)?.with_typed_values(&roles.outcome)?;
     let dataset = transfer::dataset(&sheet, &roles)?;
     if args.suggest {
         let suggestions = transfer::suggest(&dataset, &args.protocol);

@@ -45,14 +45,16 @@ impl TableReport {
         let figure_files = self.figures.iter().map(|(name, _)| folder.join("figures").join(name).with_extension("csv"));
         figure_files.chain([folder.join(RESULTS)]).try_for_each(|path| spare_table(&self.table, &path))?;
         export_figures(self.figures.iter().map(|(name, figure)| (*name, figure)), folder, progress)?;
-        self.write_page(&folder.join(PAGE), overwrite, progress)?;
-        files::write(&folder.join(RESULTS), overwrite, format!("{:#}\n", self.results).as_bytes())
+        [PAGE, RESULTS].iter().try_for_each(|name| self.write(&folder.join(name), overwrite, progress))
     }
 
-    /// Writes one HTML page that needs nothing beside it.
-    pub(crate) fn write_page(&self, path: &Path, overwrite: Overwrite, progress: &Progress) -> Result<()> {
-        Report::check_name(path)?;
+    /// Writes the numbers as .json, or else one HTML page that needs nothing beside it.
+    pub(crate) fn write(&self, path: &Path, overwrite: Overwrite, progress: &Progress) -> Result<()> {
         spare_table(&self.table, path)?;
+        if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json")) {
+            return files::write(path, overwrite, format!("{:#}\n", self.results).as_bytes());
+        }
+        Report::check_name(path)?;
         progress.begin("Writing the report", self.figures.len());
         let (mut drawn, mut absent) = (String::new(), Vec::new());
         for (_, figure) in &self.figures {

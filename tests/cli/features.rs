@@ -32,7 +32,8 @@ fn a_drowsy_driver_s_index_is_recovered() {
 
     let made = sandbox.json(&["features", "drive.h5", "--out", "drive.csv"]);
     assert_eq!((&made["rows"], &made["subjects"][0]), (&178.into(), &"drive".into()));
-    let study = sandbox.json(&["regress", "drive.csv", "--target", "drowsiness", "--subject", "subject", "--runs", "5"]);
+    let study =
+        sandbox.json(&["regress", "drive.csv", "--target", "drowsiness", "--subject", "subject", "--runs", "5"]);
     assert!(study["features"].as_array().unwrap().iter().all(|name| name.as_str().unwrap().starts_with("pc")));
     let eemcm = &study["methods"]["eemcm"];
     assert!(eemcm["cc"][3].as_f64().unwrap() > 0.95 && eemcm["rmse"][3].as_f64().unwrap() < 0.08, "{eemcm}");

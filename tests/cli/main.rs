@@ -7,6 +7,7 @@ mod demo;
 mod erp;
 mod evaluate;
 mod export;
+mod features;
 mod import;
 mod info;
 mod label;

@@ -52,12 +52,12 @@ pub(crate) fn typed_path(text: &str) -> PathBuf {
     }
 }
 
-/// A session or a folder to be chosen, and what to do with it.
+/// A file or a folder to be chosen, and what to do with it.
 pub(crate) struct Choosing {
     title: &'static str,
     explanation: &'static str,
     verb: &'static str,
-    is_folder: bool,
+    pick: Pick<'static>,
     then: fn(PathBuf) -> Action,
 }
 
@@ -68,7 +68,7 @@ impl Choosing {
         verb: &'static str,
         then: fn(PathBuf) -> Action,
     ) -> Self {
-        Self { title, explanation, verb, is_folder: false, then }
+        Self { title, explanation, verb, pick: Pick::Session, then }
     }
 
     pub(crate) fn folder(
@@ -77,7 +77,11 @@ impl Choosing {
         verb: &'static str,
         then: fn(PathBuf) -> Action,
     ) -> Self {
-        Self { is_folder: true, ..Self::session(title, explanation, verb, then) }
+        Self { pick: Pick::Folder, ..Self::session(title, explanation, verb, then) }
+    }
+
+    pub(crate) fn table(explanation: &'static str, then: fn(PathBuf) -> Action) -> Self {
+        Self { pick: Pick::Files, ..Self::session("Open a table", explanation, "Open", then) }
     }
 }
 
@@ -91,8 +95,7 @@ impl Purpose {
     fn pick<'a>(&self, typed: &'a Path) -> Pick<'a> {
         match self {
             Self::OpenSession => Pick::SessionOrRecording,
-            Self::Choose(Choosing { is_folder: false, .. }) => Pick::Session,
-            Self::Choose(_) => Pick::Folder,
+            Self::Choose(choosing) => choosing.pick,
             Self::Save(_) => Pick::New(typed),
         }
     }

@@ -10,6 +10,7 @@ mod research;
 pub(super) mod results;
 mod scores;
 pub(super) mod study;
+pub(super) mod tables;
 pub(super) mod walkthrough;
 pub(super) mod welcome;
 
@@ -37,7 +38,7 @@ pub(crate) enum Screen {
 
 impl Screen {
     pub(crate) fn needs_session(self) -> bool {
-        !matches!(self, Self::Welcome | Self::Import)
+        !matches!(self, Self::Welcome | Self::Import | Self::Study)
     }
 
     fn has_inspector(self) -> bool {

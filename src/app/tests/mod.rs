@@ -10,6 +10,7 @@ mod labelling;
 mod opening;
 mod results;
 mod scores;
+mod tables;
 mod walkthrough;
 
 use std::path::{Path, PathBuf};
@@ -119,6 +120,11 @@ impl User {
 
     pub(super) fn sees(&self, words: &str) -> bool {
         self.0.query_all_by_label_contains(words).next().is_some()
+    }
+
+    /// Whether a widget has exactly this name.
+    pub(super) fn has(&self, label: &str) -> bool {
+        self.0.query_all_by_label(label).next().is_some()
     }
 
     pub(super) fn asked(&self) -> TrialId {

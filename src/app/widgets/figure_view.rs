@@ -1,5 +1,6 @@
 //! A figure in a card: hover to read it, click a row, dot or bar to inspect its trial, and save it.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use egui::{
@@ -14,6 +15,7 @@ use crate::app::actions::Action;
 use crate::app::chrome::path_prompt::{self, Saving};
 use crate::app::jobs::Derived;
 use crate::app::screens::Scene;
+use crate::app::workspace::Workspace;
 use crate::app::{icons, style};
 use crate::error::{Error, sentence};
 use crate::figure::{Drag, Figure, Frame, Plot, decimal};
@@ -63,9 +65,40 @@ impl FigureView {
         figure: &Arc<Figure>,
     ) -> Option<Gesture> {
         let mut ui = card_ui(ui, room, &figure.title);
-        heading(&mut ui, scene, figure);
+        if heading(&mut ui, figure) {
+            let session = &scene.work.session;
+            scene.actions.push(saving(session.path.as_deref(), Figure::clone(figure).credited(session)));
+        }
         let area = ui.available_rect_before_wrap();
         self.show_bare(&mut ui, scene, area, figure)
+    }
+
+    /// For a figure that is of the file `source`, and not of the open session.
+    pub(crate) fn show_apart(
+        &mut self,
+        ui: &mut Ui,
+        actions: &mut Vec<Action>,
+        room: Rect,
+        figure: &Arc<Figure>,
+        source: &Path,
+    ) {
+        let mut ui = card_ui(ui, room, &figure.title);
+        actions.extend(heading(&mut ui, figure).then(|| saving(Some(source), Figure::clone(figure))));
+        let area = ui.available_rect_before_wrap();
+        if let Some(response) = self.paint(&mut ui, area, figure) {
+            self.point(&ui, None, actions, response, figure);
+        }
+    }
+
+    fn paint(&mut self, ui: &mut Ui, area: Rect, figure: &Arc<Figure>) -> Option<Response> {
+        if !ui.is_rect_visible(area) || area.size().min_elem() < 1.0 {
+            return None;
+        }
+        let response = ui.interact(area, ui.scope_id().with(("figure", &figure.title)), Sense::CLICK | Sense::DRAG);
+        let description = || format!("Figure: {}. {}", figure.title, figure.absence().unwrap_or(&figure.caption));
+        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, description()));
+        self.painting.paint(ui, area, figure);
+        Some(response)
     }
 
     /// The panels alone, with no card or heading.
@@ -76,13 +109,7 @@ impl FigureView {
         area: Rect,
         figure: &Arc<Figure>,
     ) -> Option<Gesture> {
-        if !ui.is_rect_visible(area) || area.size().min_elem() < 1.0 {
-            return None;
-        }
-        let response = ui.interact(area, ui.scope_id().with(("figure", &figure.title)), Sense::CLICK | Sense::DRAG);
-        let description = || format!("Figure: {}. {}", figure.title, figure.absence().unwrap_or(&figure.caption));
-        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, description()));
-        self.painting.paint(ui, area, figure);
+        let response = self.paint(ui, area, figure)?;
         if let Some(trial) = scene.work.selected {
             for panel in 0..figure.panels.len() {
                 if let Some((plot, frame)) = figure.plot(panel).zip(self.frame(panel)) {
@@ -90,7 +117,7 @@ impl FigureView {
                 }
             }
         }
-        self.drag(ui, &response, figure).or_else(|| self.point(ui, scene, response, figure))
+        self.drag(ui, &response, figure).or_else(|| self.point(ui, Some(scene.work), scene.actions, response, figure))
     }
 
     /// Where a plot was last painted, in the window's coordinates.
@@ -152,7 +179,14 @@ impl FigureView {
         gesture
     }
 
-    fn point(&self, ui: &Ui, scene: &mut Scene<'_>, response: Response, figure: &Figure) -> Option<Gesture> {
+    fn point(
+        &self,
+        ui: &Ui,
+        work: Option<&Workspace>,
+        actions: &mut Vec<Action>,
+        response: Response,
+        figure: &Figure,
+    ) -> Option<Gesture> {
         let pointer = response.hover_pos().filter(|_| !response.dragged())?;
         let (panel, plot, frame) = self.plot_at(figure, pointer)?;
         let (at, hit) = (frame.value(frame.rect.clamp(pointer)), figure_hits::under(plot, frame, pointer));
@@ -160,25 +194,28 @@ impl FigureView {
         ui.ctx().set_cursor_icon(if trials.is_empty() { CursorIcon::Crosshair } else { CursorIcon::PointingHand });
         if response.clicked() {
             // Clicking a bar again goes on to its next trial.
-            let next = trials.iter().position(|&trial| Some(trial) == scene.work.selected).map_or(0, |place| place + 1);
-            scene.actions.extend(trials.get(next).or(trials.first()).map(|&trial| Action::Select(Some(trial))));
+            let next = trials
+                .iter()
+                .position(|&trial| Some(trial) == work.and_then(|work| work.selected))
+                .map_or(0, |place| place + 1);
+            actions.extend(trials.get(next).or(trials.first()).map(|&trial| Action::Select(Some(trial))));
             return Some(Gesture::Click { panel, at });
         }
         if hit.is_some() || !plot.x.label.is_empty() {
-            response.on_hover_ui_at_pointer(|ui| reading(ui, scene, plot, frame, at, hit.as_ref()));
+            response.on_hover_ui_at_pointer(|ui| reading(ui, work, plot, frame, at, hit.as_ref()));
         }
         Some(Gesture::Hover { panel, at })
     }
 }
 
-fn reading(ui: &mut Ui, scene: &Scene<'_>, plot: &Plot, frame: Frame, pointer: [f64; 2], hit: Option<&Hit<'_>>) {
+fn reading(ui: &mut Ui, work: Option<&Workspace>, plot: &Plot, frame: Frame, pointer: [f64; 2], hit: Option<&Hit<'_>>) {
     ui.spacing_mut().item_spacing.y = space::HAIR;
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
     match hit.map(|hit| (hit.trials, hit.name)) {
         Some((&[trial], _)) => {
-            if scene.work.pictures().cover(trial).is_some() {
+            if let Some(work) = work.filter(|work| work.pictures().cover(trial).is_some()) {
                 let (room, _) = ui.allocate_exact_size(vec2(144.0, 108.0), Sense::hover());
-                picture::thumbnail(ui, scene.work, trial, room);
+                picture::thumbnail(ui, work, trial, room);
             }
             ui.label(strong(format!("Trial {}", trial.0)));
         }
@@ -216,13 +253,13 @@ pub(crate) fn card_ui(ui: &mut Ui, room: Rect, name: &str) -> Ui {
     ui
 }
 
-fn heading(ui: &mut Ui, scene: &mut Scene<'_>, figure: &Arc<Figure>) {
+/// Says whether the user asked to save the figure.
+fn heading(ui: &mut Ui, figure: &Figure) -> bool {
+    let mut is_wanted = false;
     let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
     ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
         let save = |ui: &mut Ui| icon_button(ui, icons::EXPORT, &format!("Save {}", figure.title));
-        if figure.absence().is_none() && save(ui).on_hover_text("Save as SVG, PNG or CSV").clicked() {
-            scene.actions.push(Action::AskToSave(saving(scene, Figure::clone(figure).credited(&scene.work.session))));
-        }
+        is_wanted = figure.absence().is_none() && save(ui).on_hover_text("Save as SVG, PNG or CSV").clicked();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add(Label::new(strong(&figure.title)).truncate());
             // It shows whole on hover when it is cut.
@@ -231,22 +268,23 @@ fn heading(ui: &mut Ui, scene: &mut Scene<'_>, figure: &Arc<Figure>) {
             }
         });
     });
+    is_wanted
 }
 
-fn saving(scene: &Scene<'_>, figure: Figure) -> Saving {
+fn saving(source: Option<&Path>, figure: Figure) -> Action {
     let title = figure.title.to_lowercase();
     let words: Vec<_> =
         title.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).take(6).collect();
-    Saving {
+    Action::AskToSave(Saving {
         title: "Save the figure".into(),
         explanation: "SVG and PNG (300 dpi) are drawn on white, for print. CSV holds its numbers.".into(),
         doing: "Saving the figure",
-        suggested: path_prompt::beside(scene.work.session.path.as_deref(), &words.join("-")),
+        suggested: path_prompt::beside(source, &words.join("-")),
         extensions: FigureFormat::EXTENSIONS,
         write: Arc::new(move |path, _| {
             report::export_figure(&figure, Theme::Light, path, Overwrite::Allow).map(|()| None)
         }),
-    }
+    })
 }
 
 /// The newest value of `derived`. While there is none, or after a failure, `room` shows the progress or the reason.

@@ -10,9 +10,11 @@ mod outcomes;
 mod sheet;
 #[cfg(test)]
 mod tests;
+mod typed;
 
 pub(crate) use dataset::{Columns, Dataset, Subject};
 pub(crate) use sheet::{ColumnKind, Sheet, SheetColumn};
+pub(crate) use typed::TypedValues;
 
 /// Names for a message, such as "'a', 'b' and 3 more".
 pub(super) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {

@@ -34,6 +34,7 @@ pub(crate) struct SheetColumn {
     /// One for each row.
     pub(crate) cells: Vec<String>,
     is_missing: Vec<bool>,
+    missing_count: usize,
     numbers: Result<Vec<Option<f64>>>,
 }
 
@@ -129,13 +130,32 @@ impl SheetColumn {
             kind,
             cells: cells().map(|cell| cell.text().to_owned()).collect(),
             is_missing: cells().map(|cell| cell.is_missing()).collect(),
+            missing_count: table.rows().len() - filled,
             numbers,
         }
     }
 
     /// Cells that are empty or hold a word such as NA.
     pub(crate) fn missing_count(&self) -> usize {
-        self.is_missing.iter().filter(|&&is_missing| is_missing).count()
+        self.missing_count
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.missing_count == 0
+    }
+
+    /// Gives an empty cell a value: a class, or a number with a decimal point.
+    pub(super) fn fill(&mut self, row: usize, value: &str) {
+        value.clone_into(&mut self.cells[row]);
+        self.missing_count -= usize::from(std::mem::take(&mut self.is_missing[row]));
+        match (&mut self.numbers, value.parse::<f64>().ok().filter(|number| number.is_finite())) {
+            (Ok(numbers), Some(number)) => (numbers[row], self.kind) = (Some(number), ColumnKind::Numbers),
+            (Ok(_), None) => {
+                let cause = format!("the typed value '{value:.40}' of '{}' is not a number", self.name);
+                (self.numbers, self.kind) = (Err(Error::new(cause, "choose another column")), ColumnKind::Text);
+            }
+            (Err(_), _) => {}
+        }
     }
 
     pub(crate) fn is_missing(&self, row: usize) -> bool {

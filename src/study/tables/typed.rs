@@ -70,7 +70,9 @@ impl TypedValues {
         typed.by_row.retain(|&row, _| sheet.columns[column].is_missing(row));
         let (name, strays) = (path.file_name().unwrap_or_default().display(), strays.into_values().flatten().count());
         typed.notices.extend((damaged > 0).then(|| format!("Lines of {name} that cannot be read: {damaged}.")));
-        typed.notices.extend((strays > 0).then(|| format!("Values in {name} whose rows have changed since: {strays}.")));
+        typed
+            .notices
+            .extend((strays > 0).then(|| format!("Values in {name} whose rows have changed since: {strays}.")));
         Ok(typed)
     }
 

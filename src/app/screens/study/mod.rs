@@ -7,13 +7,17 @@ use std::sync::{Arc, Mutex};
 
 use egui::{Frame, Margin, Panel, Rect, Ui};
 
+pub(super) use settings::{number, running};
+
 use super::Scene;
 use super::research::{across, body, down};
+use crate::app::actions::Action;
+use crate::app::commands::Command;
 use crate::app::icons;
 use crate::app::jobs::{Derived, Job, Jobs, lock};
 use crate::app::widgets::figure_view::{FigureView, when_ready};
 use crate::app::widgets::{
-    Severity, choice, empty_state, heading, note, panel_frame, progress_bar, segmented, small, wrap_unless_room,
+    Severity, choice, command_button, empty_state, note, panel_frame, progress_bar, segmented, small, wrap_unless_room,
 };
 use crate::app::workspace::Workspace;
 use crate::error::{Error, Result};
@@ -175,7 +179,6 @@ impl View {
         let frame = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 10, bottom: 0 });
         Panel::top("study tabs").resizable(false).show_separator_line(false).frame(frame).show(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
-                ui.label(heading("Study"));
                 segmented(ui, &mut self.tab, TABS);
                 wrap_unless_room(ui, 140.0);
                 segmented(ui, &mut self.view.amount, &[(Amount::Count, "Count"), (Amount::Share, "Share")]);
@@ -201,4 +204,14 @@ impl View {
             ui.label(small(study::CAVEAT));
         });
     }
+}
+
+/// In place of the study of pictures.
+pub(crate) fn no_session(ui: &mut Ui, actions: &mut Vec<Action>) {
+    let body = "This study replays the labelling of a session that records its truth. The other two need only a table.";
+    empty_state(ui, icons::STUDY, "Open a session first", body, |ui| {
+        for command in [Command::OpenDemo, Command::Open] {
+            command_button(ui, command, None, actions);
+        }
+    });
 }

@@ -10,6 +10,7 @@ use crate::app::icons;
 use crate::app::screens::Scene;
 use crate::app::widgets::{button, icon_button, primary_button, progress_bar, section, segmented, small, weak};
 use crate::model::CommitteeKind;
+use crate::progress::Progress;
 use crate::study::simulation::{Picking, Protocol, Start};
 use crate::theme::space;
 
@@ -42,16 +43,19 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_resu
     });
 }
 
+pub(in crate::app::screens) fn running(ui: &mut Ui, progress: &Progress) {
+    progress_bar(ui, ui.available_width(), progress.fraction());
+    ui.horizontal(|ui| {
+        if button(ui, "", "Cancel").clicked() {
+            progress.cancel();
+        }
+        ui.label(small(progress.time_left().unwrap_or_else(|| progress.stage())));
+    });
+}
+
 fn run(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_results: bool) {
     if let Some(job) = &view.job {
-        progress_bar(ui, ui.available_width(), job.progress.fraction());
-        ui.horizontal(|ui| {
-            if button(ui, "", "Cancel").clicked() {
-                job.progress.cancel();
-            }
-            ui.label(small(job.progress.time_left().unwrap_or_else(|| job.progress.stage())));
-        });
-        return;
+        return running(ui, &job.progress);
     }
     ui.horizontal(|ui| {
         if ui
@@ -105,7 +109,7 @@ fn protocol(ui: &mut Ui, protocol: &mut Protocol) {
     number(ui, "Seed", DragValue::new(&mut protocol.seed));
 }
 
-fn number(ui: &mut Ui, name: &str, field: DragValue<'_>) {
+pub(in crate::app::screens) fn number(ui: &mut Ui, name: &str, field: DragValue<'_>) {
     Sides::new().height(22.0).show(
         ui,
         |ui| ui.label(weak(name)),

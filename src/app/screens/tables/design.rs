@@ -75,9 +75,10 @@ impl Kind {
                 "Can calibration be shorter?",
                 "Learn classes from a few samples, helped by other people's data and by choosing which class to record next.",
             ),
-            Self::Regression => {
-                ("Which rows are worth labelling?", "Estimate a measure such as drowsiness from a few well-chosen rows.")
-            }
+            Self::Regression => (
+                "Which rows are worth labelling?",
+                "Estimate a measure such as drowsiness from a few well-chosen rows.",
+            ),
         }
     }
 

@@ -55,7 +55,9 @@ impl FeatureForm {
         let FeatureOptions { per, window_s, step_s, max_db } = &mut self.options;
         segmented(ui, per, &[(Per::Window, "A row for each window"), (Per::Trial, "A row for each trial")]);
         if *per == Per::Trial {
-            ui.label(weak("Each channel's theta, alpha and beta power from 1 s before a picture to 2 s after, with its class."));
+            ui.label(weak(
+                "Each channel's theta, alpha and beta power from 1 s before a picture to 2 s after, with its class.",
+            ));
             return;
         }
         ui.label(weak("Principal components of theta power, with the drowsiness index from the response times."));

@@ -7,7 +7,7 @@ mod preview;
 mod settings;
 mod tab;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::{Frame, Margin, Panel, Ui};
 
@@ -31,7 +31,10 @@ pub(crate) enum TableAction {
     Open(PathBuf),
     /// A session to take features from.
     AddSession(PathBuf),
-    Made { table: PathBuf, notices: Vec<String> },
+    Made {
+        table: PathBuf,
+        notices: Vec<String>,
+    },
 }
 
 pub(crate) struct View {
@@ -55,6 +58,12 @@ impl View {
         }
     }
 
+    /// Whether a file that is dropped on the Study screen is meant as a table.
+    pub(crate) fn is_table(path: &Path) -> bool {
+        let ending = path.extension().unwrap_or_default();
+        ["csv", "tsv", "txt", "xlsx"].iter().any(|known| ending.eq_ignore_ascii_case(known))
+    }
+
     pub(crate) fn act(&mut self, action: TableAction) {
         match action {
             TableAction::Open(table) => self.tab().open(table, Vec::new()),
@@ -69,7 +78,8 @@ impl View {
         Panel::top("studies").resizable(false).frame(frame).show(ui, |ui| {
             ui.horizontal(|ui| {
                 ui.label(heading("Study"));
-                let tabs = [(None, "Pictures"), (Some(Kind::Transfer), "Transfer"), (Some(Kind::Regression), "Regression")];
+                let tabs =
+                    [(None, "Pictures"), (Some(Kind::Transfer), "Transfer"), (Some(Kind::Regression), "Regression")];
                 segmented(ui, &mut self.shown, &tabs);
             });
         });

@@ -11,7 +11,9 @@ use crate::app::actions::Action;
 use crate::app::chrome::path_prompt::{self, Choosing, Saving};
 use crate::app::icons;
 use crate::app::screens::study::{number, running};
-use crate::app::widgets::{button, choice, counted, icon_button, primary_button, section, segmented, small, strong, weak};
+use crate::app::widgets::{
+    button, choice, counted, icon_button, primary_button, section, segmented, small, strong, weak,
+};
 use crate::files::Overwrite;
 use crate::study::tables::{Columns, Sheet};
 use crate::study::{regress, transfer};
@@ -21,7 +23,7 @@ const ROW_HEIGHT: f32 = 22.0;
 
 pub(super) fn choose_table() -> Action {
     let explanation = "CSV, TSV or .xlsx, with a row for each sample. It is never changed.";
-    Action::Choose(Choosing::table("Open a table", explanation, "Open", |path| Action::Table(TableAction::Open(path))))
+    Action::Choose(Choosing::table(explanation, |path| Action::Table(TableAction::Open(path))))
 }
 
 pub(super) fn show(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<Sheet>) {
@@ -87,7 +89,8 @@ fn feature_ticks(ui: &mut Ui, sheet: &Sheet, columns: &mut Columns, features: &[
     list.auto_shrink([false, true]).show_rows(ui, ROW_HEIGHT, names.len(), |ui, rows| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
         for &name in &names[rows] {
-            let mut is_used = (features.contains(name) || columns.kept.contains(name)) && !columns.ignored.contains(name);
+            let mut is_used =
+                (features.contains(name) || columns.kept.contains(name)) && !columns.ignored.contains(name);
             if ui.add(Checkbox::new(&mut is_used, name)).changed() {
                 let Columns { kept, ignored, .. } = columns;
                 let (to, from) = if is_used { (kept, ignored) } else { (ignored, kept) };
@@ -101,9 +104,9 @@ fn feature_ticks(ui: &mut Ui, sheet: &Sheet, columns: &mut Columns, features: &[
 fn transfer_protocol(ui: &mut Ui, protocol: &mut transfer::Protocol) {
     use transfer::{Classifier, Protocol};
     segmented(ui, &mut protocol.classifier, &[(Classifier::Knn, "kNN"), (Classifier::Svm, "SVM")]);
-    number(ui, "Runs", DragValue::new(&mut protocol.runs).range(1..=Protocol::MOST_RUNS));
-    number(ui, "Samples in the end", DragValue::new(&mut protocol.samples).range(2..=Protocol::MOST_SAMPLES));
-    number(ui, "Samples a round", DragValue::new(&mut protocol.batch).range(1..=3));
+    number(ui, "Runs", DragValue::new(&mut protocol.runs).range(Protocol::RUNS));
+    number(ui, "Samples in the end", DragValue::new(&mut protocol.samples).range(Protocol::SAMPLES));
+    number(ui, "Samples a round", DragValue::new(&mut protocol.batch).range(Protocol::BATCHES));
     number(ui, "Seed", DragValue::new(&mut protocol.seed));
 }
 

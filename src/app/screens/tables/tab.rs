@@ -44,8 +44,8 @@ pub(super) struct Tab {
     pub(super) features: FeatureForm,
     pub(super) job: Option<Job<Findings>>,
     pub(super) failure: Option<Error>,
-    /// With the settings that gave them.
     pub(super) findings: Option<Arc<Findings>>,
+    /// The settings that gave the findings.
     run_with: Option<(Columns, Design)>,
     runs: usize,
     page: Page,
@@ -61,8 +61,24 @@ impl Tab {
         let (findings, run_with, runs, who, figures, views, labelling) = Default::default();
         let (design, features, page) = (Design::usual(kind), FeatureForm::new(kind), Page::Table);
         Self {
-            design, path, opened, sheet, origin_notices, columns, outline, features, job, failure, findings, run_with,
-            runs, page, who, figures, views, labelling,
+            design,
+            path,
+            opened,
+            sheet,
+            origin_notices,
+            columns,
+            outline,
+            features,
+            job,
+            failure,
+            findings,
+            run_with,
+            runs,
+            page,
+            who,
+            figures,
+            views,
+            labelling,
         }
     }
 
@@ -75,7 +91,8 @@ impl Tab {
         let (sheet, design, columns) = (sheet.clone(), self.design, self.columns.clone().unwrap_or_default());
         (self.findings, self.failure, self.who, self.figures) = Default::default();
         (self.run_with, self.runs) = (Some((columns.clone(), design)), self.runs + 1);
-        self.job = Some(jobs.spawn(Some("Running the study"), move |progress| design.conduct(&sheet, &columns, progress)));
+        self.job =
+            Some(jobs.spawn(Some("Running the study"), move |progress| design.conduct(&sheet, &columns, progress)));
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
@@ -110,7 +127,9 @@ impl Tab {
         self.header(ui);
         match (self.page, self.findings.clone()) {
             (Page::Findings(page), Some(findings)) => self.show_findings(ui, desk, page, findings, &sheet),
-            (Page::Label, _) => body(ui, 380.0, |ui, room| self.labelling.show(ui, desk, room, &sheet, &columns, design)),
+            (Page::Label, _) => {
+                body(ui, 380.0, |ui, room| self.labelling.show(ui, desk, room, &sheet, &columns, design))
+            }
             _ => body(ui, 300.0, |ui, room| {
                 let features = self.outline.latest().map_or(&[][..], |outline| &outline.features);
                 preview::show(&mut card_ui(ui, room, "preview"), &sheet, &columns, features);
@@ -138,7 +157,8 @@ impl Tab {
             ui.horizontal_wrapped(|ui| {
                 let found = self.design.kind().pages().iter().enumerate().filter(|_| self.findings.is_some());
                 let found = found.map(|(at, (name, _))| (Page::Findings(at), *name));
-                let pages: Vec<_> = [(Page::Table, "Table"), (Page::Label, "Fill in")].into_iter().chain(found).collect();
+                let pages: Vec<_> =
+                    [(Page::Table, "Table"), (Page::Label, "Fill in")].into_iter().chain(found).collect();
                 segmented(ui, &mut self.page, &pages);
                 let subjects = self.findings.as_ref().map(|findings| findings.subjects()).unwrap_or_default();
                 if subjects.len() > 1 && matches!(self.page, Page::Findings(_)) {
@@ -151,7 +171,8 @@ impl Tab {
             ui.spacing_mut().item_spacing.y = space::HAIR;
             let notes = self.notes();
             let list = egui::ScrollArea::vertical().max_height(0.2 * ui.ctx().content_rect().height());
-            list.min_scrolled_height(0.0).show(ui, |ui| notes.iter().for_each(|(severity, words)| note(ui, *severity, words)));
+            list.min_scrolled_height(0.0)
+                .show(ui, |ui| notes.iter().for_each(|(severity, words)| note(ui, *severity, words)));
         });
     }
 
@@ -161,9 +182,11 @@ impl Tab {
         let mut add = |severity, sentences: &[String]| notes.extend(sentences.iter().map(|it| (severity, it.clone())));
         match (self.page, &self.findings) {
             (Page::Findings(page), Some(findings)) => {
-                if self.run_with.as_ref().is_some_and(|(columns, design)| {
-                    Some(columns) != self.columns.as_ref() || *design != self.design
-                }) {
+                if self
+                    .run_with
+                    .as_ref()
+                    .is_some_and(|(columns, design)| Some(columns) != self.columns.as_ref() || *design != self.design)
+                {
                     add(Severity::Warning, &["The settings have changed since this study was run.".into()]);
                 }
                 if page == 0 {
