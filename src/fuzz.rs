@@ -12,6 +12,7 @@ use crate::labels::{Change, LabelLog, Offer};
 use crate::progress::Progress;
 use crate::session::{About, Pictures, Session, Truth};
 use crate::signal::{Channel, Eeg, Samples};
+use crate::study::tables::{Columns, Dataset, Sheet, SheetColumn};
 use crate::trial::TrialId;
 
 /// Parts the files of a format that has several.
@@ -73,6 +74,11 @@ fn read_recording(path: &Path) {
 fn read_table(path: &Path, folder: &Path) {
     let _ = Offer::from_table(path, &six_trials(folder));
     let _ = EventsTable::read(path, &EventColumns::default(), &silence());
+    let Ok(sheet) = Sheet::read(path) else { return };
+    let name = |column: &SheetColumn| column.name.clone();
+    let (outcome, subject) = (sheet.columns.last().map(name).unwrap_or_default(), sheet.columns.first().map(name));
+    let columns = Columns { outcome, subject, ..Columns::default() };
+    let _ = (Dataset::of_numbers(&sheet, &columns), Dataset::of_classes(&sheet, &columns));
 }
 
 /// Bytes that do not start as a log does follow a sound first line.
@@ -118,6 +124,7 @@ fn silence() -> Recording {
         sample_count: 25_600,
         continuity: import::Continuity::Continuous { break_samples: Vec::new() },
         events: (1..9).map(|second| import::Event { sample: 256 * second, code: "1".into() }).collect(),
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: std::sync::Arc::new(ndarray::Array2::<f32>::zeros((0, 0))),

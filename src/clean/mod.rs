@@ -14,10 +14,9 @@ mod suggestion;
 mod tests;
 mod views;
 
-pub(crate) use bad_channels::{BadChannel, Fault, find_bad_channels};
+pub(crate) use bad_channels::{BadChannel, find_bad_channels};
 pub(crate) use decomposition::{Component, Decomposition};
 pub(crate) use prepared::Prepared;
 pub(crate) use saving::{Destination, Saved, save};
 pub(crate) use settings::{Bad, Cleaning, ComponentId, Reference, Removal, Repair};
-pub(crate) use suggestion::{Artefact, Suggestion};
 pub(crate) use views::{average, duration_s, stretch};

@@ -176,21 +176,6 @@ impl Recipe {
         }
     }
 
-    /// The role given to exactly this spelling.
-    pub(crate) fn role(&self, code: &str) -> Option<Role> {
-        Role::ALL.into_iter().find(|&role| self.codes(role).iter().any(|given| given == code))
-    }
-
-    /// Gives `code` this role and no other.
-    pub(crate) fn set_role(&mut self, code: &str, role: Option<Role>) {
-        for other in Role::ALL {
-            self.codes_mut(other).retain(|given| given != code);
-        }
-        if let Some(role) = role {
-            self.codes_mut(role).push(code.to_owned());
-        }
-    }
-
     /// The same import as a command for a POSIX shell.
     pub(crate) fn command_line(&self, out: &Path) -> String {
         let mut words = Words(vec!["oddball".into(), "import".into()]);

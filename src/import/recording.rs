@@ -17,6 +17,8 @@ pub(crate) struct Recording {
     pub(crate) format: Format,
     /// All that are sampled at `sample_rate_hz`, triggers too, in the file's order.
     pub(crate) channels: Vec<RecordedChannel>,
+    /// The names of those at another rate, which cannot be read.
+    pub(crate) off_rate_channels: Vec<String>,
     pub(crate) sample_rate_hz: f64,
     pub(crate) sample_count: usize,
     pub(crate) continuity: Continuity,

@@ -3,7 +3,8 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::{data, data_mut, demo, index, prepared, settings};
-use crate::clean::{Artefact, ComponentId, Decomposition, Prepared, average, stretch};
+use crate::clean::suggestion::Artefact;
+use crate::clean::{ComponentId, Decomposition, Prepared, average, stretch};
 use crate::progress::Progress;
 use crate::session::fixture::{Planted, planted};
 use crate::signal::{Eeg, Samples, Span};

@@ -3,7 +3,8 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::{data, data_mut, demo, index, prepared, sine};
-use crate::clean::{Fault, Repair, find_bad_channels, stretch};
+use crate::clean::bad_channels::Fault;
+use crate::clean::{Repair, find_bad_channels, stretch};
 use crate::progress::Progress;
 use crate::signal::{Channel, Eeg, Samples, Span};
 

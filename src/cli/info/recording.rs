@@ -90,7 +90,8 @@ fn as_json(first: &Recording, runs: &[Recording]) -> Value {
     let run = |run: &Recording| json!({ "file": run.path.display().to_string(), "samples": run.sample_count });
     let mut json = json!({
         "format": first.format.name(),
-        "channels": each_channel(|channel| json!(channel.name)),
+        "channels": first.channels.iter().map(|channel| &channel.name).chain(&first.off_rate_channels).collect::<Vec<_>>(),
+        "off_rate_channels": first.off_rate_channels,
         "sample_rate": first.sample_rate_hz,
         "samples": epochs.map_or(sample_count(runs), |(_, length, _)| length),
         "events": events,

@@ -34,6 +34,7 @@ fn with_sidecars(root: &TempDir) -> Result<Recording> {
         events: [(0, "Comment/hello"), (101, "Stimulus/target")]
             .map(|(sample, it)| Event { sample, code: it.into() })
             .into(),
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: Arc::new(Array2::<f32>::zeros((2, 1000))),

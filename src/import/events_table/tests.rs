@@ -15,6 +15,7 @@ fn recording(sample_rate_hz: f64, marker_samples: &[i64]) -> Recording {
         sample_count: 100 * sample_rate_hz as usize,
         continuity: Continuity::Continuous { break_samples: Vec::new() },
         events: marker_samples.iter().map(|&sample| Event { sample, code: "1".into() }).collect(),
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: Arc::new(Array2::<f32>::zeros((0, 0))),

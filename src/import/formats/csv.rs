@@ -94,6 +94,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         sample_count: sheet.samples.ncols(),
         continuity: Continuity::Continuous { break_samples: sheet.break_samples },
         events: sheet.events,
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices,
         source: Arc::new(sheet.samples),
@@ -162,7 +163,8 @@ fn interpret(table: &Table, options: &ReadOptions, rate_hz: Option<f64>, progres
 
     let mut notices = Vec::new();
     let mut sample_count = table.rows().len();
-    let lacks_value = |row: table::Row| having(Role::Channel).last().is_some_and(|it| row.cell(it.0).text().is_empty());
+    let lacks_value =
+        |row: table::Row| having(Role::Channel).next_back().is_some_and(|it| row.cell(it.0).text().is_empty());
     if table.rows().last().is_some_and(lacks_value) {
         sample_count -= 1;
         notices.push("The table's last row is truncated and was left out.".into());

@@ -53,6 +53,7 @@ fn run(name: &str, events: &[(i64, &str)]) -> Recording {
         sample_count: 2000,
         continuity: Continuity::Continuous { break_samples: Vec::new() },
         events: events.iter().map(|&(sample, code)| Event { sample, code: code.into() }).collect(),
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: Arc::new(Array2::from_shape_fn((3, 2000), |(channel, sample)| value(channel, sample))),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use ndarray::{Array2, Axis};
 
 use super::features::{self, Feature};
-use super::outcomes::{Levels, class_key};
+use super::outcomes::Levels;
 use super::{Sheet, listed};
 use crate::error::{Error, Result};
 
@@ -59,14 +59,6 @@ impl Dataset<usize> {
         Levels::classes(&sheet.columns[sheet.column(&columns.outcome)?], &mut notices)
             .and_then(|it| Ok(Self { classes: it.names, ..Self::of(sheet, columns, &it.of_row, notices)? }))
             .map_err(|error| error.in_file(&sheet.path))
-    }
-
-    /// The class of this name, however it is spelt. It is added if it is new.
-    pub(crate) fn class_named(&mut self, name: &str) -> usize {
-        self.classes.iter().position(|class| class_key(class) == class_key(name)).unwrap_or_else(|| {
-            self.classes.push(name.trim().to_owned());
-            self.classes.len() - 1
-        })
     }
 }
 
@@ -152,6 +144,7 @@ impl<Y: Copy> Dataset<Y> {
     }
 
     /// Sets or clears the outcome of a row of the [`Sheet`]. A row that was left out is passed over.
+    #[cfg(test)]
     pub(crate) fn set_outcome(&mut self, row: usize, outcome: Option<Y>) {
         for subject in &mut self.subjects {
             if let Ok(at) = subject.rows.binary_search(&row) {

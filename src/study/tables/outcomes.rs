@@ -16,7 +16,7 @@ pub(super) struct Levels {
 }
 
 /// "Low" and "low" are one class, as are 1 and 1.0.
-pub(super) fn class_key(text: &str) -> String {
+fn class_key(text: &str) -> String {
     let text = fold(unguard_formula(text.trim()));
     let number = text.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite());
     number.map_or(text, |number| (number + 0.0).to_string())

@@ -179,7 +179,7 @@ fn suggestions_follow_the_labels_as_they_come() {
         for _ in 0..6 {
             let [suggestion] = &suggest(&dataset, &protocol)[..] else { panic!("one subject lacks labels") };
             assert_eq!((&*suggestion.subject, suggestion.fit.is_some()), ("s1", asked.len() >= 2));
-            let class = dataset.class_named(&suggestion.next[0].to_uppercase());
+            let class = dataset.classes.iter().position(|name| *name == suggestion.next[0]).unwrap();
             dataset.set_outcome(18 + 6 * class + suggestion.counts[class].1, Some(class));
             asked.push(class);
         }

@@ -145,7 +145,8 @@ impl Labelling {
             return;
         }
         let name = &sitting.sheet.columns[sitting.filled.column].name;
-        let field = TextEdit::singleline(self.drafts.entry(row).or_default()).id(Id::new(("value", sitting.kind, row)));
+        let field =
+            TextEdit::singleline(self.drafts.entry(row).or_default()).id(Id::unique(("value", sitting.kind, row)));
         let response = ui.add(field.hint_text(name).desired_width(120.0).margin(vec2(space::GAP, 4.0)));
         let response = response.accessible_name(format!("{name} on {}", sitting.sheet.place(row)));
         if takes_focus {

@@ -55,6 +55,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         sample_count,
         continuity: Continuity::Continuous { break_samples },
         events,
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices,
         source,

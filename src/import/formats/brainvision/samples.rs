@@ -78,7 +78,7 @@ fn binary(
     let trailer = header.count(BINARY, "TrailerSize")?.unwrap_or(0) as u64;
     let bytes = file.length().saturating_sub(offset).saturating_sub(trailer);
     let sample_bytes = (number.bytes() * gains.len()) as u64;
-    let (whole, has_remainder) = ((bytes / sample_bytes) as usize, bytes % sample_bytes > 0);
+    let (whole, has_remainder) = ((bytes / sample_bytes) as usize, !bytes.is_multiple_of(sample_bytes));
     let arrangement = match (orientation, claimed) {
         (Orientation::Multiplexed, _) => Arrangement::Interleaved,
         (Orientation::Vectorised, None) if has_remainder => return Err(lacks_channels()),

@@ -49,6 +49,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         sample_count: count * samples_per_record,
         continuity: Continuity::Continuous { break_samples },
         events,
+        off_rate_channels: others.into_iter().map(|signal| signal.label).collect(),
         trial_rows: Vec::new(),
         notices,
         source: Arc::new(Samples { records, signals, samples_per_record }),

@@ -81,6 +81,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         sample_count: samples.sample_count(),
         continuity,
         events,
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices,
         source: Arc::new(samples),

@@ -70,6 +70,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         sample_count: samples.sample_count(),
         continuity: Continuity::Continuous { break_samples: timing.break_samples },
         events,
+        off_rate_channels: Vec::new(),
         trial_rows,
         notices,
         source: Arc::new(samples),

@@ -46,8 +46,7 @@ fn check_streams(path: &Path, expected: &[Value]) {
 
 fn check_recording(recording: &Recording, expected: &Value) {
     // MNE resamples the channels at another rate.
-    let left_out: usize = recording.notices.iter().map(|notice| notice.matches(" Hz)").count()).sum();
-    assert_eq!(recording.channels.len() + left_out, expected["channel_count"]);
+    assert_eq!(recording.channels.len() + recording.off_rate_channels.len(), expected["channel_count"]);
     assert_eq!(recording.channels[0].name, expected["first_channel"]);
     assert_eq!(recording.sample_rate_hz, expected["sample_rate"]);
     for (sample, found) in recording.microvolts(&[0], 0..3, None).unwrap().into_iter().enumerate() {

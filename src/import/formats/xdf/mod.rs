@@ -87,6 +87,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         sample_count: scan.stamps_s.len(),
         events: timeline.place(marks, &mut notices),
         continuity: Continuity::Continuous { break_samples: timeline.break_samples },
+        off_rate_channels: Vec::new(),
         trial_rows: Vec::new(),
         notices,
         source: Arc::new(Samples { file, number, channel_count: eeg.channel_count, chunks: scan.chunks }),
