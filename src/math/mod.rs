@@ -1,6 +1,7 @@
 //! Linear algebra and statistics, with no knowledge of EEG.
 
 mod algebra;
+mod block_toeplitz;
 mod clustering;
 mod components;
 mod ica;
@@ -14,6 +15,7 @@ mod statistics;
 mod vector;
 
 pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
+pub(crate) use block_toeplitz::BlockToeplitz;
 pub(crate) use clustering::k_means;
 pub(crate) use components::{Components, Plane};
 pub(crate) use ica::Ica;

@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use super::cleaning::{Components, Cut, SHRINKAGE, spatial_covariance};
 use super::prior::{Earlier, Lesson, PriorStatus};
 use crate::error::{Error, Result};
-use crate::math::{Eigen, gram, product, solve_positive, tall_product};
+use crate::math::{BlockToeplitz, Eigen, product, tall_product};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
 use crate::signal::Eeg;
@@ -61,16 +61,20 @@ impl Space {
 
         let (_, samples, components) = signals.dim();
         let flat = as_rows(signals.as_slice().unwrap_or_default(), samples * components);
-        let noise = toeplitz_noise(flat, components);
+        let noise = BlockToeplitz::of(signals.view()).shrunk(SHRINKAGE as f32);
         progress.step()?;
         let (waveforms, gains) =
             (waveforms(&cut.times_s), variances.mapv(|variance| variance.powf(SPATIAL_EXPONENT / 2.0)));
-        let basis = ndarray::linalg::kron(&waveforms, &Array2::from_diag(&gains));
         let unsolvable = || Error::new("the noise in this recording cannot be modelled", "use the classic committee");
-        let matched = solve_positive(noise.view(), basis.view()).ok_or_else(unsolvable)?;
+        // The basis of the response is each waveform on each component, times that component's gain.
+        let basis_gains: Array1<f32> = gains.iter().copied().cycle().take(waveforms.ncols() * components).collect();
+        let matched = noise.solve_waveforms(waveforms.view()).ok_or_else(unsolvable)? * &basis_gains;
         progress.step()?;
 
-        let overlaps = tall_product(basis.t().as_standard_layout().view(), matched.view()).mapv(f64::from);
+        let by_sample = as_rows(matched.as_slice().unwrap_or_default(), components * basis_gains.len());
+        let overlaps = product(waveforms.t(), by_sample);
+        let overlaps = as_rows(overlaps.as_slice().unwrap_or_default(), basis_gains.len());
+        let overlaps = (&overlaps * &basis_gains.view().insert_axis(Axis(1))).mapv(f64::from);
         let (Eigen { values, vectors }, filtered) =
             rayon::join(|| Eigen::of(overlaps.view()), || tall_product(flat, matched.view()));
         let kept: Array1<f32> =
@@ -135,31 +139,6 @@ impl Space {
     pub(super) fn signal(&self, trial: TrialId) -> ArrayView2<'_, f32> {
         self.signals.index_axis(Axis(0), self.row(trial))
     }
-}
-
-/// The covariance of `flat` (`[trial, sample × component]`) as if it depended on the lag alone. Dividing each lag's sum
-/// by the full length tapers the long lags, and keeps the matrix positive.
-fn toeplitz_noise(flat: ArrayView2<f32>, components: usize) -> Array2<f32> {
-    let (early, late) = flat.split_at(Axis(0), flat.nrows() / 2);
-    let (early, late) = rayon::join(|| gram(early), || gram(late));
-    let (scatter, samples) = (early + late, flat.ncols() / components);
-    let block = |row: usize, column: usize| {
-        s![row * components..(row + 1) * components, column * components..(column + 1) * components]
-    };
-    let mut noise = Array2::zeros(scatter.dim());
-    for lag in 0..samples {
-        let mut mean = Array2::zeros((components, components));
-        (lag..samples).for_each(|later| {
-            mean.scaled_add(1.0 / (samples * flat.nrows()) as f32, &scatter.slice(block(later - lag, later)))
-        });
-        for later in lag..samples {
-            noise.slice_mut(block(later - lag, later)).assign(&mean);
-            noise.slice_mut(block(later, later - lag)).assign(&mean.t());
-        }
-    }
-    let ridge = (SHRINKAGE as f32 * noise.diag().mean().unwrap_or_default()).max(1e-12);
-    noise.diag_mut().mapv_inplace(|variance| variance + ridge);
-    noise
 }
 
 /// The square root of the prior covariance over time.
