@@ -14,7 +14,7 @@ mod ridge_path;
 mod statistics;
 mod vector;
 
-pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
+pub(crate) use algebra::{Eigen, add_gram, gram, product, rough_eigen, solve_positive, tall_product, whitener};
 pub(crate) use block_toeplitz::BlockToeplitz;
 pub(crate) use clustering::k_means;
 pub(crate) use components::{Components, Plane};

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::math::{Eigen, add_gram, gram, product, robust_spread, solve_positive};
+use crate::math::{Eigen, add_gram, gram, product, robust_spread, solve_positive, tall_product};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
 use crate::signal::{Band, Eeg, Epochs, Sampling, Span, epochs};
@@ -41,16 +41,12 @@ impl Cut {
         let survey = Survey::of(eeg, &epochs, SPAN)?;
         let Epochs { microvolts: all, start_s, rate_hz, .. } = epochs;
         let trials: Vec<_> = (0..survey.exclusions.len()).filter(|&trial| survey.exclusions[trial].is_none()).collect();
-        let mut microvolts = Array3::zeros((trials.len(), all.dim().1, survey.live.len()));
-        microvolts.outer_iter_mut().into_par_iter().zip(&trials).for_each(|(mut row, &trial)| {
-            for (at, &(channel, _)) in survey.live.iter().enumerate() {
-                row.column_mut(at).assign(&all.slice(s![trial, .., channel]));
-            }
-        });
+        let times_s = (0..all.dim().1).map(|sample| start_s + sample as f64 / rate_hz).collect();
+        let microvolts = usable_part(all, &trials, &survey.live);
         let cut = Self {
             microvolts,
             channel_names: survey.live.iter().map(|&(channel, _)| eeg.channels[channel].name.clone()).collect(),
-            times_s: (0..all.dim().1).map(|sample| start_s + sample as f64 / rate_hz).collect(),
+            times_s,
             amplitudes_uv: survey.live.iter().map(|&(_, amplitude)| amplitude).collect(),
             trials,
         };
@@ -67,15 +63,33 @@ impl Cut {
             robust_spread(values).max(0.3 * amplitude).recip()
         };
         let gains: Vec<_> = self.amplitudes_uv.par_iter().enumerate().map(gain).collect();
-        let mut scaled = self.microvolts.clone();
-        for instant in scaled.as_slice_mut().unwrap_or_default().chunks_exact_mut(gains.len()) {
-            for (value, gain) in instant.iter_mut().zip(&gains) {
-                *value = (f64::from(*value) * gain).clamp(-CLIP, CLIP) as f32;
+        let mut scaled = Array3::zeros(self.microvolts.dim());
+        let (from, to) = (self.microvolts.as_slice().unwrap_or_default(), scaled.as_slice_mut().unwrap_or_default());
+        to.par_chunks_mut(gains.len()).zip(from.par_chunks(gains.len())).for_each(|(to, from)| {
+            for ((to, &from), gain) in to.iter_mut().zip(from).zip(&gains) {
+                *to = (f64::from(from) * gain).clamp(-CLIP, CLIP) as f32;
             }
-        }
+        });
         centre(&mut scaled);
         scaled
     }
+}
+
+/// `[trial, sample, channel]` on those trials and channels, which ascend, in the same memory.
+fn usable_part(all: Array3<f32>, trials: &[usize], live: &[(usize, f64)]) -> Array3<f32> {
+    let (count, samples, channels) = all.dim();
+    if (trials.len(), live.len()) == (count, channels) {
+        return all;
+    }
+    let (mut values, mut kept) = (all.into_raw_vec_and_offset().0, 0);
+    for instant in trials.iter().flat_map(|trial| trial * samples..(trial + 1) * samples) {
+        for &(channel, _) in live {
+            values[kept] = values[instant * channels + channel];
+            kept += 1;
+        }
+    }
+    values.truncate(kept);
+    Array3::from_shape_vec((trials.len(), samples, live.len()), values).expect("the values were cut to this shape")
 }
 
 fn centre(trials: &mut Array3<f32>) {
@@ -121,7 +135,7 @@ impl Components {
         let rotation = vectors.slice(s![.., ..count]).mapv(|value| value as f32);
         let spreads = variances.mapv(f32::sqrt);
 
-        let mut white = product(instants(scaled), (&rotation / &spreads).view());
+        let mut white = tall_product(instants(scaled), (&rotation / &spreads).view());
         // A covariance of more components needs more trials behind it.
         weigh_locally(&mut white, count.div_ceil(4) * scaled.dim().1);
         white *= &spreads;

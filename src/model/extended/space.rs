@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use super::cleaning::{Components, Cut, SHRINKAGE, spatial_covariance};
 use super::prior::{Earlier, Lesson, PriorStatus};
 use crate::error::{Error, Result};
-use crate::math::{BlockToeplitz, Eigen, product, tall_product};
+use crate::math::{BlockToeplitz, Eigen, product, rough_eigen, tall_product};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
 use crate::signal::Eeg;
@@ -74,15 +74,14 @@ impl Space {
         let by_sample = as_rows(matched.as_slice().unwrap_or_default(), components * basis_gains.len());
         let overlaps = product(waveforms.t(), by_sample);
         let overlaps = as_rows(overlaps.as_slice().unwrap_or_default(), basis_gains.len());
-        let overlaps = (&overlaps * &basis_gains.view().insert_axis(Axis(1))).mapv(f64::from);
-        let (Eigen { values, vectors }, filtered) =
-            rayon::join(|| Eigen::of(overlaps.view()), || tall_product(flat, matched.view()));
-        let kept: Array1<f32> =
-            values.iter().take_while(|&&value| value > 1e-6 * values[0]).map(|&value| value as f32).collect();
+        let overlaps = &overlaps * &basis_gains.view().insert_axis(Axis(1));
+        let (eigen, filtered) = rayon::join(|| rough_eigen(overlaps.view()), || tall_product(flat, matched.view()));
+        let (values, vectors) = eigen.ok_or_else(unsolvable)?;
+        let kept: Array1<f32> = values.iter().copied().take_while(|&value| value > 1e-6 * values[0]).collect();
         if kept.is_empty() {
             return Err(unsolvable());
         }
-        let (vectors, roots) = (vectors.slice(s![.., ..kept.len()]).mapv(|value| value as f32), kept.mapv(f32::sqrt));
+        let (vectors, roots) = (vectors.slice_move(s![.., ..kept.len()]), kept.mapv(f32::sqrt));
         let axes = &vectors / &roots;
         let mut rows = vec![None; eeg.trial_count()];
         cut.trials.iter().enumerate().for_each(|(row, &trial)| rows[trial] = Some(row));
