@@ -10,7 +10,7 @@ use super::chrome::path_prompt::{Choosing, PathPrompt, Purpose, Saving};
 use super::commands::Command;
 use super::exports;
 use super::screens::import::Brought;
-use super::screens::tables::TableAction;
+use super::screens::tables::{Kind, TableAction};
 use super::screens::{Screen, Views};
 use super::window::Window;
 use super::workspace::{Opening, Origin};
@@ -177,6 +177,10 @@ impl Window {
             Command::Open => self.dialog = Some(Dialog::Path(PathPrompt::browsing(Purpose::OpenSession, &self.jobs))),
             Command::OpenDemo => self.act(ctx, Action::Open(Origin::Demo(DemoSettings::default()))),
             Command::StartImport => drop(self.show_wizard()),
+            Command::StudyTable => {
+                self.tables.shown.get_or_insert(Kind::Transfer);
+                self.screen = Screen::Study;
+            }
             Command::Import(command) => self.run_on_wizard(command),
             Command::LocatePictures => {
                 let explanation = "Give the folder where the pictures are now.";

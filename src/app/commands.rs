@@ -15,6 +15,7 @@ use crate::trial::Class;
 pub(crate) enum Command {
     Open,
     StartImport,
+    StudyTable,
     OpenDemo,
     Close,
     ExportRanking,
@@ -114,8 +115,9 @@ const TABLE: &[(Menu, &[Spec])] = {
     use {EditCommand as E, ImportCommand as I, LabelCommand as L, ResultsCommand as R, WalkCommand as W};
     &[
         (Menu::File, &[
-            spec(Open, icons::OPEN, "Open…", &[ctrl(Key::O)], "Open a session, or a recording to import"),
+            spec(Open, icons::OPEN, "Open…", &[ctrl(Key::O)], "Open a session, a recording to import, or a table to study"),
             spec(StartImport, icons::IMPORT, "Import a recording…", &[ctrl(Key::I)], "Make a session from a recording, its log and its pictures"),
+            spec(StudyTable, icons::TABLE, "Study a table", &[ctrl(Key::T)], "Transfer between people, or regression, on a table of features; no session is needed"),
             spec(OpenDemo, icons::PLAY, "Try the demo", &[ctrl(Key::D)], "Open a simulated session; no file is needed"),
             spec(StartWalkthrough, icons::WALKTHROUGH, "Show how it works", &[], "Walk through active learning, on this session or the demo"),
         ]),
@@ -196,7 +198,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Show(Screen::Scores), icons::SCORES, "Scores", &[ctrl(Key::Num5)], "Single trials in score space, and the models compared"),
             spec(Show(Screen::Confidence), icons::CONFIDENCE, "Confidence", &[ctrl(Key::Num6)], "When the model can be trusted, and what checking by eye would gain"),
             spec(Show(Screen::Walkthrough), icons::WALKTHROUGH, "Walkthrough", &[ctrl(Key::Num7)], "Active learning a step at a time, for an audience"),
-            spec(Show(Screen::Study), icons::STUDY, "Study", &[ctrl(Key::Num8)], "Repeated simulations, with statistics"),
+            spec(Show(Screen::Study), icons::STUDY, "Study", &[ctrl(Key::Num8)], "Repeated simulations of the labelling, and studies of tables"),
             spec(Show(Screen::Clean), icons::CLEAN, "Clean", &[ctrl(Key::Num9)], "Filters, bad channels and ICA, into a new session"),
         ]),
         (Menu::View, &[
@@ -248,7 +250,7 @@ impl Command {
             return match self {
                 Self::Show(screen) => !screen.needs_session(),
                 Self::Open | Self::OpenDemo | Self::StartWalkthrough | Self::Quit | Self::Help | Self::About => true,
-                Self::StartImport | Self::Import(_) => true,
+                Self::StartImport | Self::StudyTable | Self::Import(_) => true,
                 Self::SwitchTheme | Self::LargerText | Self::SmallerText | Self::UsualText => true,
                 _ => false,
             };

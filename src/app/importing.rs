@@ -30,7 +30,8 @@ impl Window {
     fn close_wizard(&mut self) {
         self.wizard = None;
         if self.screen == Screen::Import {
-            self.screen = if self.work.is_some() { self.screen_before_import } else { Screen::Welcome };
+            let can_return = self.work.is_some() || !self.screen_before_import.needs_session();
+            self.screen = if can_return { self.screen_before_import } else { Screen::Welcome };
         }
     }
 

@@ -1,6 +1,7 @@
 //! The window's state, and the order of work within a frame.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use egui::{CentralPanel, Context, Frame, Ui, ViewportCommand};
 
@@ -9,13 +10,15 @@ use super::chrome::dialogs::Dialog;
 use super::chrome::toasts::Toasts;
 use super::chrome::{banners, menu_bar, rail, status_bar};
 use super::commands::{Command, EditCommand};
+use super::focus::FocusFollower;
 use super::jobs::{Derived, Job, Jobs};
 use super::preferences::Preferences;
 use super::screens::import::{Brought, Wizard};
 use super::screens::label::LabelCommand;
-use super::screens::tables::{self, Desk};
+use super::screens::tables::{self, Desk, TableAction};
 use super::screens::walkthrough::WalkCommand;
 use super::screens::{Scene, Screen, Views, study, welcome};
+use super::widgets::picture;
 use super::workspace::{Opening, Origin, Workspace};
 use super::{keys, style};
 use crate::error::Error;
@@ -39,6 +42,7 @@ pub(crate) struct Window {
     pub(super) wizard: Option<Wizard>,
     pub(super) screen_before_import: Screen,
     is_full_screen: bool,
+    focus: FocusFollower,
     welcome: welcome::View,
     stored_preferences: Preferences,
     storing: Derived<Preferences, ()>,
@@ -70,11 +74,14 @@ impl Window {
             wizard: None,
             screen_before_import: Screen::Welcome,
             is_full_screen: false,
+            focus: FocusFollower::default(),
             welcome: welcome::View::default(),
             storing: Derived::default(),
             title: String::new(),
         };
         window.apply_preferences(ctx);
+        // A window that was closed in the walkthrough's full screen would come back in it, with no way out.
+        ctx.send_viewport_cmd(ViewportCommand::Fullscreen(false));
         if let Some(origin) = origin {
             window.act(ctx, Action::Open(origin));
         }
@@ -98,7 +105,10 @@ impl Window {
         self.views.label.forget_what_was_shown();
 
         let mut actions = Vec::new();
+        picture::note_activity(ctx);
+        self.focus.before_drawing(ctx);
         self.draw(ui, &mut actions);
+        self.focus.after_drawing(ctx);
         if let Some(work) = &self.work {
             work.cache.end_frame();
         }
@@ -189,6 +199,11 @@ impl Window {
         let opened = match opening {
             Opening::Done(opened) => *opened,
             Opening::Recording(path) => return self.receive(ctx, Brought { runs: vec![path], ..Brought::default() }),
+            Opening::Table(path, study) => {
+                self.toasts.tell("This table holds no EEG recording, so it is open for the table studies".into());
+                (self.tables.shown, self.dialog) = (Some(study), None);
+                return self.act(ctx, Action::Table(TableAction::Open(path)));
+            }
             Opening::LogRefused(session, error) => {
                 self.dialog = Some(Dialog::CannotOpen(error, Some(session)));
                 return;
@@ -255,6 +270,19 @@ impl Window {
 impl eframe::App for Window {
     fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
         self.show(ui);
+        // eframe stores the window's size in zoomed points, and restores it before any zoom is set.
+        if ui.input(|input| input.viewport().close_requested()) {
+            ui.ctx().options_mut(|options| options.zoom_factor = 1.0);
+        }
+    }
+
+    /// For the same reason, a zoomed window's size is stored only as it closes.
+    fn auto_save_interval(&self) -> Duration {
+        if self.preferences.zoom_percent() == 100 && !self.is_full_screen {
+            Duration::from_secs(30)
+        } else {
+            Duration::MAX
+        }
     }
 
     fn persist_egui_memory(&self) -> bool {

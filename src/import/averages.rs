@@ -38,6 +38,10 @@ pub(crate) struct ClassAverage {
     pub(crate) microvolts: Array2<f64>,
 }
 
+impl Averages {
+    pub(crate) const METHOD: &str = "0.5 to 20 Hz, up to 200 trials of each class, without large artefacts.";
+}
+
 impl Plan {
     /// From 0.5 to 20 Hz, less the mean before the onset, without the trials that artefacts dominate.
     pub(crate) fn averages(&self, progress: &Progress) -> Result<Averages> {

@@ -28,7 +28,9 @@ pub(crate) use events_table::{EventColumns, EventsTable, NO_COLUMN, TimeUnit};
 #[cfg(test)]
 pub(crate) use formats::fixture;
 pub(crate) use formats::foreign::{Hdf5Node, Hdf5NodeKind, Hdf5Values, guess_hdf5_paths, hdf5_tree};
-pub(crate) use formats::{Content, EXTENSIONS, Format, Hdf5Paths, ReadOptions, StreamSummary, identify, xdf_streams};
+pub(crate) use formats::{
+    Content, EXTENSIONS, Format, Hdf5Paths, ReadOptions, StreamSummary, identify, is_plain_table, xdf_streams,
+};
 pub(crate) use natural::natural_order;
 pub(crate) use plan::{Plan, PlannedTrial, readers_notices};
 pub(crate) use recipe::{Fault, Field, Recipe, ResponseWindow};

@@ -46,7 +46,9 @@ impl Browser {
         let dialog = AsyncFileDialog::new();
         let chosen = match pick {
             Pick::Session => one(filtered(dialog, "Sessions", &["h5", "hdf5"]).pick_file()),
-            Pick::SessionOrRecording => one(filtered(dialog, "Sessions and recordings", EXTENSIONS).pick_file()),
+            Pick::SessionOrRecording => {
+                one(filtered(dialog, "Sessions, recordings and tables", &[EXTENSIONS, &["xlsx"]].concat()).pick_file())
+            }
             Pick::Files => Box::pin(dialog.pick_files()),
             Pick::Folder => one(dialog.pick_folder()),
             Pick::New(path) => {

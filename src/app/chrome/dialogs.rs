@@ -9,8 +9,8 @@ use super::path_prompt::PathPrompt;
 use crate::app::actions::Action;
 use crate::app::commands::Menu;
 use crate::app::jobs::Jobs;
-use crate::app::keys;
 use crate::app::widgets::{Severity, button, heading, key_cap, note, primary_button, section, small, weak};
+use crate::app::{focus, keys};
 use crate::error::{Error, sentence};
 use crate::session::Session;
 use crate::theme::space;
@@ -61,6 +61,7 @@ pub(super) fn footer(ui: &mut Ui, dismiss: &str, accept: Option<&str>) -> bool {
 fn help(ui: &mut Ui, height: f32) {
     ui.label(heading("Keys"));
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+        focus::scroll_by_keys(ui);
         ui.spacing_mut().item_spacing.x = 1.5 * space::SECTION;
         ui.columns(3, |columns| {
             let mut rows = [0; 3];

@@ -143,9 +143,11 @@ impl PathPrompt {
 
     pub(super) fn show(&mut self, ui: &mut Ui, jobs: &Jobs, actions: &mut Vec<Action>) {
         let (title, explanation, verb) = match &self.purpose {
-            Purpose::OpenSession => {
-                ("Open a session or a recording", "Give the path of its file, or drop the file on this window.", "Open")
-            }
+            Purpose::OpenSession => (
+                "Open a session, a recording or a table",
+                "Give the path of its file, or drop the file on this window.",
+                "Open",
+            ),
             Purpose::Choose(choosing) => (choosing.title, choosing.explanation, choosing.verb),
             Purpose::Save(saving) => (&*saving.title, &*saving.explanation, "Save"),
         };

@@ -12,6 +12,8 @@ use crate::theme::{space, text};
 
 const WIDTH: f32 = 76.0;
 const TALLEST_ITEM: f32 = 54.0;
+/// A lower item shows its icon alone, and its name on hover.
+const LOWEST_NAMED_ITEM: f32 = 38.0;
 
 pub(crate) fn show(ui: &mut Ui, screen: Screen, work: Option<&Workspace>, actions: &mut Vec<Action>) {
     let frame = Frame::NONE.fill(style::palette(ui).surface).inner_margin(space::TIGHT);
@@ -45,7 +47,13 @@ fn item(ui: &mut Ui, spec: &Spec, height: f32, is_current: bool) -> egui::Respon
     }
     let colour = if is_current { palette.accent } else { palette.text_weak };
     let middle = rect.center();
-    painter.text(middle - vec2(0.0, 7.0), Align2::CENTER_CENTER, spec.icon, style::regular(text::HEADING), colour);
-    painter.text(middle + vec2(0.0, 12.0), Align2::CENTER_CENTER, spec.label, style::regular(text::TINY), colour);
+    if height < LOWEST_NAMED_ITEM {
+        let font = style::regular(text::HEADING.min(plate.height()));
+        painter.text(middle, Align2::CENTER_CENTER, spec.icon, font, colour);
+        return response;
+    }
+    let (icon_size, name_below) = if height < TALLEST_ITEM - space::GAP { (17.0, 10.0) } else { (text::HEADING, 12.0) };
+    painter.text(middle - vec2(0.0, 7.0), Align2::CENTER_CENTER, spec.icon, style::regular(icon_size), colour);
+    painter.text(middle + vec2(0.0, name_below), Align2::CENTER_CENTER, spec.label, style::regular(text::TINY), colour);
     response
 }

@@ -1,6 +1,6 @@
 //! The session, whether it is saved, the model's state, and running jobs.
 
-use egui::{Align, Frame, Label, Layout, Margin, Panel, Sense, Ui};
+use egui::{Align, Button, Frame, Label, Layout, Margin, Panel, Ui};
 
 use crate::app::actions::Action;
 use crate::app::commands::Command;
@@ -58,7 +58,8 @@ fn session(ui: &mut Ui, work: &Workspace, actions: &mut Vec<Action>) {
     let count = overview::notices(work).len();
     if count > 0 {
         let words = small(format!("{} {}", icons::INFO, counted(count, "notice"))).color(palette.warning);
-        let response = ui.add(Label::new(words).sense(Sense::click())).on_hover_cursor(egui::CursorIcon::PointingHand);
+        let response =
+            ui.add(Button::new(words).frame_when_inactive(false).small()).accessible_name(counted(count, "notice"));
         if response.on_hover_text("Read them on the overview").clicked() {
             actions.push(Command::Show(Screen::Overview).into());
         }

@@ -4,6 +4,7 @@ use egui::{Align, ComboBox, Frame, Layout, Margin, Panel, Rect, Ui, vec2};
 
 use super::Scene;
 use crate::app::actions::Action;
+use crate::app::focus;
 use crate::app::widgets::{heading, weak};
 use crate::error::capitalised;
 use crate::study::{GroupBy, Role};
@@ -78,6 +79,7 @@ pub(super) fn body(ui: &mut Ui, least_height: f32, content: impl FnOnce(&mut Ui,
     egui::CentralPanel::default().frame(Frame::NONE).show(ui, |ui| {
         let height = ui.available_height().max(least_height);
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            focus::scroll_by_keys(ui);
             let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), egui::Sense::hover());
             content(ui, room.shrink2(vec2(space::WIDE, 10.0)));
         });

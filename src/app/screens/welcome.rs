@@ -1,17 +1,19 @@
-//! The first screen: try the demo, import a recording, or open a session.
+//! The first screen: try the demo, import a recording, study a table, or open a file.
 
 use std::path::{Path, PathBuf};
 
 use egui::{
-    Align, Align2, Button, Id, Key, LayerId, Layout, Order, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2,
-    vec2,
+    Align, Align2, Button, Color32, Id, Key, LayerId, Layout, Order, Rect, RichText, ScrollArea, Sense, Stroke,
+    StrokeKind, Ui, UiBuilder, pos2, vec2,
 };
 
+use super::research::across;
 use crate::app::actions::Action;
 use crate::app::chrome::path_prompt::{path_field, typed_path};
 use crate::app::commands::Command;
 use crate::app::widgets::{
     button, card, column, command_button, empty_state, icon_button, primary_button, progress_bar, section, small, weak,
+    with_hint,
 };
 use crate::app::workspace::Origin;
 use crate::app::{icons, style};
@@ -26,21 +28,22 @@ pub(crate) struct View {
 
 impl View {
     pub(crate) fn show(&mut self, ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
-        let top = ((ui.available_height() - 500.0 - 30.0 * recent.len() as f32) * 0.4).max(space::PAD);
+        let is_tall = ui.available_height() > 520.0;
+        let top = ((ui.available_height() - 520.0 - 30.0 * recent.len() as f32) * 0.4).max(space::PAD);
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            column(ui, 780.0, |ui| {
+            column(ui, 900.0, |ui| {
                 ui.add_space(top);
                 ui.label(RichText::new("Oddball").font(style::strong(text::TITLE)));
                 ui.label(
                     weak("The brain answers a rare picture. Label a few, and the EEG ranks the rest.")
                         .size(text::LARGE),
                 );
-                emblem(ui);
-                ui.spacing_mut().item_spacing.x = space::PAD;
-                ui.columns_const(|[left, right]| {
-                    card(left, |ui| demo(ui, actions));
-                    card(right, |ui| import(ui, actions));
-                });
+                if is_tall {
+                    emblem(ui);
+                } else {
+                    ui.add_space(space::TIGHT);
+                }
+                offers(ui, actions);
                 ui.add_space(space::GAP);
                 self.open(ui, actions);
                 if !recent.is_empty() {
@@ -57,7 +60,7 @@ impl View {
     }
 
     fn open(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        section(ui, "Open a session or a recording");
+        section(ui, "Open a session, a recording or a table");
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = space::GAP;
             command_button(ui, Command::Open, None, actions);
@@ -69,31 +72,58 @@ impl View {
     }
 }
 
-fn introduce(ui: &mut Ui, title: &str, body: &str) {
-    ui.label(RichText::new(title).font(style::strong(text::LARGE)));
-    ui.label(weak(body));
-    ui.add_space(space::TIGHT);
-}
-
-fn demo(ui: &mut Ui, actions: &mut Vec<Action>) {
-    introduce(ui, "New here?", "Look for aircraft in drawn aerial scenes, with simulated EEG. No file is needed.");
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = space::GAP;
-        let spec = Command::OpenDemo.spec();
-        if primary_button(ui, spec.icon, spec.label).clicked() {
-            actions.push(spec.command.into());
-        }
-        command_button(ui, Command::StartWalkthrough, None, actions);
-    });
-}
-
-fn import(ui: &mut Ui, actions: &mut Vec<Action>) {
-    introduce(
-        ui,
-        "Your own recording",
-        "Bring the EEG, the stimulus log and the pictures. You can drop all three on this window.",
-    );
-    ui.horizontal(|ui| command_button(ui, Command::StartImport, None, actions));
+/// The ways to begin, as cards of one height with their buttons level.
+fn offers(ui: &mut Ui, actions: &mut Vec<Action>) {
+    const OFFERS: [(&str, &str, &[Command]); 3] = [
+        (
+            "New here?",
+            "Look for aircraft in drawn aerial scenes, with simulated EEG. No file is needed.",
+            &[Command::OpenDemo, Command::StartWalkthrough],
+        ),
+        (
+            "Your own recording",
+            "Bring the EEG, the stimulus log and the pictures, or drop all three here.",
+            &[Command::StartImport],
+        ),
+        (
+            "A table of features",
+            "See how few labels a new person, or a measure such as drowsiness, needs.",
+            &[Command::StudyTable],
+        ),
+    ];
+    let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), 0.0), Sense::hover());
+    let inside = |room: Rect| room.shrink2(vec2(space::PAD, 0.0));
+    // The first is wide enough for its two buttons.
+    let side = ((area.width() - 340.0) / 2.0).min(area.width() / 3.0).max(area.width() / 4.0);
+    let rooms = across(area, [area.width() - 2.0 * side, side, side]);
+    let body_height = |(room, (_, body, _)): (&Rect, &(&str, &str, &[Command]))| {
+        ui.painter()
+            .layout((*body).into(), style::regular(text::BODY), Color32::PLACEHOLDER, inside(*room).width() - 2.0)
+            .size()
+            .y
+    };
+    let tallest = rooms.iter().zip(&OFFERS).map(body_height).fold(0.0, f32::max);
+    let mut bottom = area.bottom();
+    for (room, (title, body, commands)) in rooms.into_iter().zip(OFFERS) {
+        let ui = &mut ui.new_child(UiBuilder::new().id_salt(title).max_rect(room.with_max_y(room.top() + 400.0)));
+        card(ui, |ui| {
+            ui.label(RichText::new(title).font(style::strong(text::LARGE)));
+            let height = ui.label(weak(body)).rect.height();
+            ui.add_space(tallest - height + space::TIGHT);
+            ui.horizontal_wrapped(|ui| {
+                for &command in commands {
+                    let spec = command.spec();
+                    if command != Command::OpenDemo {
+                        command_button(ui, command, None, actions);
+                    } else if with_hint(primary_button(ui, spec.icon, spec.label), spec).clicked() {
+                        actions.push(command.into());
+                    }
+                }
+            });
+        });
+        bottom = bottom.max(ui.min_rect().bottom());
+    }
+    ui.add_space(bottom - area.bottom());
 }
 
 fn recent_row(ui: &mut Ui, path: &Path, actions: &mut Vec<Action>) {
@@ -123,7 +153,7 @@ fn emblem(ui: &mut Ui) {
     for at in 0..PICTURES {
         let corner = pos2(rect.left() + at as f32 * pitch, rect.bottom() - 42.0);
         let fill = if at == ODD_ONE { palette.target } else { palette.control_hover };
-        ui.painter().rect_filled(egui::Rect::from_min_size(corner, vec2(pitch - space::GAP, 24.0)), space::TIGHT, fill);
+        ui.painter().rect_filled(Rect::from_min_size(corner, vec2(pitch - space::GAP, 24.0)), space::TIGHT, fill);
     }
     let peak = ODD_ONE as f32 + 1.0;
     let point = |step: usize| {

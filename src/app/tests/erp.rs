@@ -1,4 +1,5 @@
-use egui::{Event, Modifiers, PointerButton, Pos2};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2};
+use egui_kittest::kittest::Queryable;
 
 use super::{Folder, User};
 use crate::app::screens::erp::{Card, View};
@@ -112,4 +113,28 @@ fn a_bare_session_gets_its_raster_and_reasons_for_the_rest() {
     assert!(user.sees("No trial has a button press"));
     user.click("P3 amplitude");
     assert!(user.sees("Figure: P3 amplitude at one"));
+}
+
+#[test]
+fn the_arrow_keys_step_through_the_rows_of_a_raster() {
+    let folder = Folder::planted(60);
+    let mut user = at_erp(&folder);
+    let figure = view(&user).raster.figure.current().unwrap().clone();
+    let Geometry::Heat(heat) = &figure.plot(0).unwrap().marks[0].geometry else { panic!("no raster") };
+    user.0.get_by_label(&format!("Step through: {}", figure.title)).focus();
+    user.settle();
+    for (key, row) in [(Key::ArrowUp, 0), (Key::ArrowUp, 1), (Key::ArrowRight, 2), (Key::ArrowDown, 1)] {
+        user.press(key);
+        assert_eq!(user.work().selected, Some(heat.row_trials[row]));
+    }
+}
+
+#[test]
+fn without_pz_the_nearest_electrode_shows() {
+    let mut session = planted(Planted { trials: 60, channels: 4, ..Planted::default() });
+    for (channel, name) in session.eeg.channels.iter_mut().zip(["Fp1", "Fz", "POz", "T7"]) {
+        (channel.name, channel.position) = (name.into(), None);
+    }
+    let folder = Folder::with(&session);
+    assert!(title(&view(&at_erp(&folder)).raster).contains("POz"));
 }

@@ -41,10 +41,10 @@ fn microvolts(channel: usize, sample: usize) -> f64 {
 }
 
 /// What a lab has after a sitting.
-struct Lab(Folder);
+pub(super) struct Lab(Folder);
 
 impl Lab {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         let lab = Self(Folder::planted(40));
         lab.write_recording();
         let mut log = "image,block\n".to_owned();
@@ -82,6 +82,13 @@ impl Lab {
         user.press(Key::Enter);
     }
 
+    /// In the wizard, with every file given and the codes given their roles.
+    pub(super) fn ready_to_save(&self) -> User {
+        let mut user = self.at_events();
+        drop_on(&mut user, &["pictures", "log.csv"].map(|name| self.file(name)));
+        user
+    }
+
     /// In the wizard's third step, with the codes given their roles.
     fn at_events(&self) -> User {
         let mut user = User::new(self.0.path(), Some(Origin::File(self.file("run.bdf"))));
@@ -98,7 +105,7 @@ fn give_roles(user: &mut User) {
     }
 }
 
-fn drop_on(user: &mut User, paths: &[PathBuf]) {
+pub(super) fn drop_on(user: &mut User, paths: &[PathBuf]) {
     #[derive(Debug)]
     struct Dropped(PathBuf);
     impl egui::DroppedFile for Dropped {
@@ -245,4 +252,15 @@ fn the_parts_of_a_foreign_hdf5_file_are_pointed_at_in_its_tree() {
     user.click("Save and open");
     assert_eq!(user.work().session.path, Some(lab.file("rig-session.h5")));
     assert_eq!((user.work().session.trial_count(), user.truth(TrialId(5))), (TRIALS, Class::Target));
+}
+
+#[test]
+fn the_averages_can_be_saved_before_the_session_is() {
+    let lab = Lab::new();
+    let mut user = lab.at_events();
+    for label in ["Step 5: Check and save", "Save Averages at Pz", "CSV", "Save"] {
+        user.click(label);
+    }
+    assert!(std::fs::read_to_string(lab.file("run-averages-at-pz.csv")).unwrap().contains("Target (6)"));
+    assert!(user.window().screen == Screen::Import && !lab.file("run.h5").exists());
 }

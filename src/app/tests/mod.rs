@@ -1,5 +1,6 @@
 //! The window, driven through its real widgets and keys.
 
+mod access;
 mod advice;
 mod cleaning;
 mod committee;

@@ -1,7 +1,9 @@
 use egui::{Key, Modifiers};
 
+use super::importing::drop_on;
 use super::{Folder, User};
 use crate::app::screens::Screen;
+use crate::app::screens::tables::Kind;
 use crate::app::workspace::Origin;
 use crate::demo::DemoSettings;
 use crate::session::Pictures;
@@ -101,4 +103,47 @@ fn the_help_sheet_opens_and_keeps_keys_from_answering() {
     assert!(user.sees("Confirm as target") && user.work().tally().labelled() == 0);
     user.press(Key::Escape);
     assert!(user.window().dialog.is_none());
+}
+
+#[test]
+fn a_table_that_is_no_recording_goes_to_the_study_that_suits_it() {
+    let folder = Folder::planted(12);
+    let rows = |header: &str, row: fn(usize) -> String| format!("{header}\n{}", (0..600).map(row).collect::<String>());
+    let classes = rows("time_s,a,label", |at| format!("{},{},{}\n", 30 * at, at % 7, ["low", "high"][at % 2]));
+    let measures = rows("subject,a,y", |at| format!("s{},{},{}\n", at / 300, at % 7, at % 50));
+    let samples = rows("time,Pz,marker", |at| format!("{},{},0\n", at as f64 / 128.0, at % 7));
+    let mut user = User::new(folder.path(), None);
+    for (name, bytes, study) in [
+        ("classes.csv", classes.into_bytes(), Some(Kind::Transfer)),
+        ("measures.tsv", measures.replace(',', "\t").into_bytes(), Some(Kind::Regression)),
+        ("samples.csv", samples.into_bytes(), None),
+    ] {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+        user.click("Welcome");
+        drop_on(&mut user, &[folder.path().join(name)]);
+        match study {
+            Some(_) => assert!(user.window().tables.shown == study && user.sees("Preview: 600 rows"), "{name}"),
+            None => assert!(user.window().screen == Screen::Import && user.sees("at 128 Hz")),
+        }
+    }
+}
+
+#[test]
+fn the_welcome_screen_leads_to_the_table_studies() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut user = User::new(folder.path(), None);
+    user.click("Study a table");
+    assert!(user.window().screen == Screen::Study && user.has("Open a table…"));
+}
+
+#[test]
+fn the_zoom_and_the_theme_come_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut user = User::new(folder.path(), None);
+    for key in [Key::Plus, Key::Plus, Key::L] {
+        user.press_with(Modifiers::COMMAND, key);
+    }
+    drop(user);
+    let user = User::new(folder.path(), None);
+    assert_eq!((user.0.ctx.zoom_factor(), user.0.ctx.theme()), (1.2, egui::Theme::Light));
 }

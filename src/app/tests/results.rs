@@ -73,3 +73,15 @@ fn exporting_asks_before_it_replaces() {
     assert_eq!(rows.len(), 120);
     assert!(unlabelled.map(|trial| scores[trial.0].unwrap()).is_sorted_by(|above, below| above >= below));
 }
+
+#[test]
+fn keys_reach_both_ends_of_the_ranking() {
+    let folder = Folder::planted(120);
+    let mut user = at_results(&folder);
+    for (key, rank) in [(Key::End, 120), (Key::Home, 1)] {
+        user.press(key);
+        user.settle();
+        let selected = user.work().selected.unwrap();
+        assert!(user.has(&format!("Rank {rank}: picture-{}.png", selected.0)));
+    }
+}

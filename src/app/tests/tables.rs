@@ -6,7 +6,7 @@ use super::{Folder, User};
 use crate::study::tables::{Sheet, TypedValues};
 
 /// Two subjects of 40 rows, where `y` follows `a` and `b`, and `label` follows `a`. Only `known` rows have either.
-fn table(known: impl Fn(usize) -> bool) -> String {
+pub(super) fn table(known: impl Fn(usize) -> bool) -> String {
     let line = |row: usize| {
         let (a, b) = ((row as f64 * 0.7).sin(), (row as f64 * 1.9).cos());
         let outcomes = format!("{},{}", if a > 0.0 { "high" } else { "low" }, measure(row));

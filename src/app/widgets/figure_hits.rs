@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use egui::{Pos2, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use crate::app::style;
-use crate::figure::{Bar, Frame, Geometry, Heat, Mark, Plot};
+use crate::figure::{Bar, Figure, Frame, Geometry, Heat, Mark, Plot};
 use crate::trial::TrialId;
 
 /// How near a dot the pointer must come, in points.
@@ -86,6 +86,19 @@ pub(super) fn dots(plot: &Plot, frame: Frame) -> impl Iterator<Item = (TrialId, 
         _ => None,
     });
     sets.flatten().map(move |(&trial, &point)| (trial, frame.place(point)))
+}
+
+/// Those of every row, dot and bar, in the order in which they are drawn.
+pub(super) fn trials(figure: &Figure) -> impl Iterator<Item = TrialId> {
+    let marks = (0..figure.panels.len()).filter_map(|panel| figure.plot(panel)).flat_map(|plot| &plot.marks);
+    marks.flat_map(|mark| {
+        let (own, bars): (&[TrialId], &[Bar]) = match &mark.geometry {
+            Geometry::Dots { trials, .. } | Geometry::Heat(Heat { row_trials: trials, .. }) => (trials, &[]),
+            Geometry::Bars(bars) => (&[], bars),
+            _ => (&[], &[]),
+        };
+        own.iter().chain(bars.iter().flat_map(|bar| &bar.trials)).copied()
+    })
 }
 
 /// Shows where a trial is: its dot, its bar or its row.

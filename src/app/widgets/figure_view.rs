@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use egui::text::LayoutJob;
 use egui::{
     Align, CursorIcon, Label, Layout, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo,
     vec2,
@@ -10,7 +11,7 @@ use egui::{
 
 use super::figure_hits::{self, Hit};
 use super::figure_painting::Painting;
-use super::{Severity, button, counted, icon_button, note, picture, progress_bar, small, strong};
+use super::{Severity, button, counted, icon_button, note, picture, progress_bar, small, strong, trial_stepper};
 use crate::app::actions::Action;
 use crate::app::chrome::path_prompt::{self, Saving};
 use crate::app::jobs::Derived;
@@ -21,7 +22,7 @@ use crate::error::{Error, sentence};
 use crate::figure::{Drag, Figure, Frame, Plot, decimal};
 use crate::files::Overwrite;
 use crate::report::{self, FigureFormat};
-use crate::theme::{Theme, space};
+use crate::theme::{Theme, space, text};
 use crate::trial::TrialId;
 
 /// Keep one for each place where a figure shows.
@@ -70,7 +71,9 @@ impl FigureView {
             scene.actions.push(saving(session.path.as_deref(), Figure::clone(figure).credited(session)));
         }
         let area = ui.available_rect_before_wrap();
-        self.show_bare(&mut ui, scene, area, figure)
+        let gesture = self.show_bare(&mut ui, scene, area, figure);
+        trial_stepper::show(&ui, scene, room, &figure.title, figure_hits::trials(figure));
+        gesture
     }
 
     /// For a figure that is of the file `source`, and not of the open session.
@@ -255,19 +258,34 @@ pub(crate) fn card_ui(ui: &mut Ui, room: Rect, name: &str) -> Ui {
 
 /// Says whether the user asked to save the figure.
 fn heading(ui: &mut Ui, figure: &Figure) -> bool {
-    let mut is_wanted = false;
+    /// A caption gets a line of its own for each so many points of the card's height. The rest shows on hover.
+    const HEIGHT_PER_LINE: f32 = 90.0;
+    let most_lines = ((ui.available_height() / HEIGHT_PER_LINE) as usize).min(5);
+    let mut caption = LayoutJob::simple(
+        figure.caption.clone(),
+        style::regular(text::SMALL),
+        style::palette(ui).text_weak,
+        f32::INFINITY,
+    );
+    let caption_width = ui.painter().layout_job(caption.clone()).size().x;
+    let (mut is_wanted, mut is_beside) = (false, false);
     let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
     ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
         let save = |ui: &mut Ui| icon_button(ui, icons::EXPORT, &format!("Save {}", figure.title));
         is_wanted = figure.absence().is_none() && save(ui).on_hover_text("Save as SVG, PNG or CSV").clicked();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add(Label::new(strong(&figure.title)).truncate());
-            // It shows whole on hover when it is cut.
-            if ui.available_width() > 40.0 {
+            is_beside = caption_width <= ui.available_width() || most_lines == 0;
+            if is_beside && ui.available_width() > caption_width.min(40.0) {
                 ui.add(Label::new(small(&figure.caption)).truncate());
             }
         });
     });
+    if !is_beside && !figure.caption.is_empty() {
+        (caption.wrap.max_width, caption.wrap.max_rows) = (ui.available_width(), most_lines);
+        ui.add_space(-space::TIGHT);
+        ui.add(Label::new(ui.painter().layout_job(caption)));
+    }
     is_wanted
 }
 

@@ -10,6 +10,7 @@ mod layout;
 pub(crate) mod picture;
 pub(crate) mod picture_strip;
 pub(crate) mod trial_detail;
+mod trial_stepper;
 pub(crate) mod viewer;
 mod words;
 

@@ -1,7 +1,7 @@
 //! Painting a picture, or what stands in for one.
 
 use egui::epaint::RectShape;
-use egui::{Align2, Color32, Rect, TextureHandle, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Color32, Context, Id, Rect, TextureHandle, Ui, Vec2, pos2, vec2};
 
 use crate::app::picture_cache::{Loaded, Request, Size};
 use crate::app::workspace::Workspace;
@@ -10,6 +10,9 @@ use crate::labels::Mark;
 use crate::theme::{space, text};
 use crate::trial::{Class, PictureId, TrialId};
 
+/// With no key or move of the pointer for this long, clips stop, so that a window left alone uses no processor.
+const CLIPS_REST_AFTER_S: f64 = 60.0;
+const LAST_ACTIVITY: &str = "last activity";
 const WHOLE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
 
 /// The largest rectangle of the picture's shape within `room`. Nothing is cropped: a target may sit in a corner.
@@ -35,9 +38,17 @@ pub(crate) fn playing(ui: &Ui, work: &Workspace, trial: TrialId, room: Rect) {
     paint_frame(ui, work, frames.get(frame_now(ui, work, frames.len())).copied(), room);
 }
 
+/// Call once a frame, so that clips know when somebody was last at the window.
+pub(crate) fn note_activity(ctx: &Context) {
+    if let Some(now_s) = ctx.input(|input| (!input.events.is_empty()).then_some(input.time)) {
+        ctx.data_mut(|data| data.insert_temp(Id::unique(LAST_ACTIVITY), now_s));
+    }
+}
+
 /// Which of a clip's frames is due; it asks for a redraw when the next is.
 pub(crate) fn frame_now(ui: &Ui, work: &Workspace, frame_count: usize) -> usize {
-    if frame_count < 2 {
+    let active_at_s = ui.data(|data| data.get_temp(Id::unique(LAST_ACTIVITY))).unwrap_or(0.0);
+    if frame_count < 2 || ui.input(|input| input.time) - active_at_s > CLIPS_REST_AFTER_S {
         return 0;
     }
     let duration_s = work.pictures().frame_duration_s.clamp(0.01, 60.0);

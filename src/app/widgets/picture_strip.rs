@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
 use super::figure_view::card_ui;
-use super::{picture, small};
+use super::{picture, small, trial_stepper};
 use crate::app::actions::Action;
 use crate::app::screens::Scene;
 use crate::app::style;
@@ -19,7 +19,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene<'_>, room: Rect, caption: &str
     let height = ui.available_height().max(space::PAD) - space::TIGHT;
     let size = vec2((height * 4.0 / 3.0).round(), height);
     let pitch = size.x + space::GAP;
-    ScrollArea::horizontal().auto_shrink(false).show_viewport(&mut ui, |ui, view| {
+    let mut strip = ScrollArea::horizontal().auto_shrink(false);
+    if let Some(place) = trial_stepper::show(&ui, scene, room, "pictures", trials.iter().copied()) {
+        strip = strip.horizontal_scroll_offset(((place as f32 + 0.5) * pitch - ui.available_width() / 2.0).max(0.0));
+    }
+    strip.show_viewport(&mut ui, |ui, view| {
         ui.set_width(pitch * trials.len() as f32);
         let (palette, origin) = (style::palette(ui), ui.max_rect().min);
         let first = (view.left().max(0.0) / pitch) as usize;
@@ -27,7 +31,9 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene<'_>, room: Rect, caption: &str
             let rect = Rect::from_min_size(origin + vec2(place as f32 * pitch, 0.0), size);
             let name = format!("Trial {}", trial.0);
             let response = ui.interact(rect, ui.scope_id().with(place), Sense::CLICK);
-            response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Picture of trial {}", trial.0)));
+            response.widget_info(|| {
+                WidgetInfo::labeled(Role::ListBoxOption, true, format!("Picture of trial {}", trial.0))
+            });
             picture::thumbnail(ui, scene.work, trial, rect);
             if scene.work.pictures().cover(trial).is_none() {
                 let at = rect.center_bottom() - vec2(0.0, space::TIGHT);

@@ -11,6 +11,7 @@ use crate::app::style;
 use crate::app::workspace::Workspace;
 use crate::progress::Progress;
 use crate::signal::{self, Band, Span, Waveform};
+use crate::study::erp::p3_channel;
 use crate::theme::{space, text};
 use crate::trial::{Class, TrialId};
 
@@ -82,11 +83,10 @@ fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId) {
 fn plot(ui: &mut Ui, work: &Workspace, waveform: &Waveform) {
     let palette = style::palette(ui);
     let channels = &work.session.eeg.channels;
-    let named = |wanted: &&str| channels.iter().position(|channel| channel.name.eq_ignore_ascii_case(wanted));
     let microvolts = &waveform.microvolts;
     let highest = |channel: &usize| microvolts.row(*channel).fold(f32::MIN, |highest, &value| highest.max(value));
     let liveliest = || (0..channels.len()).max_by(|first, second| highest(first).total_cmp(&highest(second)));
-    let Some(lead) = ["Pz", "CPz", "Cz"].iter().find_map(named).or_else(liveliest) else { return };
+    let Some(lead) = p3_channel(channels).or_else(liveliest) else { return };
     let stride = (waveform.rate_hz / 100.0).max(1.0) as usize;
     let points = |trace: ndarray::ArrayView1<'_, f32>| -> Vec<[f64; 2]> {
         let point =

@@ -37,7 +37,7 @@ pub(crate) struct Question<'a> {
     pub(crate) place: usize,
 }
 
-/// Counts of trials.
+/// Counts of trials, but in a [`Standing`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tally {
     pub(crate) targets: usize,
@@ -59,7 +59,40 @@ impl Tally {
     }
 }
 
+/// How far the labelling has come, in the unit that the advice counts in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Standing {
+    /// "picture" where an answer covers every showing, and else "trial".
+    pub(crate) unit: &'static str,
+    pub(crate) total: usize,
+    pub(crate) tally: Tally,
+}
+
 impl Workspace {
+    /// Counted once for each change of the labels.
+    pub(crate) fn standing(&self) -> Standing {
+        *self.standing.get_or_init(|| self.count_standing())
+    }
+
+    fn count_standing(&self) -> Standing {
+        if !self.answer_covers_repeats() || self.pictures().is_empty() {
+            return Standing { unit: "trial", total: self.session.trial_count(), tally: self.tally() };
+        }
+        let (mut total, mut tally) = (0, Tally { targets: 0, non_targets: 0, skipped: 0 });
+        for trials in self.showings.by_picture() {
+            let has = |class| trials.iter().any(|&trial| self.labels().class(trial) == Some(class));
+            total += 1;
+            if has(Class::Target) {
+                tally.targets += 1;
+            } else if has(Class::NonTarget) {
+                tally.non_targets += 1;
+            } else if trials.iter().any(|&trial| self.labels().mark(trial).is_some()) {
+                tally.skipped += 1;
+            }
+        }
+        Standing { unit: "picture", total, tally }
+    }
+
     /// The first trial of the round that has no answer yet.
     pub(crate) fn question(&self) -> Option<Question<'_>> {
         let round = self.log.round()?;

@@ -6,12 +6,12 @@ mod opening;
 mod research;
 mod rounds;
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) use labelling::{Question, Reply, Tally};
+pub(crate) use labelling::{Question, Reply, Standing, Tally};
 pub(crate) use model::Model;
 pub(crate) use opening::{Opened, Opening, Origin, is_named_like_a_session};
 pub(crate) use research::ResearchKey;
@@ -53,6 +53,7 @@ pub(crate) struct Workspace {
     log: LabelLog,
     revision: Revision,
     tally: Tally,
+    standing: OnceCell<Standing>,
     covers_repeats: bool,
     lookahead: Derived<(Revision, TrialId), Lookahead>,
     followed_at: Option<Instant>,
@@ -76,6 +77,7 @@ impl Workspace {
             covers_repeats: labels::answer_covers_repeats(log.settings(), &pictures),
             showings: Arc::new(Showings::new(pictures, session.trial_count())),
             tally: Tally::of(log.labels()),
+            standing: OnceCell::new(),
             session,
             log,
             revision: Revision::default(),
@@ -107,6 +109,7 @@ impl Workspace {
 
     fn labels_changed(&mut self) {
         self.revision.0 += 1;
+        self.standing.take();
         self.tally = Tally::of(self.log.labels());
         self.covers_repeats = labels::answer_covers_repeats(self.log.settings(), self.pictures());
     }

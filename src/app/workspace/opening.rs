@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::app::plain_table;
+use crate::app::screens::tables::Kind;
 use crate::app::widgets::counted;
 use crate::demo::{self, DemoSettings};
 use crate::error::{Error, Result};
@@ -32,10 +34,17 @@ pub(crate) enum Opening {
     LogRefused(Arc<Session>, Error),
     /// It is not a session yet, and goes to the wizard.
     Recording(PathBuf),
+    /// It holds no EEG, and goes to this study of tables.
+    Table(PathBuf, Kind),
 }
 
 impl Opening {
     pub(crate) fn of(origin: &Origin, data_dir: &Path, progress: &Progress) -> Result<Self> {
+        if let Origin::File(path) = origin
+            && let Some(study) = plain_table::study_for(path, progress)
+        {
+            return Ok(Self::Table(path.clone(), study));
+        }
         let mut session = match origin {
             Origin::File(path) => match import::identify(path) {
                 Ok(Content::Session) => Session::open(path, progress)?,

@@ -30,6 +30,10 @@ impl Showings {
         self.pictures.cover(trial).and_then(|cover| self.by_cover.get(&cover)).cloned().unwrap_or_else(|| vec![trial])
     }
 
+    pub(super) fn by_picture(&self) -> impl Iterator<Item = &[TrialId]> {
+        self.by_cover.values().map(Vec::as_slice)
+    }
+
     /// The trials that may still be asked about.
     pub(super) fn open(&self, labels: &Labels) -> Vec<TrialId> {
         let is_open = |trial: &TrialId| labels.mark(*trial).is_none() && self.pictures.cover(*trial).is_some();

@@ -56,6 +56,7 @@ const USUAL_RATES_HZ: &[f64] = &[
 ];
 /// Rows that come more slowly are features or a log.
 const SLOWEST_EEG_HZ: f64 = 16.0;
+const NO_RECORDING: &str = "this table is no recording";
 const MOST_VALUES: usize = 50_000_000;
 
 /// What the table says, compared when its code page is in doubt.
@@ -115,9 +116,14 @@ fn key(name: &str) -> String {
     fold(name).chars().filter(|c| c.is_alphabetic()).collect()
 }
 
+/// Whether a file was refused for holding something else than EEG, such as features or a log.
+pub(crate) fn is_plain_table(refusal: &Error) -> bool {
+    matches!(refusal, Error::Failed { cause, .. } if cause.starts_with(NO_RECORDING))
+}
+
 fn no_recording(reason: &str) -> Error {
     Error::new(
-        format!("this table is no recording: {reason}"),
+        format!("{NO_RECORDING}: {reason}"),
         format!("give a row for each sample with a column of times (or --rate), or open one of {KNOWN_FORMATS}"),
     )
 }

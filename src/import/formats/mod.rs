@@ -27,6 +27,7 @@ mod xdf;
 
 use std::path::Path;
 
+pub(crate) use csv::is_plain_table;
 pub(crate) use identify::identify;
 pub(crate) use xdf::{StreamSummary, xdf_streams};
 

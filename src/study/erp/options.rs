@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::signal::{Band, Eeg, Lock, cosine, directions, standard_position};
+use crate::signal::{Band, Channel, Eeg, Lock, cosine, directions, standard_position};
 use crate::study::Outcome;
 
 /// As in EEGLAB's ERP image.
@@ -138,7 +138,7 @@ impl ErpOptions {
             })
         };
         let chosen = self.channels.iter().map(find).collect::<Result<std::collections::BTreeSet<_>>>()?;
-        Ok(if chosen.is_empty() { vec![p3_channel(eeg).unwrap_or(0)] } else { chosen.into_iter().collect() })
+        Ok(if chosen.is_empty() { vec![p3_channel(&eeg.channels).unwrap_or(0)] } else { chosen.into_iter().collect() })
     }
 
     pub(crate) fn pass_band(&self) -> Band {
@@ -151,10 +151,10 @@ impl ErpOptions {
 }
 
 /// Pz by name, else the channel nearest to it by position.
-pub(crate) fn p3_channel(eeg: &Eeg) -> Option<usize> {
+pub(crate) fn p3_channel(channels: &[Channel]) -> Option<usize> {
     let pz = standard_position("Pz")?;
-    eeg.channels.iter().position(|channel| standard_position(&channel.name) == Some(pz)).or_else(|| {
-        let placed = directions(&eeg.channels).into_iter().enumerate();
+    channels.iter().position(|channel| standard_position(&channel.name) == Some(pz)).or_else(|| {
+        let placed = directions(channels).into_iter().enumerate();
         let farness = placed.filter_map(|(channel, direction)| Some((channel, -cosine(direction?, pz))));
         farness.min_by(|first, second| first.1.total_cmp(&second.1)).map(|(channel, _)| channel)
     })

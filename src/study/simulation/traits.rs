@@ -47,7 +47,7 @@ pub(crate) fn response_areas(
             .max_by(|&a, &b| difference(a).unwrap_or(0.0).total_cmp(&difference(b).unwrap_or(0.0)))
     };
     let is_placed = session.eeg.channels.iter().filter(|channel| channel.position.is_some()).count() > 8;
-    let channel = p3_channel(&session.eeg).filter(|_| is_placed).or_else(strongest).unwrap_or(0);
+    let channel = p3_channel(&session.eeg.channels).filter(|_| is_placed).or_else(strongest).unwrap_or(0);
     Ok((channel, (0..session.trial_count()).map(|trial| area(trial, channel)).collect()))
 }
 

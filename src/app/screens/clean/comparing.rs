@@ -91,7 +91,7 @@ impl View {
     ) {
         let eeg = &scene.work.session.eeg;
         let (row, room) = room.split_top_bottom_at_y(room.top() + space::CONTROL_HEIGHT + space::GAP);
-        let channel = self.channel.or_else(|| p3_channel(eeg)).unwrap_or(0);
+        let channel = self.channel.or_else(|| p3_channel(&eeg.channels)).unwrap_or(0);
         self.choose_channel(&mut ui.new_child(egui::UiBuilder::new().max_rect(row)), &eeg.channels, channel);
         let [top, bottom] = down(room, [1.0, 1.1]);
 

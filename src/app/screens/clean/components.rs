@@ -121,7 +121,8 @@ impl View {
             for (id, tile) in fit.decomposition.ids().zip(&mut self.tiles) {
                 let corner = area.min + pitch * vec2((id.0 % columns) as f32, (id.0 / columns) as f32);
                 let rect = Rect::from_min_size(corner, pitch - vec2(space::GAP, space::GAP));
-                if !ui.is_rect_visible(rect) {
+                // The row beyond the view is there for Tab to reach.
+                if !ui.is_rect_visible(rect.expand2(vec2(0.0, pitch.y))) {
                     continue;
                 }
                 tile.map.want(jobs, (), || {

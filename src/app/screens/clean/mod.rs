@@ -131,7 +131,7 @@ impl View {
 
     fn tab_content(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, room: Rect) {
         if matches!(self.prepared.error(), Some(Error::Failed { .. })) {
-            let advice = "One of the settings does not fit this session. The reason stands beneath it.";
+            let advice = "One of the settings does not fit this session. The message beneath it says why.";
             return empty_state(&mut card_ui(ui, room, "refused"), icons::WARNING, "Nothing to show", advice, |_| {});
         }
         if when_ready(ui, room, &mut self.prepared).is_none() {

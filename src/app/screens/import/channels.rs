@@ -47,7 +47,7 @@ impl Form {
             group(
                 ui,
                 &title,
-                "Those that are not EEG by their type or name are left out, as they could betray the class.",
+                "Trigger, eye and other channels that are not EEG start unticked, as they could give the class away.",
             );
             ui.horizontal(|ui| {
                 if button(ui, "", "EEG only").clicked() {

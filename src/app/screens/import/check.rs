@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{Checkbox, Label, Rect, RichText, ScrollArea, Ui};
+use egui::{Checkbox, Label, Rect, RichText, ScrollArea, Ui, UiBuilder};
 
 use super::fields::{Draft, Same, cell, complain, cut, error_words, file_name, form, from_right, group, notices};
 use super::findings::Planned;
@@ -11,8 +11,7 @@ use super::{Page, Step};
 use crate::app::actions::Action;
 use crate::app::chrome::browser::Pick;
 use crate::app::jobs::{Derived, Jobs};
-use crate::app::widgets::figure_painting::Painting;
-use crate::app::widgets::figure_view::{card_ui, when_ready};
+use crate::app::widgets::figure_view::{FigureView, card_ui, when_ready};
 use crate::app::widgets::{
     Severity, button, choice, counted, empty_state, grouped, note, progress_bar, small, stat, strong,
 };
@@ -20,11 +19,9 @@ use crate::app::{icons, style};
 use crate::figure::{Axis, Figure, Ink, Mark, Panel, Plot};
 use crate::files::Overwrite;
 use crate::import::{Averages, ClassAverage, Recipe};
+use crate::study::erp::p3_channel;
 use crate::theme::space;
 use crate::trial::Class;
-
-/// Where a P3 is largest, the best first.
-const USUAL_CHANNELS: [&str; 5] = ["Pz", "CPz", "POz", "Cz", "TP10"];
 
 #[derive(Default)]
 pub(super) struct Form {
@@ -33,11 +30,13 @@ pub(super) struct Form {
     averaging: Derived<Same<Planned>, Averaged>,
     channel: Option<String>,
     figure: Option<(Same<Averaged>, usize, Arc<Figure>)>,
-    painting: Painting,
+    view: FigureView,
 }
 
 struct Averaged {
     names: Vec<String>,
+    /// Where a P3 is largest.
+    usual_channel: usize,
     averages: Averages,
 }
 
@@ -59,11 +58,17 @@ pub(super) fn unplanned(ui: &mut Ui, page: &mut Page<'_>) {
         });
     };
     let step = Step::of(fault.field);
-    empty_state(ui, icons::WARNING, "An earlier step needs you", &error_words(&fault.error), |ui| {
-        if button(ui, icons::BACK, &format!("Go to {}", step.name().to_lowercase())).clicked() {
-            *page.step = step;
-        }
-    });
+    empty_state(
+        ui,
+        icons::WARNING,
+        &format!("Step {} is not finished", step as usize + 1),
+        &error_words(&fault.error),
+        |ui| {
+            if button(ui, icons::BACK, &format!("Go to {}", step.name().to_lowercase())).clicked() {
+                *page.step = step;
+            }
+        },
+    );
 }
 
 impl Form {
@@ -83,7 +88,7 @@ impl Form {
         let planned = page.found.planned();
         let room = form(ui, "check", |ui| {
             self.file(ui, page.jobs);
-            group(ui, "What the analyst looks for", "It completes the question “Is there …?”");
+            group(ui, "What the analyst looks for", "Completes the question “Is there …?”, as in “an aircraft”.");
             self.looking_for.show(ui, "Looking for", "a target");
             let Some(planned) = &planned else { return };
             self.calibration(ui, planned);
@@ -107,7 +112,7 @@ impl Form {
             upper.min.y += 68.0 + space::GAP;
         }
         let line = self.saver.command_line(page.recipe, Some(&planned));
-        self.averages(ui, page.jobs, upper, planned);
+        self.averages(ui, page, upper, planned);
         command_line(&mut card_ui(ui, lower, "command line"), line, page.actions);
         None
     }
@@ -131,7 +136,7 @@ impl Form {
         group(
             ui,
             "Calibration",
-            "Imported classes only score the results. The model learns from them if you adopt them.",
+            "Known classes only score the results. Adopt a block of them, and the model starts from it.",
         );
         ui.add(Checkbox::new(&mut saver.is_calibrating, "Adopt a block's classes as labels"));
         let title = |block: i64| {
@@ -148,43 +153,30 @@ impl Form {
         }
     }
 
-    fn averages(&mut self, ui: &mut Ui, jobs: &Jobs, room: Rect, planned: Same<Planned>) {
-        self.averaging.want(jobs, planned.clone(), || {
+    fn averages(&mut self, ui: &mut Ui, page: &mut Page<'_>, room: Rect, planned: Same<Planned>) {
+        self.averaging.want(page.jobs, planned.clone(), || {
             move |progress| {
                 let names = planned.plan.channels.iter().map(|channel| channel.name.clone()).collect();
-                Ok(Averaged { names, averages: planned.plan.averages(progress)? })
+                let usual_channel = p3_channel(&planned.plan.channels).unwrap_or(0);
+                Ok(Averaged { names, usual_channel, averages: planned.plan.averages(progress)? })
             }
         });
         let Some(averaged) = when_ready(ui, room, &mut self.averaging).map(Same) else { return };
-        let find = |wanted: &str| averaged.names.iter().position(|name| name.eq_ignore_ascii_case(wanted));
-        let channel = self.channel.as_deref().into_iter().chain(USUAL_CHANNELS).find_map(find).unwrap_or(0);
+        let chosen = averaged.names.iter().position(|name| Some(name) == self.channel.as_ref());
+        let channel = chosen.unwrap_or(averaged.usual_channel);
 
-        let ui = &mut card_ui(ui, room, "averages");
-        from_right(ui, |ui| {
+        let (row, room) = room.split_top_bottom_at_y(room.top() + space::CONTROL_HEIGHT + space::GAP);
+        ui.new_child(UiBuilder::new().id_salt("channel").max_rect(row)).horizontal(|ui| {
             let title = |name: &String| format!("Channel {name}");
             let names = averaged.names.iter().map(|name| (Some(name.clone()), title(name)));
             choice(ui, "Channel of the averages", 130.0, &title(&averaged.names[channel]), &mut self.channel, names);
-            cell(ui, ui.available_width(), |ui| {
-                ui.label(strong("Averages"));
-                cut(
-                    ui,
-                    small(match self.averaging.progress() {
-                        Some(_) => "Updating…",
-                        None => {
-                            "With the right codes, targets part from the rest some 300 to 600 ms after the picture."
-                        }
-                    }),
-                );
-            });
+            let hint = "With the right codes, targets differ from the rest at about 300 to 600 ms.";
+            cut(ui, small(if self.averaging.progress().is_some() { "Updating…" } else { hint }));
         });
         self.figure.take_if(|(made_of, made_at, _)| *made_of != averaged || *made_at != channel);
         let (.., figure) =
             self.figure.get_or_insert_with(|| (averaged.clone(), channel, Arc::new(averaged.figure(channel))));
-        let area = ui.available_rect_before_wrap();
-        self.painting.paint(ui, area, figure);
-        let response = ui.interact(area, ui.scope_id().with("figure"), egui::Sense::hover());
-        response
-            .widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, format!("Figure: {}", figure.title)));
+        self.view.show_apart(ui, page.actions, room, figure, &self.saver.path);
     }
 }
 
@@ -220,7 +212,7 @@ impl Averaged {
             Panel::plot(&self.names[channel], plot(classes.iter().map(line).collect())),
             Panel::plot(title, plot(others.chain([chosen]).collect())),
         ];
-        Figure::new(format!("Averages at {}", self.names[channel]), "", panels)
+        Figure::new(format!("Averages at {}", self.names[channel]), Averages::METHOD, panels)
     }
 }
 

@@ -80,7 +80,7 @@ impl Form {
     pub(super) fn show(&mut self, ui: &mut Ui, page: &mut Page<'_>) -> Option<Rect> {
         let codes = page.found.codes();
         let room = form(ui, "events", |ui| {
-            let help = "Optional: the stimulus program's log, as CSV, TSV or .xlsx. Without onsets, its rows follow the markers.";
+            let help = "Optional: the stimulus program's log, as CSV, TSV or .xlsx. If it has no onsets, its rows are matched to the markers in order.";
             group(ui, "Events table", if page.recipe.events.is_empty() { help } else { "" });
             path_list(ui, &mut page.recipe.events);
             self.adding.show(ui, page.jobs, "Path of an events table", "Path, then Enter", Pick::Files);
@@ -104,7 +104,7 @@ impl Form {
         ui.spacing_mut().item_spacing.y = space::TIGHT;
         ui.horizontal(|ui| {
             ui.label(strong("Event codes"));
-            cut(ui, small("Say which mark a picture. Unknown is for a picture whose class you do not know."));
+            cut(ui, small("Say what each code means. Unknown is a picture whose class you do not know."));
         });
         let names_trials = Role::ALL.iter().any(|&role| role.is_trial() && !page.recipe.codes(role).is_empty());
         match page.found.planned() {

@@ -11,7 +11,7 @@ use crate::app::chrome::browser::Pick;
 use crate::app::picture_cache::{Loaded, PictureCache, Request, Size};
 use crate::app::widgets::figure_view::card_ui;
 use crate::app::widgets::{Severity, counted, empty_state, grouped, note, picture, segmented, small, strong};
-use crate::app::{icons, style};
+use crate::app::{focus, icons, style};
 use crate::import::{Field, Recipe};
 use crate::session::{PictureSource, Pictures};
 use crate::theme::{space, text};
@@ -69,8 +69,7 @@ impl Form {
         match planned {
             Some(planned) => self.gallery(ui, planned),
             None if page.found.error_at(Field::Pictures).is_some() => {
-                let why =
-                    "Nothing is paired until every picture is sure of its trial. The reason stands under the folder.";
+                let why = "Each picture must match one trial. The message on the left says what does not.";
                 ui.spacing_mut().item_spacing.y = space::GAP;
                 empty_state(ui, icons::BROKEN_PICTURE, "The pictures do not fit yet", why, |_| {});
             }
@@ -103,6 +102,7 @@ impl Form {
         let size = vec2(tile_width, (0.75 * tile_width).round() + CAPTION_HEIGHT);
         let count = planned.plan.trials.len();
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, size.y, count.div_ceil(columns), |ui, rows| {
+            focus::scroll_by_keys(ui);
             for row in rows {
                 ui.horizontal(|ui| {
                     for trial in row * columns..count.min((row + 1) * columns) {

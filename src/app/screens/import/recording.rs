@@ -203,6 +203,6 @@ fn placeholder(ui: &mut Ui, page: &Page<'_>) {
                 progress_bar(ui, 240.0, progress.fraction())
             });
         }
-        None => empty_state(ui, icons::WAVE, "Nothing to show yet", "The reason stands under the runs.", |_| {}),
+        None => empty_state(ui, icons::WAVE, "Nothing to show yet", "The message on the left says why.", |_| {}),
     }
 }

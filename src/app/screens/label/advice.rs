@@ -36,7 +36,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
             "%",
             [50.0, 100.0],
         );
-        let most = advice.unfound.high + scene.work.tally().targets as f64;
+        let most = advice.unfound.high + scene.work.standing().tally.targets as f64;
         range(
             ui,
             "Targets unfound",

@@ -157,7 +157,7 @@ fn nothing_to_ask(ui: &mut Ui, scene: &mut Scene<'_>) {
         }
         return;
     }
-    let tally = work.tally();
+    let tally = work.standing().tally;
     let title = if tally.skipped == 0 { "Every picture is labelled" } else { "Every picture is labelled or skipped" };
     empty_state(ui, icons::DONE, title, &format!("You found {}.", counted(tally.targets, "target")), |ui| {
         if primary_button(ui, icons::RESULTS, "See the results").clicked() {

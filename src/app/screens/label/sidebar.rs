@@ -7,7 +7,7 @@ use crate::app::commands::{Command, EditCommand};
 use crate::app::screens::Scene;
 use crate::app::style;
 use crate::app::widgets::{confidence_histogram, counted, grouped, meter, picture, small, stat, switch, with_hint};
-use crate::app::workspace::Workspace;
+use crate::app::workspace::{Standing, Workspace};
 use crate::theme::space;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
@@ -54,14 +54,14 @@ fn toggle(ui: &mut Ui, scene: &mut Scene<'_>, command: Command, is_on: bool) {
 }
 
 fn counts(ui: &mut Ui, work: &Workspace) {
-    let (palette, tally, trial_count) = (style::palette(ui), work.tally(), work.session.trial_count());
+    let (palette, Standing { unit, total, tally }) = (style::palette(ui), work.standing());
     ui.columns_const(|[left, right]| {
         stat(left, &grouped(tally.labelled()), "labelled", palette.text);
         let caption = if tally.targets == 1 { "target found" } else { "targets found" };
         stat(right, &grouped(tally.targets), caption, palette.target);
     });
     let (bar, _) = ui.allocate_exact_size(vec2(ui.available_width(), space::TIGHT), Sense::hover());
-    meter(ui, bar, tally.labelled() as f32 / trial_count.max(1) as f32, palette.accent);
+    meter(ui, bar, tally.labelled() as f32 / total.max(1) as f32, palette.accent);
     let skipped = if tally.skipped > 0 { format!(", {} skipped", grouped(tally.skipped)) } else { String::new() };
-    ui.label(small(format!("{} unlabelled{skipped}", counted(trial_count - tally.labelled(), "trial"))));
+    ui.label(small(format!("{} unlabelled{skipped}", counted(total - tally.labelled(), unit))));
 }

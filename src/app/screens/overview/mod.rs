@@ -12,7 +12,7 @@ use crate::app::widgets::{
     Severity, card, column, counted, fact, grouped, heading, note, primary_button, section, stat, weak,
 };
 use crate::app::workspace::Workspace;
-use crate::app::{icons, style};
+use crate::app::{focus, icons, style};
 use crate::progress::Progress;
 use crate::signal::{self, ChannelQuality, Samples};
 use crate::theme::space;
@@ -38,6 +38,7 @@ impl View {
             move |progress: &Progress| signal::survey_channels(&session.eeg, progress)
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            focus::scroll_by_keys(ui);
             column(ui, 1240.0, |ui| {
                 ui.add_space(space::PAD);
                 title(ui, scene);
@@ -89,7 +90,7 @@ fn figures(ui: &mut Ui, work: &Workspace) {
         (grouped(eeg.channels.len()), "channels"),
         (format!("{} Hz", (eeg.sample_rate_hz * 10.0).round() / 10.0), "sample rate"),
         length,
-        (grouped(work.tally().labelled()), "labelled"),
+        (grouped(work.tally().labelled()), "trials labelled"),
     ];
     let colour = style::palette(ui).text;
     let across = if ui.available_width() > 720.0 { figures.len() } else { figures.len() / 2 };

@@ -24,7 +24,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, tiles: &[Tile], selection
     let size = vec2(width, (0.75 * width).round() + CAPTION_HEIGHT);
     let pitch = size + Vec2::splat(space::WIDE);
 
-    if let Some(place) = moved_by_key(ui, selection.inspected_place(tiles), columns) {
+    let page = columns * ((ui.available_height() / pitch.y) as usize).max(1);
+    if let Some(place) = moved_by_key(ui, selection.inspected_place(tiles), columns, page) {
         let held = ui.input(|input| input.modifiers);
         scene.actions.push(Action::Select(selection.pick(tiles, place.min(tiles.len() - 1), held)));
         selection.has_moved = true;
@@ -53,16 +54,21 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, tiles: &[Tile], selection
     });
 }
 
-fn moved_by_key(ui: &Ui, place: Option<usize>, columns: usize) -> Option<usize> {
+/// It may be past the last tile.
+fn moved_by_key(ui: &Ui, place: Option<usize>, columns: usize, page: usize) -> Option<usize> {
     let is_free = ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none());
-    let steps = [
-        (Key::ArrowLeft, -1),
-        (Key::ArrowRight, 1),
-        (Key::ArrowUp, -(columns as isize)),
-        (Key::ArrowDown, columns as isize),
+    let from_place = |step: fn(usize, usize) -> Option<usize>, by| place.map_or(Some(0), |place| step(place, by));
+    let moves = [
+        (Key::ArrowLeft, from_place(usize::checked_sub, 1)),
+        (Key::ArrowRight, from_place(usize::checked_add, 1)),
+        (Key::ArrowUp, from_place(usize::checked_sub, columns)),
+        (Key::ArrowDown, from_place(usize::checked_add, columns)),
+        (Key::PageUp, from_place(usize::checked_sub, page).or(Some(0))),
+        (Key::PageDown, from_place(usize::checked_add, page)),
+        (Key::Home, Some(0)),
+        (Key::End, Some(usize::MAX)),
     ];
-    let (_, step) = steps.into_iter().find(|(key, _)| is_free && ui.input(|input| input.key_pressed(*key)))?;
-    place.map_or(Some(0), |place| place.checked_add_signed(step))
+    moves.into_iter().find(|(key, _)| is_free && ui.input(|input| input.key_pressed(*key)))?.1
 }
 
 fn tile(ui: &Ui, work: &Workspace, tile: &Tile, rect: Rect, is_selected: bool) -> egui::Response {
