@@ -4,11 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::format::{self, Identity};
-use super::journal::Journal;
 use super::log::{cannot_save, locate};
 use super::place::{self, Place};
 use crate::error::{Error, Result};
-use crate::files::{self, Overwrite, folder_of};
+use crate::files::{self, Journal, Overwrite, folder_of};
 use crate::session::Session;
 use crate::trial::Class;
 

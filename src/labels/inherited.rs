@@ -1,11 +1,25 @@
 //! The log that a newly written session finds waiting under its name.
 
+use std::io::ErrorKind;
 use std::path::Path;
 
+use super::log::cannot_save;
+use super::place::log_beside;
 use super::{LabelLog, Source};
+use crate::error::Result;
+use crate::files::Journal;
 use crate::session::Session;
 use crate::signal::Samples;
 use crate::trial::TrialId;
+
+/// Refuses to write a session over one that a window has open, whose answers would no longer fit the file.
+pub(crate) fn check_not_being_labelled(session: &Path) -> Result<()> {
+    let log = log_beside(session);
+    match log.is_file().then(|| Journal::take(&log)) {
+        Some(Err(error)) if error.kind() == ErrorKind::WouldBlock => Err(cannot_save(&log, &error)),
+        _ => Ok(()),
+    }
+}
 
 /// Keeps the log if it is about the same trials, and otherwise sets it aside. Gives a sentence on which it did, or
 /// nothing where there are no labels. The session's samples do not matter.

@@ -7,13 +7,12 @@ use std::path::{Path, PathBuf};
 
 use super::format::{self, Identity};
 use super::history::{Event, History, Round};
-use super::journal::Journal;
 use super::marks::{Change, Labels};
 use super::place::{self, Found, Place};
 use super::settings::{Settings, StoredSettings};
 use crate::active::Forecast;
 use crate::error::{Error, Result};
-use crate::files::{self, Overwrite};
+use crate::files::{self, Journal, Overwrite};
 use crate::session::Session;
 use crate::trial::TrialId;
 
@@ -252,7 +251,7 @@ impl LabelLog {
     }
 
     #[cfg(test)]
-    pub(super) fn fail_next_write(&mut self, fault: Option<super::journal::Fault>) {
+    pub(super) fn fail_next_write(&mut self, fault: Option<files::Fault>) {
         self.journal().unwrap().fault = fault;
     }
 }
@@ -280,6 +279,10 @@ pub(super) fn cannot_save(path: &Path, error: &io::Error) -> Error {
         ErrorKind::InvalidData => {
             Error::new("another program has changed the label log since it was opened", "open the session again")
         }
+        ErrorKind::NotFound => Error::new(
+            "the folder of the label log has been moved, removed or unplugged",
+            "put it back and answer again, or open the session from its new place",
+        ),
         _ => Error::io(path, "save the labels", error),
     }
     .in_file(path)

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use super::journal::{self, Journal};
 use crate::error::{Error, Result};
-use crate::files::folder_of;
+use crate::files::{Journal, folder_of, read_or_empty};
 
 const EXTENSION: &str = "labels.jsonl";
 
@@ -43,7 +42,7 @@ impl Place {
         let whole_path = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
         let path_hash = format!("{:x}", Sha256::digest(whole_path.as_os_str().as_encoded_bytes()));
         let in_data_dir = in_data_dir(&format!("{family}-{path_hash:.8}"));
-        Self { beside: Some(path.with_extension(EXTENSION)), in_data_dir, family }
+        Self { beside: Some(log_beside(&path)), in_data_dir, family }
     }
 
     /// The path beside the session, then the one in the data folder if a log is there.
@@ -53,7 +52,7 @@ impl Place {
 
     /// A log in the data folder counts as soon as it holds anything that the one beside the session does not.
     pub(super) fn find(&self) -> Result<Found> {
-        let read = |path: &Path| journal::read(path).map_err(|error| Error::io(path, "read the label log", &error));
+        let read = |path: &Path| read_or_empty(path).map_err(|error| Error::io(path, "read the label log", &error));
         // A data folder that cannot be entered holds no log of ours, and must not block the one beside the session.
         let own_text = if self.in_data_dir.exists() { read(&self.in_data_dir)? } else { Vec::new() };
         let mut own = Found { path: self.in_data_dir.clone(), text: own_text, notices: Vec::new() };
@@ -106,6 +105,10 @@ impl Place {
             home.display()
         ))
     }
+}
+
+pub(super) fn log_beside(session: &Path) -> PathBuf {
+    session.with_extension(EXTENSION)
 }
 
 /// The system lets an administrator write anywhere, but a folder marked read-only is meant to stay as it is.

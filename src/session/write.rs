@@ -82,8 +82,7 @@ impl Session {
                 let cause = match failure {
                     Failure::Worded(error) => return error,
                     Failure::Io(error) => error,
-                    Failure::Hdf5(error) if hdf::mentions(&error, "No space left") => io::ErrorKind::StorageFull.into(),
-                    Failure::Hdf5(error) => io::Error::other(hdf::innermost(&error)),
+                    Failure::Hdf5(error) => system_error(&error),
                 };
                 Error::io(path, "write the session", &cause)
             })
@@ -155,6 +154,14 @@ impl Session {
         }
         if self.pictures.is_empty() { Ok(()) } else { write_shown(trials, &self.pictures, self.trial_count()) }
     }
+}
+
+/// HDF5 passes on the system's errors only as words.
+fn system_error(error: &hdf5::Error) -> io::Error {
+    use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+    let kinds = [("No space left", StorageFull), ("quota exceeded", QuotaExceeded), ("File too large", FileTooLarge)];
+    let known = kinds.into_iter().find(|(words, _)| hdf::mentions(error, words));
+    known.map_or_else(|| io::Error::other(hdf::innermost(error)), |(_, kind)| kind.into())
 }
 
 fn write_eeg(group: &Group, eeg: &Eeg, stream: Option<Stream>, progress: &Progress) -> Result {

@@ -9,7 +9,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::active;
 use crate::error::Result;
-use crate::labels::journal::Fault;
+use crate::files::Fault;
 use crate::labels::{Round, Settings};
 
 #[derive(Clone, Debug)]

@@ -1,8 +1,6 @@
 //! Values that the user has typed for a table, kept in a log beside it so that the table itself is never written to.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -10,6 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::Sheet;
 use crate::error::{Error, Result};
+use crate::files::{Journal, read_or_empty};
 
 const VERSION: u32 = 1;
 
@@ -42,10 +41,10 @@ impl TypedValues {
     /// A cell that the table itself fills takes no typed value.
     pub(crate) fn read(sheet: &Sheet, column: usize) -> Result<Self> {
         let path = Self::path_for(&sheet.path);
-        let bytes = match fs::read(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Self::default()),
-            read => read.map_err(|error| Error::io(&path, "read the typed values", &error))?,
-        };
+        let bytes = read_or_empty(&path).map_err(|error| Error::io(&path, "read the typed values", &error))?;
+        if bytes.is_empty() {
+            return Ok(Self::default());
+        }
         let keys: Vec<String> = (0..sheet.row_count()).map(|row| row_key(sheet, column, row)).collect();
         let rows: HashMap<&str, usize> = keys.iter().enumerate().rev().map(|(row, key)| (key.as_str(), row)).collect();
         let (mut typed, mut damaged, mut strays) = (Self::default(), 0, HashMap::new());
@@ -76,19 +75,13 @@ impl TypedValues {
         Ok(typed)
     }
 
-    /// The line is on disk when this returns.
+    /// On `Ok` the line is on disk, and on `Err` no part of it is.
     pub(crate) fn append(sheet: &Sheet, column: usize, row: usize, value: Option<String>) -> Result<()> {
         let path = Self::path_for(&sheet.path);
         let (name, row_key) = (sheet.columns[column].name.clone(), row_key(sheet, column, row));
-        let write = || {
-            let line = serde_json::to_string(&Line { version: VERSION, column: name, row, row_key, value })?;
-            let mut file = File::options().append(true).create(true).open(&path)?;
-            // A line starts afresh, so that one torn by a crash cannot swallow the next.
-            let start = if file.metadata()?.len() > 0 { "\n" } else { "" };
-            file.write_all(format!("{start}{line}").as_bytes())?;
-            file.sync_all()
-        };
-        write().map_err(|error| Error::io(&path, "save the value", &error))
+        let line = serde_json::to_string(&Line { version: VERSION, column: name, row, row_key, value });
+        let saved = line.map_err(Into::into).and_then(|line| Journal::append_to(&path, &line));
+        saved.map_err(|error| Error::io(&path, "save the value", &error))
     }
 
     /// The sheet as if the values had been in it.
@@ -124,6 +117,9 @@ fn row_key(sheet: &Sheet, outcome: usize, row: usize) -> String {
 
 #[cfg(test)]
 mod tests {
+    use std::fs::{self, File};
+    use std::io::Write;
+
     use super::*;
 
     #[test]
@@ -145,5 +141,21 @@ mod tests {
         let filled = sheet_of("x;y\n4,50;\n3,6;\n2,5;\n1,5;11\n").with_typed_values("y").unwrap();
         assert_eq!(filled.columns[1].numbers().unwrap(), [Some(-0.4), None, None, Some(11.0)]);
         assert!(filled.notices.iter().any(|notice| notice.contains("have changed since: 1")));
+    }
+
+    #[test]
+    fn a_value_is_refused_while_another_window_saves_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("table.csv");
+        fs::write(&path, "x,y\n1.5,\n2.5,\n").unwrap();
+        let sheet = Sheet::read(&path).unwrap();
+        let save = |row| TypedValues::append(&sheet, 1, row, Some("7".into()));
+        save(0).unwrap();
+        let other = Journal::take(&TypedValues::path_for(&path)).unwrap();
+        assert!(save(1).unwrap_err().to_string().contains("another Oddball window"));
+        assert_eq!(TypedValues::read(&sheet, 1).unwrap().by_row.len(), 1);
+        drop(other);
+        save(1).unwrap();
+        assert_eq!(TypedValues::read(&sheet, 1).unwrap().by_row.len(), 2);
     }
 }

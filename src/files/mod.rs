@@ -1,10 +1,19 @@
 //! Where Oddball keeps its own files, and writing that never leaves half a file under its final name.
 
+mod draft;
+mod journal;
+mod system;
+
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+#[cfg(test)]
+pub(crate) use journal::Fault;
+pub(crate) use journal::{Journal, read_or_empty};
+
 use crate::error::{Error, Result};
+use draft::Draft;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Overwrite {
@@ -44,22 +53,12 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 pub(crate) fn write_with(path: &Path, overwrite: Overwrite, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     overwrite.check(path)?;
     let failed = |error: std::io::Error| Error::io(path, "write the file", &error);
-    // `File::create_new` keeps the usual permissions, where a temporary file would be private.
-    let draft = tempfile::Builder::new()
-        .prefix(".oddball-")
-        .suffix(".part")
-        .make_in(folder_of(path), |draft| File::create_new(draft))
-        .map_err(failed)?
-        .into_temp_path();
-    fill(&draft).map_err(|error| error.in_file(path))?;
-    File::options().write(true).open(&draft).and_then(|file| file.sync_all()).map_err(failed)?;
-    let renamed = match overwrite {
-        Overwrite::Allow => draft.persist(path),
-        Overwrite::Refuse => draft.persist_noclobber(path),
-    };
-    renamed.map_err(|refused| match refused.error.kind() {
+    let draft = Draft::beside(path).map_err(failed)?;
+    fill(draft.path()).map_err(|error| error.in_file(path))?;
+    File::options().write(true).open(draft.path()).and_then(|file| system::sync(&file)).map_err(failed)?;
+    draft.publish(path, overwrite).map_err(|error| match error.kind() {
         ErrorKind::AlreadyExists => exists_already(path),
-        _ => failed(refused.error),
+        _ => failed(error),
     })
 }
 
@@ -82,6 +81,15 @@ mod tests {
         assert_eq!(fs::read(&path).unwrap(), b"first");
         write(&path, Overwrite::Allow, b"third").unwrap();
         assert_eq!(fs::read(&path).unwrap(), b"third");
+    }
+
+    #[test]
+    fn a_file_that_appears_meanwhile_is_not_replaced() {
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().join("ranking.csv");
+        let result = write_with(&path, Overwrite::Refuse, |_| write(&path, Overwrite::Refuse, b"quicker"));
+        assert_eq!(result, Err(exists_already(&path)));
+        assert_eq!((fs::read(&path).unwrap(), fs::read_dir(dir.path()).unwrap().count()), (b"quicker".into(), 1));
     }
 
     #[test]
