@@ -1,7 +1,9 @@
 //! The one error type. Its shape makes every refusal name the file, the cause and the remedy.
 
+use std::any::Any;
 use std::fmt;
 use std::io::{self, ErrorKind};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -26,7 +28,12 @@ impl Error {
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
                 ("the disk is full".into(), "free some space and try again")
             }
-            ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+            ErrorKind::FileTooLarge => {
+                ("the file is larger than this disk or account allows".into(), "choose another place")
+            }
+            ErrorKind::ReadOnlyFilesystem => ("the disk is read-only".into(), "choose another place"),
+            ErrorKind::WouldBlock => ("another Oddball window is writing it".into(), "try again"),
+            ErrorKind::PermissionDenied => {
                 ("permission is denied".into(), "change the permissions or choose another place")
             }
             ErrorKind::IsADirectory => ("it is a folder".into(), "name a file"),
@@ -42,6 +49,21 @@ impl Error {
         }
         self
     }
+}
+
+/// Turns a panic into an error, so that the window lives on and a command ends as after any failure.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        Err(Error::new(
+            format!("a fault in Oddball stopped this work ({})", panic_text(&*panic)),
+            "your answers are safe, and a report of the fault would help",
+        ))
+    })
+}
+
+pub(crate) fn panic_text(panic: &(dyn Any + Send)) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }
 
 pub(crate) fn capitalised(words: &str) -> String {

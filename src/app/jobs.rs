@@ -1,12 +1,10 @@
 //! Work off the window's thread: one-off jobs, and values that follow a changing key.
 
-use std::any::Any;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, guarded};
 use crate::progress::Progress;
 
 /// Starts jobs, and lists the running ones for the status bar.
@@ -172,21 +170,6 @@ impl<K: Clone + PartialEq, T: Send + 'static> Derived<K, T> {
     pub(crate) fn progress(&self) -> Option<&Progress> {
         self.running.as_ref().map(|attempt| &attempt.job.progress)
     }
-}
-
-/// A fault in a worker becomes an error on screen, and the window lives on.
-pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        Err(Error::new(
-            format!("a fault in Oddball stopped this work ({})", panic_text(&*panic)),
-            "your answers are safe, and a report of the fault would help",
-        ))
-    })
-}
-
-pub(super) fn panic_text(panic: &(dyn Any + Send)) -> &str {
-    let owned = panic.downcast_ref::<String>().map(String::as_str);
-    owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }
 
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

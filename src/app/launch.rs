@@ -2,10 +2,9 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
-use super::jobs::panic_text;
 use super::window::Window;
 use super::workspace::Origin;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, panic_text};
 use crate::files;
 
 /// `without_window` names the commands that need none, for the message when there cannot be one.

@@ -6,8 +6,8 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use egui::{ColorImage, Context, TextureFilter, TextureHandle, TextureOptions};
 use image::RgbaImage;
 
-use super::jobs::{guarded, lock};
-use crate::error::{Error, Result};
+use super::jobs::lock;
+use crate::error::{Error, Result, guarded};
 use crate::session::Pictures;
 use crate::trial::PictureId;
 

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::app::Origin;
-use crate::error::Result;
+use crate::error::{Result, guarded};
 use output::Output;
 
 /// Find targets in pictures by EEG.
@@ -81,7 +81,11 @@ enum Command {
 pub(crate) fn run() -> ExitCode {
     let cli = Cli::parse();
     let output = Output::new(cli.json);
-    match dispatch(cli, &output) {
+    conclude(|| dispatch(cli, &output))
+}
+
+fn conclude(command: impl FnOnce() -> Result<()>) -> ExitCode {
+    match guarded(command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             output::to_stderr(&format!("oddball: {}", import::advised(error)));
@@ -110,5 +114,23 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Completions(args)) => reference::completions(args, output),
         Some(Command::Manual(args)) => reference::manual(args, output),
         Some(Command::Export(args)) => export::run(args, output),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::{Overwrite, write_with};
+
+    #[test]
+    fn a_worker_that_panics_fails_its_command_and_leaves_no_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let fill = |draft: &std::path::Path| {
+            std::fs::write(draft, "half").unwrap();
+            rayon::join(|| Ok(()), || panic!("planted fault")).0
+        };
+        let write = || write_with(&folder.path().join("out.csv"), Overwrite::Refuse, fill);
+        assert_eq!(conclude(|| Output::new(false).with_progress(|_| write())), ExitCode::FAILURE);
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
     }
 }
