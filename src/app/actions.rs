@@ -83,10 +83,14 @@ impl Window {
         match action {
             Action::Run(command) => self.run(ctx, command),
             Action::Open(origin) => self.open(move |data_dir, progress| Opening::of(&origin, data_dir, progress)),
-            Action::OpenWithNewLog(session) => self.open(move |data_dir, _| {
-                LabelLog::set_aside(&session, data_dir)?;
-                Ok(Opening::with_log(session, data_dir))
-            }),
+            Action::OpenWithNewLog(session) => {
+                // This window may hold that very log, for a session that has since been replaced.
+                self.run(ctx, Command::Close);
+                self.open(move |data_dir, _| {
+                    LabelLog::set_aside(&session, data_dir)?;
+                    Ok(Opening::with_log(session, data_dir))
+                });
+            }
             Action::OpenCopy { original, copy, news } => {
                 news.into_iter().for_each(|text| self.toasts.tell(text));
                 if self.work.as_ref().is_some_and(|work| Arc::as_ptr(&work.session) == original.as_ptr()) {

@@ -9,6 +9,7 @@ use super::output::Output;
 use crate::demo::{self, DemoSettings};
 use crate::error::{Error, Result};
 use crate::files::Overwrite;
+use crate::labels::check_not_being_labelled;
 use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
@@ -21,7 +22,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = DemoSettings::default().seed)]
     seed: u64,
 
-    /// How many pictures are shown, from 20 to 20000.
+    /// How many pictures are shown, from 20 to 30000.
     #[arg(long, value_name = "N", default_value_t = DemoSettings::default().trials, value_parser = trial_count())]
     trials: usize,
 
@@ -46,6 +47,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let path = args.out.ok_or_else(|| Error::new("no file is named for the demo", "give --out FILE"))?;
     let overwrite = Overwrite::if_forced(args.force);
     overwrite.check(&path)?;
+    check_not_being_labelled(&path)?;
     let session = output.with_progress(|progress| {
         let session = demo::generate(settings, progress)?;
         session.write(&path, overwrite, progress).map(|()| session)

@@ -8,7 +8,7 @@ use super::output::{Output, described};
 use crate::error::{Error, Result};
 use crate::files::{Overwrite, data_dir};
 use crate::import::{Content, Format, Plan, Recipe, identify};
-use crate::labels::settle_inherited_log;
+use crate::labels::{check_not_being_labelled, settle_inherited_log};
 use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
@@ -28,6 +28,7 @@ pub(super) struct Args {
 pub(super) fn run(Args { out, force, recipe }: Args, output: &Output) -> Result<()> {
     let overwrite = Overwrite::if_forced(force);
     overwrite.check(&out)?;
+    check_not_being_labelled(&out)?;
     let planned = output.with_progress(|progress| {
         let recordings = recipe.open(progress)?;
         Plan::new(&recordings, &recipe, progress).map(|plan| (recordings.len(), plan))

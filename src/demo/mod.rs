@@ -24,8 +24,8 @@ pub(crate) struct DemoSettings {
 }
 
 impl DemoSettings {
-    /// From two targets to nearly three hours of EEG.
-    pub(crate) const TRIALS: RangeInclusive<usize> = 20..=20_000;
+    /// From two targets to over four hours of EEG.
+    pub(crate) const TRIALS: RangeInclusive<usize> = 20..=30_000;
 }
 
 impl Default for DemoSettings {

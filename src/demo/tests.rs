@@ -129,7 +129,7 @@ fn every_allowed_size_has_whole_epochs_and_both_classes() {
     }
     for trials in [0, 19, usize::MAX] {
         let refusal = generate(DemoSettings { seed: 0, trials }, &Progress::default()).unwrap_err();
-        assert!(refusal.to_string().contains("20 to 20000"));
+        assert!(refusal.to_string().contains("20 to 30000"));
     }
 }
 

@@ -16,9 +16,11 @@ fn writes_a_session_that_only_force_replaces() {
 #[test]
 fn refuses_impossible_sizes_and_places() {
     let sandbox = Sandbox::new();
-    for trials in ["0", "19", "20001", "many"] {
+    for trials in ["0", "19", "30001", "many"] {
         assert_eq!(sandbox.run(&["demo", "--out", "demo.h5", "--trials", trials]).status, Some(2), "{trials}");
     }
     assert!(!sandbox.path("demo.h5").exists());
+    // The largest size passes, and only the place is refused.
+    sandbox.run(&["demo", "--out", ".", "--trials", "30000"]).refused(&["exists already"]);
     sandbox.run(&["demo", "--out", "absent/demo.h5", "--trials", "20"]).refused(&["demo.h5", "no such file"]);
 }

@@ -9,7 +9,7 @@ use crate::app::workspace::{Opening, Origin, is_named_like_a_session};
 use crate::error::{Error, Result};
 use crate::files::{Overwrite, folder_of};
 use crate::import::Recipe;
-use crate::labels::settle_inherited_log;
+use crate::labels::{check_not_being_labelled, settle_inherited_log};
 use crate::progress::Progress;
 
 /// A session that has been written, and what is still to be done with it.
@@ -161,7 +161,7 @@ fn check_place(path: &Path, recordings: &[PathBuf], open_session: Option<&Path>)
     } else if let Some(open) = open_session.filter(|open| is_same(open) || stem(open) == stem(path)) {
         (format!("the session {} is open", file_name(open)), "choose another name")
     } else {
-        return Ok(());
+        return check_not_being_labelled(path);
     };
     Err(Error::new(cause, remedy))
 }
