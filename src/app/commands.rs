@@ -170,7 +170,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Results(R::Mark(None)), icons::ERASE, "Clear the label", &[bare(Key::Delete), bare(Key::Backspace)], "Leave all that is selected to the model"),
         ]),
         (Menu::Results, &[
-            spec(Results(R::SelectAll), "", "Select all shown", &[ctrl(Key::A)], "Shift-click selects a stretch, Ctrl-click adds one"),
+            spec(Results(R::SelectAll), "", "Select all shown", &[ctrl(Key::A)], "Shift-click selects a stretch, Ctrl- or Cmd-click adds one"),
             spec(Results(R::SelectNone), "", "Select none", &[bare(Key::Escape)], "Drop the selection"),
         ]),
         (Menu::Walkthrough, &[

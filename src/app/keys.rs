@@ -54,10 +54,11 @@ impl Focus {
 }
 
 fn command_for(key: Key, held: Modifiers, screen: Screen) -> Option<Command> {
-    // Many layouts need Shift to type a digit or a symbol, so it tells only letters and named keys apart.
+    // Many layouts need Shift, or Option on a Mac, to type a digit or a symbol, so those tell only other keys apart.
     let is_symbol = key.symbol_or_name().chars().count() == 1 && !key.symbol_or_name().starts_with(char::is_alphabetic);
     let is_arrow = matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown);
-    let held = Modifiers { shift: held.shift && (is_arrow || !is_symbol), ..held };
+    let counts = is_arrow || !is_symbol;
+    let held = Modifiers { shift: held.shift && counts, alt: held.alt && counts, ..held };
     let matches = |shortcut: &KeyboardShortcut| shortcut.logical_key == key && held.matches_exact(shortcut.modifiers);
     commands::all()
         .find(|spec| spec.command.screen().is_none_or(|only| only == screen) && spec.keys.iter().any(matches))

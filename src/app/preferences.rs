@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result};
 use crate::files::{self, Overwrite};
 use crate::theme::Theme;
 
+/// Some Windows editors add it.
+const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 const MOST_RECENT: usize = 8;
 const ZOOM_PERCENT: std::ops::RangeInclusive<u32> = 70..=250;
 
@@ -31,14 +34,25 @@ impl Preferences {
     /// Damaged settings are kept under another name, and the error says so.
     pub(crate) fn load(data_dir: &Path) -> Result<Self> {
         let path = data_dir.join("settings.json");
-        let Ok(bytes) = std::fs::read(&path) else { return Ok(Self::default()) };
-        serde_json::from_slice(&bytes).map_err(|error| {
+        let bytes = files::read_or_empty(&path).map_err(|error| Error::io(&path, "read the settings", &error))?;
+        if bytes.is_empty() {
+            return Ok(Self::default());
+        }
+        Self::parse(&bytes).map_err(|error| {
             let remedy = match std::fs::rename(&path, path.with_extension("damaged.json")) {
                 Ok(()) => "the defaults are in use, and the file is kept as settings.damaged.json",
                 Err(_) => "the defaults are in use",
             };
             Error::new(format!("the settings are damaged ({error})"), remedy).in_file(&path)
         })
+    }
+
+    /// A value that this release does not know, such as a later one's theme, costs only its own setting.
+    fn parse(bytes: &[u8]) -> serde_json::Result<Self> {
+        let mut stored: Map<String, Value> =
+            serde_json::from_slice(bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes))?;
+        stored.retain(|name, value| Self::deserialize(json!({ name: value })).is_ok());
+        Self::deserialize(Value::Object(stored))
     }
 
     pub(crate) fn save(&self, data_dir: &Path) -> Result<()> {
@@ -73,12 +87,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn settings_of_version_one_open() {
-        let dir = tempfile::tempdir().unwrap();
-        let stored = r#"{"version": 1, "theme": "light", "zoom_percent": 150, "recent": ["/data/a.h5"]}"#;
-        std::fs::write(dir.path().join("settings.json"), stored).unwrap();
-        let loaded = Preferences::load(dir.path()).unwrap();
-        assert_eq!((loaded.theme, loaded.zoom_percent()), (Theme::Light, 150));
+    fn an_unusable_value_costs_only_its_own_setting() {
+        let stored = r#"{"version": 2, "theme": "sepia", "zoom_percent": 9000, "recent": ["/data/a.h5"], "new": 1}"#;
+        let loaded = Preferences::parse(&[BYTE_ORDER_MARK, stored.as_bytes()].concat()).unwrap();
+        assert_eq!((loaded.theme, loaded.zoom_percent()), (Theme::default(), 250));
         assert_eq!(loaded.recent, [PathBuf::from("/data/a.h5")]);
     }
 

@@ -45,11 +45,28 @@ pub(crate) fn beside(session: Option<&Path>, suffix: &str) -> PathBuf {
 /// A path as people type or paste it: in quotes, as a `file://` address, or from `~`.
 pub(crate) fn typed_path(text: &str) -> PathBuf {
     let text = text.trim().trim_matches(['"', '\'']);
-    let text = text.strip_prefix("file://").unwrap_or(text);
-    match text.strip_prefix("~/").zip(directories::UserDirs::new()) {
+    if let Some(address) = text.strip_prefix("file://") {
+        return addressed_path(address);
+    }
+    let from_home = text.strip_prefix('~').and_then(|rest| rest.strip_prefix(std::path::is_separator));
+    match from_home.zip(directories::UserDirs::new()) {
         Some((rest, dirs)) => dirs.home_dir().join(rest),
         None => PathBuf::from(text),
     }
+}
+
+/// An address writes a space as `%20`, and puts a slash before a Windows drive.
+fn addressed_path(address: &str) -> PathBuf {
+    let has_drive = matches!(address.as_bytes(), [b'/', _, b':', b'/', ..]);
+    let mut parts = address[has_drive.into()..].split('%');
+    let mut bytes = Vec::from(parts.next().unwrap_or_default());
+    for part in parts {
+        match part.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest))) {
+            Some((byte, rest)) => bytes.extend([byte].into_iter().chain(rest.bytes())),
+            None => bytes.extend("%".bytes().chain(part.bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned().into()
 }
 
 /// A file or a folder to be chosen, and what to do with it.
@@ -254,4 +271,16 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 pub(crate) fn path_field(ui: &mut Ui, text: &mut String, hint: &str) -> egui::Response {
     let field = TextEdit::singleline(text).hint_text(hint).margin(vec2(space::GAP, 5.0));
     ui.add(field.desired_width(ui.available_width())).accessible_name(hint)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_address_from_any_system_becomes_its_path() {
+        assert_eq!(typed_path("file:///C:/Day%201/s%C3%A9ance.h5"), Path::new("C:/Day 1/séance.h5"));
+        assert_eq!(typed_path("file:///data/50%.h5"), Path::new("/data/50%.h5"));
+        assert_eq!(typed_path("/data/a%20b.h5"), Path::new("/data/a%20b.h5"));
+    }
 }
