@@ -6,6 +6,7 @@ mod cleaning;
 mod committee;
 mod confidence;
 mod erp;
+mod faults;
 mod importing;
 mod labelling;
 mod opening;
