@@ -28,6 +28,7 @@ mod study;
 mod table;
 mod theme;
 mod trial;
+mod words;
 
 /// Runs the command named by the process's arguments, or the window when there is none.
 pub fn run() -> std::process::ExitCode {

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::signal::Band;
+use crate::words::shell_word;
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Cleaning")]
@@ -118,15 +119,7 @@ impl Cleaning {
         let (session, out) = (session.to_string_lossy(), out.to_string_lossy());
         let options = self.options();
         let words = ["oddball", "clean", &session, "--out", &out].into_iter().chain(options.iter().map(String::as_str));
-        words.map(quoted).collect::<Vec<_>>().join(" ")
-    }
-}
-
-/// Commas need no quotes, though `shlex` would add them.
-fn quoted(word: &str) -> String {
-    match shlex::try_quote(word) {
-        Ok(quoted) if word.split(',').any(|part| shlex::try_quote(part).is_ok_and(|it| it != part)) => quoted.into(),
-        _ => word.to_owned(),
+        words.map(shell_word).collect::<Vec<_>>().join(" ")
     }
 }
 

@@ -15,6 +15,7 @@ mod reference;
 mod regress;
 mod report;
 mod simulate;
+mod table_args;
 mod transfer;
 mod window;
 

@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::words::printable;
 
 #[derive(Debug)]
 pub(super) struct Output {
@@ -64,11 +65,6 @@ impl Output {
 /// Unlike `eprintln!`, this does not panic when nobody is listening.
 pub(super) fn to_stderr(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
-}
-
-/// Text from a file must not steer the terminal.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
 
 /// Rows as left-aligned columns.

@@ -1,37 +1,23 @@
 //! `oddball regress`: which rows of a table to label for a continuous measure.
 
-use std::path::PathBuf;
-
 use serde_json::{Value, json};
 
 use super::output::{Output, columns};
+use super::table_args::TableArgs;
 use crate::error::Result;
-use crate::files::Overwrite;
 use crate::report::regress::{annotated, report, to_json};
-use crate::report::{Annotated, TableReport};
-use crate::study::regress::{self, CAVEAT, Measure, Method, Protocol, Study, Suggestion, counted, decimals_for};
-use crate::study::tables::{Columns, Dataset, Sheet};
+use crate::study::regress::{self, CAVEAT, Measure, Method, Protocol, Study, Suggestion, decimals_for};
+use crate::study::tables::{Dataset, Sheet};
+use crate::words::counted;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// A table of features, one row for each sample.
-    table: PathBuf,
-
     /// The measure to estimate.
     #[arg(long, value_name = "COLUMN")]
     target: String,
 
-    /// Whose each row is; each subject gets a model of their own.
-    #[arg(long, value_name = "COLUMN")]
-    subject: Option<String>,
-
-    /// A column that is no feature; give it again for several.
-    #[arg(long, value_name = "COLUMN")]
-    ignore: Vec<String>,
-
-    /// A feature that would be left out as a time or an index.
-    #[arg(long, value_name = "COLUMN")]
-    keep: Vec<String>,
+    #[command(flatten)]
+    table: TableArgs,
 
     #[command(flatten)]
     protocol: Protocol,
@@ -43,40 +29,19 @@ pub(super) struct Args {
     /// How --suggest picks [default: eqbc].
     #[arg(long, value_enum, ignore_case = true, requires = "suggest")]
     method: Option<Method>,
-
-    /// A folder for the report and figures; with --suggest, a .csv file (by default a new one beside the table).
-    #[arg(long, value_name = "PATH")]
-    out: Option<PathBuf>,
-
-    /// Replace earlier results, though never the table itself.
-    #[arg(long)]
-    force: bool,
-}
-
-impl Args {
-    fn read(&self) -> Result<(Sheet, Dataset<f64>)> {
-        let columns = Columns {
-            outcome: self.target.clone(),
-            subject: self.subject.clone(),
-            ignored: self.ignore.clone(),
-            kept: self.keep.clone(),
-        };
-        let sheet = Sheet::read_for(&self.table, &columns)?.with_typed_values(&columns.outcome)?;
-        regress::dataset(&sheet, &columns).map(|dataset| (sheet, dataset))
-    }
 }
 
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
-    let overwrite = Overwrite::if_forced(args.force);
+    args.table.check_out(args.suggest)?;
+    let (sheet, columns) = args.table.read(&args.target)?;
+    let dataset = regress::dataset(&sheet, &columns)?;
     if args.suggest {
-        return suggest(&args, overwrite, output);
+        return suggest(&args, &sheet, &dataset, output);
     }
-    args.out.iter().try_for_each(|folder| TableReport::check_folder(folder, overwrite))?;
-    let (_, dataset) = args.read()?;
     let study = output.with_progress(|progress| regress::conduct(&dataset, &args.protocol, progress))?;
     output.notices(&study.notices);
-    if let Some(folder) = &args.out {
-        output.with_progress(|progress| report(&study).write_folder(folder, overwrite, progress))?;
+    if let Some(folder) = &args.table.out {
+        output.with_progress(|progress| report(&study).write_folder(folder, args.table.overwrite(), progress))?;
     }
     output.result(&to_json(&study), &to_table(&study))
 }
@@ -99,12 +64,10 @@ fn to_table(study: &Study) -> String {
     )
 }
 
-fn suggest(args: &Args, overwrite: Overwrite, output: &Output) -> Result<()> {
-    args.out.iter().try_for_each(|path| Annotated::check_path(&args.table, path, overwrite))?;
-    let (sheet, dataset) = args.read()?;
+fn suggest(args: &Args, sheet: &Sheet, dataset: &Dataset<f64>, output: &Output) -> Result<()> {
     output.notices(&dataset.notices);
     let method = args.method.unwrap_or_default();
-    let suggestions = regress::suggest(&dataset, method, args.protocol.picking);
+    let suggestions = regress::suggest(dataset, method, args.protocol.picking);
     let unlabelled: usize = suggestions.iter().map(|it| it.unlabelled).sum();
     let predicted: usize = suggestions.iter().map(|it| it.predictions.len()).sum();
     output.notices(
@@ -113,8 +76,7 @@ fn suggest(args: &Args, overwrite: Overwrite, output: &Output) -> Result<()> {
     output.notices((predicted < unlabelled).then(|| {
         format!("Rows with no prediction, as their subject has fewer than two labels: {}.", unlabelled - predicted)
     }));
-    let path = args.out.clone().or_else(|| (unlabelled > 0).then(|| Annotated::default_path(&args.table, overwrite)));
-    path.iter().try_for_each(|path| annotated(&sheet, &dataset.outcome_name, &suggestions).write(path, overwrite))?;
+    let path = args.table.write_suggestions(annotated(sheet, &dataset.outcome_name, &suggestions), unlabelled > 0)?;
 
     let placed =
         |rows: &[usize]| rows.iter().map(|&row| json!({ "row": row, "place": sheet.place(row) })).collect::<Value>();

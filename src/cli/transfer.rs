@@ -5,33 +5,20 @@ use std::path::PathBuf;
 use serde_json::{Map, Value, json};
 
 use super::output::{Output, columns};
+use super::table_args::TableArgs;
 use crate::error::Result;
-use crate::files::Overwrite;
 use crate::report::transfer::{annotated, report, to_json};
-use crate::report::{Annotated, TableReport};
-use crate::study::tables::{Columns, Dataset, Sheet};
+use crate::study::tables::Dataset;
 use crate::study::transfer::{self, Method, NOBODY_TO_LEARN_FROM, Protocol, Study, Suggestion};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// A table with a row of features for each sample.
-    table: PathBuf,
-
     /// The column of classes.
     #[arg(long, value_name = "COLUMN")]
     label: String,
 
-    /// The column that says whose each row is. Without it, TL has nobody to learn from.
-    #[arg(long, value_name = "COLUMN")]
-    subject: Option<String>,
-
-    /// Leave a column out of the features; give it again for several.
-    #[arg(long, value_name = "COLUMN")]
-    ignore: Vec<String>,
-
-    /// Use a column that would be left out as a time or an index.
-    #[arg(long, value_name = "COLUMN")]
-    keep: Vec<String>,
+    #[command(flatten)]
+    table: TableArgs,
 
     #[command(flatten)]
     protocol: Protocol,
@@ -39,38 +26,23 @@ pub(super) struct Args {
     /// Name the class to record next, and predict the rows whose label is empty.
     #[arg(long)]
     suggest: bool,
-
-    /// A folder for the report and figures; with --suggest, a .csv file (by default a new one beside the table).
-    #[arg(long, value_name = "PATH")]
-    out: Option<PathBuf>,
-
-    /// Replace earlier results, though never the table itself.
-    #[arg(long)]
-    force: bool,
 }
 
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
-    let overwrite = Overwrite::if_forced(args.force);
-    match &args.out {
-        Some(path) if args.suggest => Annotated::check_path(&args.table, path, overwrite)?,
-        Some(folder) => TableReport::check_folder(folder, overwrite)?,
-        None => {}
-    }
-    let roles = Columns { outcome: args.label, subject: args.subject, ignored: args.ignore, kept: args.keep };
-    let sheet = Sheet::read_for(&args.table, &roles)?.with_typed_values(&roles.outcome)?;
+    args.table.check_out(args.suggest)?;
+    let (sheet, roles) = args.table.read(&args.label)?;
     let dataset = transfer::dataset(&sheet, &roles)?;
     if args.suggest {
         let suggestions = transfer::suggest(&dataset, &args.protocol);
         let has_predictions = suggestions.iter().any(|it| it.fit.is_some());
-        let path = args.out.or_else(|| has_predictions.then(|| Annotated::default_path(&args.table, overwrite)));
-        path.iter()
-            .try_for_each(|path| annotated(&sheet, &dataset.outcome_name, &suggestions).write(path, overwrite))?;
+        let path =
+            args.table.write_suggestions(annotated(&sheet, &dataset.outcome_name, &suggestions), has_predictions)?;
         return print_suggestions(&dataset, &suggestions, path, output);
     }
     let study = output.with_progress(|progress| transfer::conduct(&dataset, &args.protocol, progress))?;
     output.notices(&study.notices);
-    if let Some(folder) = args.out {
-        output.with_progress(|progress| report(&study).write_folder(&folder, overwrite, progress))?;
+    if let Some(folder) = &args.table.out {
+        output.with_progress(|progress| report(&study).write_folder(folder, args.table.overwrite(), progress))?;
     }
     output.result(&to_json(&study), &curves_table(&study))
 }

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use ndarray::Axis;
 
 use super::runs::{self, Run};
-use super::{ChannelKind, Recording, Unit, abridged};
+use super::{ChannelKind, Recording, Unit};
 use crate::error::{Error, Result};
 use crate::math::median;
 use crate::session::typical_change;
 use crate::signal::{Channel, standard_positions};
+use crate::words::abridged;
 
 /// The typical change of scalp EEG within 50 ms. The range is narrow enough for an error of 1000 to leave it.
 const PLAUSIBLE_UV: std::ops::Range<f64> = 0.3..600.0;

@@ -49,13 +49,3 @@ pub(crate) fn open(path: &Path, options: &ReadOptions, progress: &Progress) -> R
     };
     runs.iter().map(read).collect()
 }
-
-/// Names for a message, at most `most` of them.
-fn abridged(names: impl IntoIterator<Item = impl AsRef<str>>, most: usize) -> String {
-    let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(most).map(|name| format!("{:.120}", name.as_ref())).collect();
-    match names.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
-}

@@ -7,12 +7,18 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::events_table::is_picture_name;
-use super::{PlannedTrial, Recipe, Recording, abridged, natural_order};
+use super::{PlannedTrial, Recipe, Recording, natural_order};
 use crate::error::{Error, Result};
 use crate::files::folder_of;
 use crate::progress::Progress;
 use crate::table::fold;
+use crate::words::abridged;
+
+const PICTURE_ENDINGS: [&str; 8] = [".jpg", ".jpeg", ".png", ".bmp", ".gif", ".tif", ".tiff", ".webp"];
+
+pub(super) fn is_picture_name(name: &str) -> bool {
+    PICTURE_ENDINGS.iter().any(|ending| fold(name).ends_with(ending))
+}
 
 const DEEPEST_FOLDER: usize = 8;
 

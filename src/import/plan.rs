@@ -13,6 +13,7 @@ use crate::progress::Progress;
 use crate::session::{About, limits};
 use crate::signal::Channel;
 use crate::trial::Class;
+use crate::words::abridged;
 
 const LONGEST_DELAY_MS: f64 = 10_000.0;
 
@@ -84,7 +85,7 @@ impl Recipe {
 
     fn about(&self, recordings: &[Recording]) -> About {
         let given = |text: &Option<String>| text.clone().filter(|text| !text.trim().is_empty());
-        let sources = || format!("Imported from {}", super::abridged(recordings.iter().map(runs::name), 6));
+        let sources = || format!("Imported from {}", abridged(recordings.iter().map(runs::name), 6));
         About {
             subject: given(&self.subject),
             description: Some(given(&self.description).unwrap_or_else(sources)),

@@ -11,6 +11,7 @@ use super::events_table::EventColumns;
 use super::{Hdf5Paths, ReadOptions, Role, Unit};
 use crate::error::{Error, Result};
 use crate::session::RESPONSE_WINDOW_S;
+use crate::words::shell_word;
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 pub(crate) struct Recipe {
@@ -217,7 +218,7 @@ struct Words(Vec<String>);
 
 impl Words {
     fn line(&self) -> String {
-        self.0.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+        self.0.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
     }
 
     fn flag(&mut self, name: &str, values: impl IntoIterator<Item = impl fmt::Display>) {
@@ -242,14 +243,5 @@ impl Words {
         self.flag("onsets-path", onsets);
         self.flag("codes-path", codes);
         self.flag("channels-path", channels);
-    }
-}
-
-/// Lists and `--flag=value` are safe bare, and read better so.
-fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./,:=@+".contains(c));
-    match shlex::try_quote(word) {
-        Ok(quoted) if !is_plain => quoted.into_owned(),
-        _ => word.replace('\0', ""),
     }
 }

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::codes::{Roles, code_counts, listed};
 use super::pictures::has_picture_name;
 use super::runs::EpochGrid;
-use super::{Event, Format, PlannedTrial, Recording, Role, TrialRow, abridged};
+use super::{Event, Format, PlannedTrial, Recording, Role, TrialRow};
 use crate::error::{Error, Result};
+use crate::words::abridged;
 
 impl PlannedTrial {
     fn at(onset_sample: i64, code: Option<&str>) -> Self {

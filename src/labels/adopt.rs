@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::session::{Pictures, Session};
 use crate::table::{self, Cell, Names, Row, Table};
 use crate::trial::{Answers, Class, PictureId, TrialId};
+use crate::words::abridged;
 
 const LABEL: Names = &["label", "class", "labels", "answer", "target", "is target"];
 const TRIAL: Names = &["trial", "trial index", "trial id"];
@@ -65,10 +66,8 @@ fn trials_in_blocks(session: &Session, chosen: &[i64]) -> Result<Vec<TrialId>> {
     let blocks = blocks.ok_or_else(|| Error::new("the session has no blocks (/trials/block)", "leave out --block"))?;
     let known: BTreeSet<i64> = blocks.iter().copied().collect();
     if let Some(absent) = chosen.iter().find(|block| !known.contains(block)) {
-        const MOST_LISTED: usize = 30;
-        let listed = known.iter().take(MOST_LISTED).map(i64::to_string).collect::<Vec<_>>().join(", ");
-        let more = if known.len() > MOST_LISTED { ", …" } else { "" };
-        return Err(Error::new(format!("the session has no block {absent}"), format!("choose from {listed}{more}")));
+        let remedy = format!("choose from {}", abridged(known.iter().map(i64::to_string), 30));
+        return Err(Error::new(format!("the session has no block {absent}"), remedy));
     }
     Ok(trials.zip(blocks).filter(|(_, block)| chosen.contains(block)).map(|(trial, _)| trial).collect())
 }

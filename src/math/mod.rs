@@ -30,5 +30,5 @@ pub(crate) use partition::Partition;
 pub(crate) use points::Points;
 pub(crate) use ridge::Ridge;
 pub(crate) use ridge_path::RidgePath;
-pub(crate) use statistics::{auc, mean, median, robust_spread, standard_deviation};
+pub(crate) use statistics::{auc, mean, median, robust_spread, standard_deviation, upper_median};
 pub(crate) use vector::{add_scaled, centre_columns, dot, weighted_row_sum};

@@ -39,6 +39,13 @@ pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
     Some(lower.midpoint(upper))
 }
 
+/// Of the finite values. Where two are in the middle it is the upper, so it is always a value that occurs.
+pub(crate) fn upper_median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
 /// The median absolute deviation, scaled to equal the standard deviation of normal data. Zero for no values.
 pub(crate) fn robust_spread(mut values: Vec<f64>) -> f64 {
     let centre = median(&mut values).unwrap_or_default();

@@ -11,6 +11,7 @@ use ndarray::ArrayD;
 
 use super::limits;
 use crate::error::{Error, Result};
+use crate::words::decoded;
 
 pub(crate) const COPY_AGAIN: &str = "copy the file again, or write it anew from the recording";
 
@@ -304,8 +305,7 @@ impl Entry {
     fn decode<T: H5Type>(&self, bytes_of: fn(&T) -> &[u8]) -> Result<Vec<String>> {
         let decode = |text: &T| {
             let bytes = bytes_of(text).split(|&byte| byte == 0).next().unwrap_or_default();
-            let text = str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Into::into);
-            text.trim_end().to_owned()
+            decoded(bytes).trim_end().to_owned()
         };
         Ok(self.read_all::<T>()?.iter().map(decode).collect())
     }

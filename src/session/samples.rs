@@ -9,6 +9,7 @@ use ndarray::{Array3, ArrayD, ArrayView3, Axis, Slice, Zip};
 use super::hdf::Entry;
 use super::limits;
 use crate::error::{Error, Result};
+use crate::math::upper_median;
 use crate::progress::Progress;
 
 /// Small enough to stay in the processor's cache between reading and converting.
@@ -133,7 +134,7 @@ impl StoredSamples {
         let sparse = sparse.map(|(&axis, &length)| (0..length, if axis == CHANNEL { 1 } else { length.div_ceil(15) }));
         let probe = self.arrange(self.data.read_part::<f64>(sparse)?);
         let large = |level: &f64| (level * self.microvolts_per_unit.unwrap_or(1.0)).abs() > LARGE_OFFSET_UV;
-        let levels = probe.axis_iter(Axis(CHANNEL)).map(|channel| median(channel.iter().copied()));
+        let levels = probe.axis_iter(Axis(CHANNEL)).map(|channel| upper_median(channel.iter().copied()));
         Ok(levels.map(|level| level.filter(large).unwrap_or(0.0)).collect())
     }
 
@@ -245,14 +246,7 @@ pub(crate) fn typical_change(microvolts: ArrayView3<'_, f32>, sample_rate_hz: f6
             let (trial, at) = (probe * trials / PROBES, probe * (samples - lag) / PROBES);
             f64::from(microvolts[[trial, channel, at + lag]] - microvolts[[trial, channel, at]]).abs()
         });
-        median(changes.filter(|&change| change > 0.0))
+        upper_median(changes.filter(|&change| change > 0.0))
     };
-    median((0..channels).filter_map(of_channel))
-}
-
-/// Of the finite values; the upper one where there are two.
-pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+    upper_median((0..channels).filter_map(of_channel))
 }

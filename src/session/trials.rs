@@ -1,9 +1,9 @@
 //! What a session file says of its trials: when they came, and what is known of them.
 
 use super::hdf::Entry;
-use super::samples::median;
 use super::{Truth, limits};
 use crate::error::{Error, Result};
+use crate::math::upper_median;
 use crate::trial::Class;
 
 /// The number of trials according to the first list that the file has of them.
@@ -31,7 +31,7 @@ impl Timeline<'_> {
         let numbers = entry.numbers()?;
         let samples = entry.as_integers(&numbers);
         // Whole seconds give themselves away by events that come faster than any screen or finger.
-        let gap = median(numbers.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|&gap| gap > 0.0));
+        let gap = upper_median(numbers.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|&gap| gap > 0.0));
         let crowded = numbers.len() >= 10 && gap.is_some_and(|gap| gap < 0.03 * self.sample_rate_hz);
         let duration_s = self.sample_count as f64 / self.sample_rate_hz;
         let fit_as_seconds = numbers.iter().filter(|&&number| number <= duration_s).count() * 10 > numbers.len() * 9;
@@ -175,7 +175,7 @@ fn is_press(time: &f64) -> bool {
 fn seem_milliseconds(times: &[f64]) -> bool {
     /// Nobody takes this many seconds as a rule, or this few milliseconds.
     const SURELY_MILLISECONDS: f64 = 50.0;
-    median(times.iter().copied().filter(is_press)).is_some_and(|time| time > SURELY_MILLISECONDS)
+    upper_median(times.iter().copied().filter(is_press)).is_some_and(|time| time > SURELY_MILLISECONDS)
 }
 
 fn response_times_s(times: &[f64], per_second: f64, notices: &mut Vec<String>) -> Vec<Option<f64>> {

@@ -8,6 +8,7 @@ use crate::math::{auc, mean};
 use crate::model::{Committee, FEWEST_OF_EACH_CLASS, Verdicts};
 use crate::progress::Progress;
 use crate::trial::{Answers, Class, TrialId};
+use crate::words::counted;
 
 /// Whose scores are meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,9 +121,9 @@ pub(super) fn check_enough(usable: &[(TrialId, Class)], fold_count: usize) -> Re
     for class in [Class::Target, Class::NonTarget] {
         let count = usable.iter().filter(|answer| answer.1 == class).count();
         if count <= FEWEST_OF_EACH_CLASS {
-            let plural = if count == 1 { "" } else { "s" };
+            let found = counted(count, class.name());
             return Err(Error::new(
-                format!("the trials with usable EEG and a known class include {count} {}{plural}", class.name()),
+                format!("the trials with usable EEG and a known class include {found}"),
                 format!("cross-validation needs at least {} of each class", FEWEST_OF_EACH_CLASS + 1),
             ));
         }

@@ -58,6 +58,11 @@ pub(crate) fn fold(text: &str) -> String {
     if text.is_ascii() { text.to_ascii_lowercase() } else { text.nfkc().flat_map(char::to_lowercase).collect() }
 }
 
+/// A name without its letter case, spaces and punctuation.
+pub(crate) fn key(name: &str) -> String {
+    fold(name).replace(|c: char| !c.is_alphanumeric(), "")
+}
+
 /// Text from a file, short enough for a message.
 pub(super) fn quote(text: &str) -> String {
     const LONGEST: usize = 120;

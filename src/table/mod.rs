@@ -17,7 +17,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use cell::{Cell, fold};
+pub(crate) use cell::{Cell, fold, key};
 pub(crate) use formula::{guard_formula, unguard_formula};
 #[cfg(test)]
 pub(crate) use workbook::fixture::workbook;

@@ -20,4 +20,6 @@ pub(crate) use buttons::{
 pub(crate) use layout::{
     Severity, card, column, empty_state, fact, meter, note, panel_frame, progress_bar, stat, wrap_unless_room,
 };
-pub(crate) use words::{counted, grouped, heading, percent, section, small, strong, weak};
+pub(crate) use words::{heading, percent, section, small, strong, weak};
+
+pub(crate) use crate::words::{counted, grouped};

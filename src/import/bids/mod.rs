@@ -8,8 +8,9 @@ mod tests;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::events_table::{EventColumns, EventRow, EventsTable, TimeUnit, is_picture_name};
+use super::events_table::{EventColumns, EventRow, EventsTable, TimeUnit};
 use super::natural::natural_order;
+use super::pictures::is_picture_name;
 use super::{ChannelKind, Event, RecordedChannel, Recording, TrialRow, Unit};
 use crate::error::{Error, Result};
 use crate::table::{self, Table};

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use super::times::TimeUnit;
 use crate::error::{Error, Result};
-use crate::table::{Cell, Column, Names, Table, fold};
+use crate::import::pictures::is_picture_name;
+use crate::table::{Cell, Column, Names, Table, fold, key};
 use crate::trial::Class;
+use crate::words::abridged;
 
 /// In place of a column's name, it keeps any column from being used for that purpose.
 pub(crate) const NO_COLUMN: &str = "none";
@@ -19,8 +21,6 @@ const CLASS: Names = &["class", "is target", "target", "label", "truth"];
 const KIND: Names = &["kind", "category"];
 const RESPONSE_TIME: Names = &["response time", "reaction time", "rt"];
 const BLOCK: Names = &["block", "block number", "blocks.thisN"];
-
-const PICTURE_ENDINGS: [&str; 8] = [".jpg", ".jpeg", ".png", ".bmp", ".gif", ".tif", ".tiff", ".webp"];
 
 /// Each column that is not named here is sought by its usual names.
 #[derive(Clone, Debug, Default, PartialEq, Eq, clap::Args)]
@@ -177,21 +177,12 @@ fn holds_class_words(table: &Table, column: Column) -> bool {
     filled(table, column).any(|cell| key(cell.text()) == "target") && filled(table, column).all(|it| class(it).is_ok())
 }
 
-pub(crate) fn is_picture_name(name: &str) -> bool {
-    PICTURE_ENDINGS.iter().any(|ending| fold(name).ends_with(ending))
-}
-
-pub(super) fn key(name: &str) -> String {
-    fold(name).replace(|c: char| !c.is_alphanumeric(), "")
-}
-
 fn filled(table: &Table, column: Column) -> impl Iterator<Item = Cell<'_>> {
     table.rows().map(move |row| row.cell(column)).filter(|cell| !cell.is_missing())
 }
 
 fn listed(table: &Table) -> String {
-    let names: Vec<_> = table.columns().take(30).map(|(_, name)| format!("'{name:.40}'")).collect();
-    names.join(", ")
+    abridged(table.columns().map(|(_, name)| format!("'{name:.40}'")), 30)
 }
 
 fn given_column(table: &Table, name: &str) -> Result<Column> {

@@ -8,7 +8,7 @@ mod times;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-pub(crate) use columns::{EventColumns, NO_COLUMN, is_picture_name};
+pub(crate) use columns::{EventColumns, NO_COLUMN};
 pub(crate) use times::TimeUnit;
 
 use super::Recording;

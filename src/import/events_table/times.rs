@@ -1,9 +1,8 @@
 //! Onsets and response times, whose unit a table seldom states and sometimes misstates.
 
-use super::columns::key;
 use crate::error::{Error, Result};
 use crate::import::Recording;
-use crate::table::{Column, Table};
+use crate::table::{Column, Table, key};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum TimeUnit {

@@ -14,6 +14,7 @@ use crate::import::{ChannelKind, Continuity, Event, RecordedChannel, Recording, 
 use crate::progress::Progress;
 use crate::session::limits;
 use crate::table::{self, Cell, Column, Table, fold};
+use crate::words::{decoded, listed};
 
 const MARKERS: &[&str] = &[
     "marker",
@@ -82,7 +83,7 @@ enum Role {
 
 pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     options.rate_hz.map(finish::check_rate).transpose()?;
-    let declared_hz = declared_rate_hz(&text::decode(&DataFile::open(path)?.start(4096)?));
+    let declared_hz = declared_rate_hz(&decoded(&DataFile::open(path)?.start(4096)?));
     let rate_hz = options.rate_hz.or(declared_hz);
     progress.begin("Reading the table", 1);
     let (sheet, mut notices) = table::read(path, &[], |table| interpret(table, options, rate_hz, progress))?;
@@ -151,7 +152,7 @@ fn role(table: &Table, column: Column, name: &str, options: &ReadOptions) -> Rol
 fn interpret(table: &Table, options: &ReadOptions, rate_hz: Option<f64>, progress: &Progress) -> Result<Sheet> {
     let columns: Vec<_> = table.columns().map(|(it, name)| (it, name, role(table, it, name, options))).collect();
     let having = |role| columns.iter().filter(move |it| it.2 == role).map(|&(column, name, _)| (column, name));
-    let names = finish::listed(&columns.iter().map(|it| it.1).collect::<Vec<_>>());
+    let names = listed(columns.iter().map(|it| it.1));
     if columns.iter().any(|it| it.1.contains(['.', ',']) && text::number(it.1).is_some()) {
         return Err(Error::new("the table's columns have no names", "add a header row that names the channels"));
     }
@@ -193,7 +194,7 @@ fn interpret(table: &Table, options: &ReadOptions, rate_hz: Option<f64>, progres
     }
     let texts: Vec<&str> = having(Role::Text).map(|(_, name)| name).collect();
     if !texts.is_empty() {
-        notices.push(format!("Columns without numbers were left out: {}.", finish::listed(&texts)));
+        notices.push(format!("Columns without numbers were left out: {}.", listed(&texts)));
     }
     if !has_markers {
         notices.push("No column is named as markers are. Give --marker-column if one holds the event codes.".into());

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use crate::error::{Error, Result};
 use crate::import::{Continuity, Recording};
 use crate::session::limits;
+use crate::words::{self, listed};
 
 const CHECK_FILE: &str = "check that the file is whole, or export it again";
 
@@ -70,7 +71,7 @@ pub(super) fn finish(mut recording: Recording) -> Result<Recording> {
 }
 
 fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ").trim().to_owned()
+    words::printable(text).trim().to_owned()
 }
 
 /// Names are compared in any letter case, so they must differ by more.
@@ -93,16 +94,6 @@ fn name_channels(recording: &mut Recording) {
     }
     if !renamed.is_empty() {
         recording.notices.push(format!("Channels that shared a name with another were renamed {}.", listed(&renamed)));
-    }
-}
-
-/// Names for a message, cut short where there are many.
-pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
-    const SHOWN: usize = 12;
-    let shown: Vec<String> = names.iter().take(SHOWN).map(|name| format!("{:.60}", printable(name.as_ref()))).collect();
-    match names.len().saturating_sub(SHOWN) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
     }
 }
 

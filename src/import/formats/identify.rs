@@ -9,6 +9,7 @@ use super::binary::DataFile;
 use super::inflate::GZIP_MAGIC;
 use super::{Content, Format, brainvision, foreign, text, xdf};
 use crate::error::{Error, Result};
+use crate::words::decoded;
 
 pub(super) const KNOWN_FORMATS: &str =
     "EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, XDF, NWB, CSV, HDF5 or a BIDS folder";
@@ -78,7 +79,7 @@ fn by_signature(start: &[u8]) -> Option<Format> {
 /// Most lines hold several cells, most of them numbers.
 fn is_table_of_numbers(start: &[u8]) -> bool {
     // Without its zeros, UTF-16 reads well enough for this.
-    let text = text::decode(start).replace('\0', "");
+    let text = decoded(start).replace('\0', "");
     let is_row = |line: &&str| {
         let cells: Vec<&str> = line.split([',', ';', '\t', ' ']).filter(|cell| !cell.is_empty()).collect();
         cells.len() > 1 && 2 * cells.iter().filter(|cell| text::number(cell).is_some()).count() > cells.len()

@@ -1,12 +1,4 @@
-//! The words and numbers of headers.
-
-/// UTF-8 where the bytes are valid as such, and Western European otherwise.
-pub(super) fn decode(bytes: &[u8]) -> String {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
-    }
-}
+//! The numbers of headers.
 
 /// A finite number with a decimal point or comma.
 pub(super) fn number(text: &str) -> Option<f64> {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::import::Event;
+use crate::math::upper_median;
 
 /// A smaller loss cannot be told from the jitter of time stamps.
 const SHORTEST_GAP_S: f64 = 0.03;
@@ -108,19 +109,14 @@ impl Span {
 pub(super) fn usual_step(stamps: &[f64]) -> Option<f64> {
     let over = |reach: usize| {
         let pairs = stamps.iter().zip(stamps.get(reach..)?).step_by(stamps.len() / 4096 + 1);
-        median(pairs.map(|(from, to)| (to - from) / reach as f64).collect()).filter(|&it| it > 0.0 && it.is_finite())
+        upper_median(pairs.map(|(from, to)| (to - from) / reach as f64)).filter(|&it| it > 0.0 && it.is_finite())
     };
     let rough = over((stamps.len() / 16).clamp(1, 2048)).or_else(|| over(stamps.len().max(2) - 1))?;
     // From the start of one burst to the start of another, the bursts' length drops out.
     let starts: Vec<usize> = (1..stamps.len()).filter(|&at| stamps[at] - stamps[at - 1] > rough / 2.0).collect();
     let pairs = starts.iter().zip(starts.iter().skip((starts.len() / 16).clamp(1, 2048)));
     let steps = pairs.map(|(&from, &to)| (stamps[to] - stamps[from]) / (to - from) as f64);
-    Some(median(steps.collect()).filter(|step| (0.5..2.0).contains(&(step / rough))).unwrap_or(rough))
-}
-
-pub(super) fn median(mut values: Vec<f64>) -> Option<f64> {
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+    Some(upper_median(steps).filter(|step| (0.5..2.0).contains(&(step / rough))).unwrap_or(rough))
 }
 
 /// The first sample after each gap. Samples that were held up arrive late and then catch up, whereas after lost

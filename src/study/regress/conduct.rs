@@ -5,13 +5,14 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
+use super::Protocol;
 use super::picking::{Picker, Survey, most_outliers, points_of};
 use super::results::{Picks, Run, Score, Study, SubjectRuns};
-use super::{Protocol, counted};
 use crate::error::Result;
 use crate::math::Plane;
 use crate::progress::Progress;
 use crate::study::tables::{Dataset, Subject};
+use crate::words::counted;
 
 pub(super) const POOL_SHARE: f64 = 0.8;
 /// A correlation over fewer says nothing.

@@ -15,7 +15,7 @@ pub(crate) use conduct::conduct;
 pub(crate) use protocol::{Method, Picking, Protocol};
 pub(crate) use results::{Measure, SIGNIFICANCE, Study, SubjectRuns, Who};
 pub(crate) use suggest::{ORDER_COLUMN, Suggestion, prediction_column, suggest};
-pub(crate) use words::{CAVEAT, counted, decimals_for};
+pub(crate) use words::{CAVEAT, decimals_for};
 
 use super::tables::{Columns, Dataset, Sheet};
 use crate::error::{Error, Result};

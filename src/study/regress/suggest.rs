@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::picking::{Picker, RIDGE_PENALTY, Survey, points_of};
 use super::results::Score;
-use super::{Method, Picking, counted, decimals_for};
+use super::{Method, Picking, decimals_for};
 use crate::math::{Points, Ridge};
 use crate::study::tables::{Dataset, Subject};
+use crate::words::counted;
 
 /// Holds each suggested row's place in its subject's batch.
 pub(crate) const ORDER_COLUMN: &str = "label_next";

@@ -3,14 +3,10 @@
 use super::conduct::POOL_SHARE;
 use super::picking::{COMMITTEE_SIZE, RIDGE_PENALTY, outlier_share};
 use super::{Measure, Method, SIGNIFICANCE, Study, Who};
+use crate::words::counted;
 
 pub(crate) const CAVEAT: &str =
     "Runs reuse the same rows, so the tests speak only of this table, not of people in general.";
-
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    let ending = if noun.ends_with("ch") { "es" } else { "s" };
-    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
-}
 
 /// Enough for three significant digits, since a target may be in any unit.
 pub(crate) fn decimals_for(value: f64) -> usize {

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use ndarray::{Array2, Axis};
 
+use super::Sheet;
 use super::features::{self, Feature};
 use super::outcomes::Levels;
-use super::{Sheet, listed};
 use crate::error::{Error, Result};
+use crate::words::listed_in_quotes;
 
 /// The roles of a table's columns, by name. Every other column is a feature, if it is fit to be one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -118,7 +119,7 @@ impl<Y: Copy> Dataset<Y> {
         });
         let clauses = faults.iter().map(|(fault, names)| {
             let (noun, verb) = if names.len() == 1 { ("subject", "has") } else { ("subjects", "have") };
-            format!("{noun} {} {verb} {fault}", listed(names.iter().map(String::as_str)))
+            format!("{noun} {} {verb} {fault}", listed_in_quotes(names.iter().map(String::as_str)))
         });
         if self.subjects.is_empty() {
             let cause = format!("no subject can be used: {}", clauses.take(4).collect::<Vec<_>>().join(", and "));
@@ -217,7 +218,8 @@ fn complete_rows(
         }));
     }
     let Some(&first) = dropped.iter().min() else { return Ok(groups) };
-    let gapped = listed(features.iter().zip(has_gap).filter(|(_, has_gap)| *has_gap).map(|(feature, _)| feature.name));
+    let gapped =
+        listed_in_quotes(features.iter().zip(has_gap).filter(|(_, has_gap)| *has_gap).map(|(feature, _)| feature.name));
     let gapped = if gapped.is_empty() { "every feature" } else { &gapped };
     if groups.iter().all(Vec::is_empty) {
         let cause = format!("every row has a missing cell, in {gapped}");
@@ -232,6 +234,7 @@ fn flat_features(features: &[Feature], names: &[String], groups: &[Vec<usize>]) 
     let is_flat = |feature: &Feature, rows: &[usize]| rows.len() > 1 && feature.range(rows).is_none();
     let flat = features.iter().filter(|feature| groups.iter().any(|rows| is_flat(feature, rows)));
     let whose = names.iter().zip(groups).filter(|(_, rows)| features.iter().any(|feature| is_flat(feature, rows)));
-    let (flat, whose) = (listed(flat.map(|feature| feature.name)), listed(whose.map(|(name, _)| &**name)));
+    let (flat, whose) =
+        (listed_in_quotes(flat.map(|feature| feature.name)), listed_in_quotes(whose.map(|(name, _)| &**name)));
     (!flat.is_empty()).then(|| format!("Constant or absent for some subjects ({whose}), and 0 for them: {flat}."))
 }

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use ndarray::Array2;
 
-use super::{ColumnKind, Sheet, SheetColumn, key, listed};
+use super::{ColumnKind, Sheet, SheetColumn};
 use crate::error::{Error, Result};
+use crate::table::key;
+use crate::words::listed_in_quotes;
 
 /// What `oddball features` writes beside the features.
 const DESCRIPTIONS: &[&str] = &["subject", "session", "trial", "class", "kind", "responsetime", "drowsiness"];
@@ -114,7 +116,7 @@ pub(super) fn choose<'a>(
             Err(why) => unfit.entry(why).or_default().push(&column.name),
         }
     }
-    let left_out = unfit.into_iter().map(|(why, names)| format!("as {}: {}", why.reason(), listed(names)));
+    let left_out = unfit.into_iter().map(|(why, names)| format!("as {}: {}", why.reason(), listed_in_quotes(names)));
     if features.is_empty() {
         let reasons: String = left_out.map(|reason| format!(" (left out {reason})")).collect();
         return Err(Error::new(
@@ -124,7 +126,10 @@ pub(super) fn choose<'a>(
     }
     notices.extend(left_out.map(|reason| format!("Left out of the features {reason}.")));
     if !rising.is_empty() {
-        notices.push(format!("Used as a feature, but rising from row to row as a time would: {}.", listed(rising)));
+        notices.push(format!(
+            "Used as a feature, but rising from row to row as a time would: {}.",
+            listed_in_quotes(rising)
+        ));
     }
     Ok(features)
 }

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::{SheetColumn, listed};
+use super::SheetColumn;
 use crate::error::{Error, Result};
 use crate::table::{fold, unguard_formula};
+use crate::words::listed_in_quotes;
 
 /// A column with more different values than this may be a measure.
 const MANY_CLASSES: usize = 20;
@@ -33,7 +34,7 @@ impl Levels {
                 names.len() - 1
             });
             if names[level] != text && respelt.is_none() {
-                respelt = Some(listed([&*names[level], text]));
+                respelt = Some(listed_in_quotes([&*names[level], text]));
             }
             Some(level)
         };

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Columns, key, listed};
+use super::Columns;
 use crate::error::{Error, Result};
-use crate::table::{self, Column, Names, Table};
+use crate::table::{self, Column, Names, Table, key};
+use crate::words::listed_in_quotes;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sheet {
@@ -85,7 +86,7 @@ impl Sheet {
         if found.is_empty() && !key(name).is_empty() {
             found = matching(&|column| key(&column.name) == key(name) || key(&column.heading) == key(name));
         }
-        let names = |places: &[usize]| listed(places.iter().map(|&at| &*self.columns[at].name));
+        let names = |places: &[usize]| listed_in_quotes(places.iter().map(|&at| &*self.columns[at].name));
         let error = match found[..] {
             [at] => return Ok(at),
             [] => {

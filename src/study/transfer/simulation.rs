@@ -13,7 +13,8 @@ use crate::error::{Error, Result};
 use crate::math::Plane;
 use crate::model::Queries;
 use crate::progress::Progress;
-use crate::study::tables::{Dataset, Subject, listed};
+use crate::study::tables::{Dataset, Subject};
+use crate::words::listed_in_quotes;
 
 /// Of each class, so that there is always something to test on.
 const ROWS_KEPT_BACK: usize = 2;
@@ -109,7 +110,7 @@ fn usable(dataset: &Dataset<usize>) -> Result<Dataset<usize>> {
             whose.push(subject.name.clone());
         }
         if !whose.is_empty() {
-            let whose = listed(whose.iter().map(String::as_str));
+            let whose = listed_in_quotes(whose.iter().map(String::as_str));
             usable.notices.push(format!("Studied without the class '{name}', having under three rows of it: {whose}."));
         }
     }
@@ -134,7 +135,7 @@ fn sizes(
         notices.push(format!("The study ends at {last} samples, since two rows of each class are kept for testing."));
     }
     let short = dataset.subjects.iter().zip(everyone).filter(|(_, rows)| supply(&rows.counts) < last);
-    let short = listed(short.map(|(subject, _)| &*subject.name));
+    let short = listed_in_quotes(short.map(|(subject, _)| &*subject.name));
     if !short.is_empty() {
         notices.push(format!("Out of rows before {last} samples, and held at their last accuracy: {short}."));
     }

@@ -1,6 +1,7 @@
 //! A study in sentences.
 
 use super::{Classifier, Comparison, Measure, Method, Study, Who};
+use crate::words::counted;
 
 pub(crate) const NOBODY_TO_LEARN_FROM: &str = "With one subject, TL has nobody to learn from and changes nothing.";
 
@@ -16,8 +17,7 @@ impl Study {
             Some(subject) => format!("subject {}", subject.name),
             None => format!("{} subjects", self.subjects.len()),
         };
-        let runs = self.protocol.runs;
-        format!("{}, {whose}, {runs} run{}", self.protocol.classifier.title(), if runs == 1 { "" } else { "s" })
+        format!("{}, {whose}, {}", self.protocol.classifier.title(), counted(self.protocol.runs, "run"))
     }
 
     /// A sentence on the baseline, and one on each other method.

@@ -11,6 +11,7 @@ use crate::files::{Overwrite, folder_of};
 use crate::import::Recipe;
 use crate::labels::{check_not_being_labelled, settle_inherited_log};
 use crate::progress::Progress;
+use crate::words::shell_word;
 
 /// A session that has been written, and what is still to be done with it.
 pub(crate) struct Imported {
@@ -80,11 +81,7 @@ impl Saver {
     pub(super) fn command_line(&self, recipe: &Recipe, planned: Option<&Planned>) -> String {
         let import = recipe.command_line(&self.path);
         let Some(block) = planned.and_then(|planned| self.calibration(planned)) else { return import };
-        let path = self.path.to_string_lossy();
-        format!(
-            "{import} && oddball label {} --from-truth --block {block}",
-            shlex::try_quote(&path).unwrap_or_default()
-        )
+        format!("{import} && oddball label {} --from-truth --block {block}", shell_word(&self.path.to_string_lossy()))
     }
 
     pub(super) fn update(

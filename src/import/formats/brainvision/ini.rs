@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::import::formats::binary::DataFile;
 use crate::import::formats::text;
+use crate::words::decoded;
 
 const MOST_BYTES: usize = 256 << 20;
 
@@ -22,7 +23,7 @@ impl Ini {
         let mut sections = HashMap::<String, Vec<_>>::new();
         let mut section = String::new();
         // Line by line, since the declared code page is often not that of every line.
-        for line in file.start(MOST_BYTES)?.split(|byte| b"\r\n".contains(byte)).map(text::decode) {
+        for line in file.start(MOST_BYTES)?.split(|byte| b"\r\n".contains(byte)).map(decoded) {
             let line = line.trim();
             if let Some(name) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
                 section = name.trim().to_lowercase();

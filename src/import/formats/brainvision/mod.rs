@@ -13,6 +13,7 @@ use super::{Format, ReadOptions, finish, text, triggers};
 use crate::error::{Error, Result};
 use crate::import::{ChannelKind, Continuity, Event, RecordedChannel, Recording, Unit};
 use crate::progress::Progress;
+use crate::words::decoded;
 use ini::{Ini, fields, unusable};
 
 const COMMON: &str = "common infos";
@@ -20,7 +21,7 @@ const COMMON: &str = "common infos";
 /// Recorders and exporters vary the first line's spacing and maker.
 pub(super) fn is_header(start: &[u8]) -> bool {
     let line = start.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
-    let line = text::decode(line).to_lowercase();
+    let line = decoded(line).to_lowercase();
     line.contains("header file") && (line.contains("vision") || line.contains("data exchange"))
 }
 

@@ -11,6 +11,7 @@ use crate::import::SampleSource;
 use crate::import::formats::binary::{Arrangement, BinarySamples, ByteOrder, DataFile, Number};
 use crate::import::formats::{finish, text};
 use crate::progress::Progress;
+use crate::words::decoded;
 
 const BINARY: &str = "binary infos";
 const ASCII: &str = "ascii infos";
@@ -117,7 +118,7 @@ fn from_text(
     let mut channels = vec![Vec::new(); gains.len()];
     let mut has_remainder = false;
     for (index, (line, place)) in lines().enumerate() {
-        let (line, place): (String, usize) = (text::decode(line), place);
+        let (line, place): (String, usize) = (decoded(line), place);
         let cells = line.split(|c: char| c.is_whitespace() || c == ';' || c == ',' && decimal == ".");
         let value =
             |cell: &str| cell.parse().ok().or_else(|| text::number(cell)).ok_or_else(|| format!("'{cell:.40}'"));

@@ -10,6 +10,7 @@ use crate::import::formats::triggers::{self, Triggers};
 use crate::import::formats::{ReadOptions, text};
 use crate::progress::Progress;
 use crate::session::limits;
+use crate::words::decoded;
 
 /// The events and the breaks, counted in samples of the signals that have `samples_per_record`.
 pub(super) fn read(
@@ -82,11 +83,11 @@ fn read_annotations(bytes: &[u8], marks: &mut Vec<(f64, String)>) -> Option<f64>
     for (index, list) in bytes.split(|&byte| byte == 0).filter(|list| !list.is_empty()).enumerate() {
         let mut parts = list.split(|&byte| byte == 20).peekable();
         let onset = parts.next().and_then(|timing| timing.split(|&byte| byte == 21).next());
-        let Some(onset_s) = onset.and_then(|onset| text::number(&text::decode(onset))) else { continue };
+        let Some(onset_s) = onset.and_then(|onset| text::number(&decoded(onset))) else { continue };
         if index == 0 && parts.peek().is_some_and(|text| text.is_empty()) {
             start_s = Some(onset_s);
         }
-        marks.extend(parts.filter(|text| !text.is_empty()).map(|bytes| (onset_s, text::decode(bytes))));
+        marks.extend(parts.filter(|text| !text.is_empty()).map(|bytes| (onset_s, decoded(bytes))));
     }
     start_s
 }

@@ -5,6 +5,7 @@ use crate::import::formats::binary::{DataFile, Number};
 use crate::import::formats::{finish, text};
 use crate::import::{ChannelKind, RecordedChannel, Unit};
 use crate::session::limits;
+use crate::words::decoded;
 
 /// The length of the fixed part, and of each signal's share of the rest.
 const PART_BYTES: usize = 256;
@@ -52,7 +53,7 @@ impl Scale {
 }
 
 fn field(bytes: &[u8]) -> String {
-    text::decode(bytes).trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned()
+    decoded(bytes).trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned()
 }
 
 fn damaged(what: &str, value: &str) -> Error {

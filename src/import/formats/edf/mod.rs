@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::import::{ChannelKind, Continuity, Recording, SampleSource};
 use crate::progress::Progress;
 use crate::signal::standard_position;
+use crate::words::listed;
 use header::{Header, Scale, Signal};
 
 pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
@@ -32,12 +33,12 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
     let count = count_records(&header, file.length(), &mut notices)?;
     if !others.is_empty() {
         let named = |signal: &Signal| format!("{} ({} Hz)", signal.label, rate_hz(signal.samples_per_record));
-        let others = finish::listed(&others.iter().map(named).collect::<Vec<_>>());
+        let others = listed(others.iter().map(named));
         notices.push(format!("Channels at another rate than the EEG's were left out: {others}."));
     }
     let unscaled: Vec<&str> = signals.iter().filter(|it| it.scale.is_none()).map(|it| it.label.as_str()).collect();
     if !unscaled.is_empty() {
-        notices.push(format!("The header's limits give no scale for {}.", finish::listed(&unscaled)));
+        notices.push(format!("The header's limits give no scale for {}.", listed(&unscaled)));
     }
     let records = Records { file, first_byte: header.bytes, bytes: header.record_bytes, count, number: header.number };
     let (events, break_samples) = events::read(&header, &records, samples_per_record, options, progress, &mut notices)?;

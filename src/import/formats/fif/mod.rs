@@ -16,10 +16,11 @@ use self::info::Info;
 use self::raw::{Annotations, Clock};
 use self::samples::{Part, Samples};
 use self::tags::{TagFile, block, kind};
-use super::{Format, ReadOptions, finish, triggers};
+use super::{Format, ReadOptions, triggers};
 use crate::error::{Error, Result};
 use crate::import::{Continuity, Recording};
 use crate::progress::Progress;
+use crate::words::listed;
 
 const PREVIOUS_FILE: i64 = 1;
 const NEXT_FILE: i64 = 2;
@@ -101,7 +102,7 @@ fn opening_notices(file: &TagFile) -> Result<Vec<String>> {
     }
     let bad = file.names(file.first(block::BAD_CHANNELS, kind::NAME_LIST))?;
     if !bad.is_empty() {
-        notices.push(format!("The file marks these channels as bad: {}.", finish::listed(&bad)));
+        notices.push(format!("The file marks these channels as bad: {}.", listed(&bad)));
     }
     Ok(notices)
 }

@@ -8,6 +8,7 @@ use crate::import::formats::inflate;
 use crate::progress::Progress;
 use crate::session::hdf::COPY_AGAIN;
 use crate::session::limits;
+use crate::words::decoded;
 
 /// The kinds of tag that are read.
 pub(super) mod kind {
@@ -171,6 +172,5 @@ impl TagFile {
 
 /// Latin-1 by the specification, and UTF-8 from newer programs.
 pub(super) fn decode(bytes: &[u8]) -> String {
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), str::to_owned)
+    decoded(bytes.split(|&byte| byte == 0).next().unwrap_or_default())
 }

@@ -21,6 +21,7 @@ use crate::import::{ChannelKind, Continuity, Event, RecordedChannel, Recording, 
 use crate::progress::Progress;
 use crate::session::hdf::{self, Entry};
 use crate::session::limits;
+use crate::words::{listed, shell_word};
 
 pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let file = hdf::open(path)?;
@@ -124,9 +125,8 @@ fn unexplained(file: &hdf5::File, cause: &str) -> Error {
         ("--codes-path", likely.codes),
         ("--channels-path", likely.channels),
     ];
-    let quoted = |path: &str| shlex::try_quote(path).map_or_else(|_| path.to_owned(), Into::into);
     let likely: Vec<String> =
-        flags.iter().filter_map(|(flag, path)| Some(format!("{flag} {}", quoted(path.as_ref()?)))).collect();
+        flags.iter().filter_map(|(flag, path)| Some(format!("{flag} {}", shell_word(path.as_ref()?)))).collect();
     let datasets =
         nodes.iter().filter(|node| node.kind == Hdf5NodeKind::Dataset && node.values != Hdf5Values::Unusable);
     let datasets: Vec<String> = datasets.map(|node| format!("{} {:?}", node.path, node.shape)).collect();
@@ -134,7 +134,7 @@ fn unexplained(file: &hdf5::File, cause: &str) -> Error {
     if likely.is_empty() {
         return Error::new(cause, format!("{remedy}, though it seems to hold no array of numbers"));
     }
-    Error::new(cause, format!("{remedy}, perhaps as in {} (it holds {})", likely.join(" "), finish::listed(&datasets)))
+    Error::new(cause, format!("{remedy}, perhaps as in {} (it holds {})", likely.join(" "), listed(&datasets)))
 }
 
 /// The numbers of names and of codes decide. Failing them, epochs come first, and there are more samples than channels.

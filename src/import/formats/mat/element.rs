@@ -3,6 +3,7 @@
 
 use super::{DEEPEST_CELL, Value};
 use crate::import::formats::binary::{ByteOrder, Number};
+use crate::words::decoded;
 
 pub(super) const MATRIX: u32 = 14;
 pub(super) const COMPRESSED: u32 = 15;
@@ -170,9 +171,7 @@ fn numbers(tag: Tag, data: &[u8], order: ByteOrder) -> Option<Vec<f64>> {
 
 fn text(tag: Tag, data: &[u8], order: ByteOrder) -> Option<String> {
     let text = match tag.data_type {
-        1 | 2 | UTF8 => {
-            str::from_utf8(data).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(data).0, Into::into).into()
-        }
+        1 | 2 | UTF8 => decoded(data),
         UTF32 => numbers(tag, data, order)?.iter().filter_map(|&point| char::from_u32(point as u32)).collect(),
         _ => String::from_utf16_lossy(&numbers(tag, data, order)?.iter().map(|&unit| unit as u16).collect::<Vec<_>>()),
     };

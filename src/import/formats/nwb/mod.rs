@@ -13,11 +13,12 @@ use hdf5::{Group, Location, ObjectReference1, ReferencedObject};
 use self::tables::Table;
 use self::timing::Timing;
 use super::hdf_samples::{Axes, HdfSamples};
-use super::{Format, ReadOptions, finish, triggers};
+use super::{Format, ReadOptions, triggers};
 use crate::error::{Error, Result};
 use crate::import::{ChannelKind, Continuity, RecordedChannel, Recording, Unit};
 use crate::progress::Progress;
 use crate::session::hdf::{self, Entry};
+use crate::words::listed;
 
 const ELECTRODES: &str = "/general/extracellular_ephys/electrodes";
 /// Bounds the search for series and tables.
@@ -120,7 +121,7 @@ fn choose_series(file: &hdf5::File, wanted: Option<&str>, notices: &mut Vec<Stri
     let all: Vec<&String> = electrical.iter().chain(&others).collect();
     let choice = match all[..] {
         [] => "check that the file holds EEG".to_owned(),
-        _ => format!("give --stream one of {}", finish::listed(&all)),
+        _ => format!("give --stream one of {}", listed(&all)),
     };
     if let Some(wanted) = wanted {
         let is_path = |path: &&&String| path.trim_matches('/') == wanted.trim_matches('/');
@@ -136,7 +137,7 @@ fn choose_series(file: &hdf5::File, wanted: Option<&str>, notices: &mut Vec<Stri
     let chosen = chosen.ok_or_else(|| Error::new("the file has no ElectricalSeries", choice))?;
     let rest: Vec<&String> = electrical.iter().filter(|path| *path != chosen).collect();
     if !rest.is_empty() {
-        notices.push(format!("The series {chosen} is read. --stream chooses another: {}.", finish::listed(&rest)));
+        notices.push(format!("The series {chosen} is read. --stream chooses another: {}.", listed(&rest)));
     }
     Ok(chosen.clone())
 }

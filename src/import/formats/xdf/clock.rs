@@ -1,6 +1,7 @@
 //! From a stream's own clock to the recorder's.
 
-use crate::import::formats::timeline::{RESET_S, median};
+use crate::import::formats::timeline::RESET_S;
+use crate::math::upper_median;
 
 /// Offsets are measured every few seconds, so a clock's stamps reach about this far beyond its offsets.
 const REACH_S: f64 = 10.0;
@@ -31,9 +32,9 @@ impl Era {
         let (first, end_s) = (offsets[0], offsets[offsets.len() - 1].time_s);
         let pairs = offsets.iter().zip(&offsets[offsets.len().div_ceil(2)..]);
         let slopes = pairs.map(|(from, to)| (to.value_s - from.value_s) / (to.time_s - from.time_s));
-        let drift = median(slopes.filter(|slope| slope.is_finite()).collect()).unwrap_or(0.0);
+        let drift = upper_median(slopes).unwrap_or(0.0);
         let values_s = offsets.iter().map(|offset| offset.value_s - drift * (offset.time_s - first.time_s));
-        Self { first, end_s, value_s: median(values_s.collect()).unwrap_or(0.0), drift }
+        Self { first, end_s, value_s: upper_median(values_s).unwrap_or(0.0), drift }
     }
 
     fn distance_s(&self, stamp_s: f64) -> f64 {

@@ -19,6 +19,7 @@ use crate::import::{ChannelKind, Continuity, RecordedChannel, Recording};
 use crate::progress::Progress;
 use crate::session::limits;
 use crate::table::fold;
+use crate::words::listed;
 use stream::{Samples, Stream, Values};
 
 /// Numbers that come faster than this are a sampled line, not one marker each.
@@ -74,7 +75,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
     if !left_out.is_empty() {
         notices.push(format!(
             "The EEG is from the stream {}. Left out: {}. Give --stream to read another.",
-            finish::listed(&[&eeg.name]),
+            listed([&eeg.name]),
             described(left_out)
         ));
     }
@@ -98,9 +99,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
 
 fn described<'a>(streams: impl IntoIterator<Item = &'a Stream>) -> String {
     let describe = |it: &Stream| format!("{:.32} ({:.12}, {} samples)", it.name, it.content, it.sample_count);
-    Some(finish::listed(&streams.into_iter().map(describe).collect::<Vec<_>>()))
-        .filter(|list| !list.is_empty())
-        .unwrap_or_else(|| "none".into())
+    Some(listed(streams.into_iter().map(describe))).filter(|list| !list.is_empty()).unwrap_or_else(|| "none".into())
 }
 
 /// The largest stream of the name asked for; else of type EEG; else of any type that has a rate.

@@ -12,6 +12,7 @@ use crate::import::formats::binary::{BLOCK_BYTES, ByteOrder, DataFile, Number, R
 use crate::import::formats::text;
 use crate::import::{ChannelKind, RecordedChannel, SampleSource, Unit};
 use crate::progress::Progress;
+use crate::words::decoded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Values {
@@ -95,7 +96,7 @@ fn is_shallow(xml: &str) -> bool {
 
 impl Stream {
     pub(super) fn from_xml(bytes: &[u8]) -> Option<Self> {
-        let xml = Some(text::decode(bytes)).filter(|xml| is_shallow(xml))?;
+        let xml = Some(decoded(bytes)).filter(|xml| is_shallow(xml))?;
         let document = Document::parse(xml.trim_matches(|c: char| c.is_whitespace() || c == '\0')).ok()?;
         let info = document.root_element();
         let values = match entry(info, "channel_format") {
@@ -164,7 +165,7 @@ impl Stream {
     /// A sample's values as the code of an event, with `/` between channels.
     pub(super) fn code(&self, mut bytes: &[u8]) -> String {
         let parts: Vec<String> = match self.values {
-            Values::Texts => std::iter::from_fn(|| take_text(&mut bytes)).map(text::decode).collect(),
+            Values::Texts => std::iter::from_fn(|| take_text(&mut bytes)).map(decoded).collect(),
             Values::Numbers(number) => {
                 let mut parts = vec![String::new(); self.channel_count];
                 let spelt =
