@@ -13,27 +13,18 @@ from pathlib import Path
 
 import numpy as np
 
+import bdf
+
 RATE_HZ = 2048
-EEG_CHANNELS = 64
-
-
-def header(records: int) -> bytes:
-    names = [f"E{number}" for number in range(1, EEG_CHANNELS + 1)] + ["Status"]
-    count = len(names)
-    general = [("", 160), ("01.01.20", 8), ("00.00.00", 8), (256 * (count + 1), 8), ("24BIT", 44)]
-    general += [(records, 8), (1, 8), (count, 4)]
-    shared = [("", 80), ("uV", 8), (-262144, 8), (262143, 8), (-8388608, 8), (8388607, 8), ("", 80), (RATE_HZ, 8), ("", 32)]
-    fields = general + [(name, 16) for name in names] + [field for field in shared for _ in names]
-    return b"\xffBIOSEMI" + "".join(str(value).ljust(width) for value, width in fields).encode()
+CHANNELS = [f"E{number}" for number in range(1, 65)]
 
 
 def record(rng: np.random.Generator) -> bytes:
     """One second of noise with five pictures, the last a target."""
-    values = rng.normal(0, 320, (EEG_CHANNELS + 1, RATE_HZ)).astype("<i4")
-    values[-1] = 0
+    status = np.zeros(RATE_HZ)
     for picture, code in enumerate([1, 1, 1, 1, 2]):
-        values[-1, 100 + 400 * picture : 120 + 400 * picture] = code
-    return values.view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
+        status[100 + 400 * picture : 120 + 400 * picture] = code
+    return bdf.record(rng.normal(0, 10, (len(CHANNELS), RATE_HZ)), status)
 
 
 def write_bdf(path: Path, size_bytes: float) -> None:
@@ -41,7 +32,7 @@ def write_bdf(path: Path, size_bytes: float) -> None:
     seconds = [record(rng) for _ in range(16)]
     records = int(np.ceil(size_bytes / len(seconds[0])))
     with path.open("wb") as file:
-        file.write(header(records))
+        file.write(bdf.header(CHANNELS, RATE_HZ, records))
         for index in range(records):
             file.write(seconds[index % len(seconds)])
         file.flush()

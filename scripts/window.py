@@ -62,11 +62,19 @@ def question(log: Path, unlike: int | None) -> int:
 
 
 @contextmanager
-def opened(binary: Path, data_dir: Path, *args: object, size: tuple[int, int] = (1280, 720)) -> Iterator[Window]:
-    """Ends with SIGKILL, as a crash would."""
+def private_display(size: tuple[int, int] = (1280, 720)) -> Iterator[str]:
     screen = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size[0]}x{size[1]}x24", "-nolisten", "tcp"]
     with subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        display = ":" + server.stdout.readline().decode().strip()
+        try:
+            yield ":" + server.stdout.readline().decode().strip()
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def opened(binary: Path, data_dir: Path, *args: object, size: tuple[int, int] = (1280, 720)) -> Iterator[Window]:
+    """Ends with SIGKILL, as a crash would."""
+    with private_display(size) as display:
         env = os.environ | {"DISPLAY": display, "ODDBALL_DATA_DIR": str(data_dir)}
         window = Window(subprocess.Popen([binary, *map(str, args)], env=env), display)
         try:
@@ -77,4 +85,3 @@ def opened(binary: Path, data_dir: Path, *args: object, size: tuple[int, int] = 
         finally:
             window.process.kill()
             window.process.wait()
-            server.terminate()
