@@ -27,11 +27,15 @@ fn imports_run_only_downwards() {
             layers.iter().position(|&listed| listed == layer).unwrap_or_else(|| panic!("{layer} is not listed"));
         let source = fs::read_to_string(&file).unwrap();
         let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-        let mut barred: Vec<_> = layers[..depth].iter().map(|above| format!("crate::{above}::")).collect();
-        barred.extend((layer != "app").then(|| "egui::".to_owned()));
-        barred.extend(matches!(layer, "active" | "model").then(|| "crate::session".to_owned()));
-        for name in barred {
-            assert!(!product.contains(&name), "{} uses {name}", file.display());
+        let mut barred = layers[..depth].to_vec();
+        barred.extend(matches!(layer, "active" | "model").then_some("session"));
+        for path in product.split("crate::").skip(1) {
+            let module = path.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
+            // In `crate::{a, b}` the modules would go unseen.
+            assert!(!module.is_empty() && !barred.contains(&module), "{} uses crate::{module}", file.display());
+        }
+        for toolkit in ["egui::", "egui_plot::", "eframe::"] {
+            assert!(layer == "app" || !product.contains(toolkit), "{} uses {toolkit}", file.display());
         }
     }
 }
