@@ -1,4 +1,4 @@
-//! Tables as people and spreadsheets save them. `docs/labels.md` lists the forms that are read.
+//! Tables as people and spreadsheets save them. `docs/tables.md` lists the forms that are read.
 //!
 //! Bytes become text (`encoding`), text becomes a grid of cells (`layout`, `grid`), and a [`Table`] gives the
 //! cells meaning. A workbook (`workbook`) fills a grid directly.

@@ -1,4 +1,4 @@
-//! Studies on any table of features. `docs/transfer.md` says how a table is read.
+//! Studies on any table of features. `docs/tables.md` says how a table is read.
 //!
 //! A [`Sheet`] is the table as it was written; a [`Dataset`] is what a study learns from, once [`Columns`] are chosen.
 
