@@ -187,8 +187,13 @@ impl Grid {
         self.rows[row].cells.clone().nth(column).map_or("", |cell| self.cell_text(cell))
     }
 
+    /// As the file counts it, from 1.
+    pub(super) fn number(&self, row: usize) -> usize {
+        self.rows[row].number
+    }
+
     pub(super) fn place(&self, row: usize) -> String {
-        format!("{} {}", self.row_word.unwrap_or("line"), self.rows[row].number)
+        format!("{} {}", self.row_word.unwrap_or("line"), self.number(row))
     }
 }
 

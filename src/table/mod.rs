@@ -118,6 +118,12 @@ impl Table {
         let (name, grid) = sheets.into_iter().nth(fitting.unwrap_or(0)).ok_or_else(layout::empty)?;
         let header = layout::header_of(&grid, wanted)?;
         let mut table = Self::new(grid, header)?;
+        let is_uncalculated = |&&row: &&usize| table.grid.row(row).any(|cell| cell == workbook::UNCALCULATED);
+        if let Some(first) = table.body.iter().find(is_uncalculated).map(|&row| table.place(row)) {
+            table.notices.push(format!(
+                "Formulas have no saved value, the first on {first}. Open the workbook in a spreadsheet and save it."
+            ));
+        }
         if sheet_count > 1 {
             table.notices.push(format!("Of the workbook's {sheet_count} sheets, {} was read.", cell::quote(&name)));
         }

@@ -170,3 +170,19 @@ fn a_workbook_reads_as_its_text() {
     assert_refused(workbook(&[("Data", "name,value,label\n\na,b")]), &["row 3", "'b'"]);
     assert_refused(workbook(&[("Data", "")]), &["empty"]);
 }
+
+#[test]
+fn a_value_merged_over_rows_belongs_to_each() {
+    let merged = workbook(&[("Data", "name,value,label\na,1,target\n^,2,^\n^,3,\nb,4,no\nc,5,^\n,6,")]);
+    let (records, _) = records(merged, WANTED).unwrap();
+    let found: Vec<_> = records.iter().map(|(name, _, class)| (name.as_str(), *class)).collect();
+    let (yes, no) = (Some(Class::Target), Some(Class::NonTarget));
+    assert_eq!(found, [("a", yes), ("a", yes), ("a", None), ("b", no), ("c", no), ("", None)]);
+}
+
+#[test]
+fn a_formula_with_no_saved_value_is_no_empty_cell() {
+    assert_refused(workbook(&[("Data", "name,value,label\na,1,yes\nb,2,=C2")]), &["row 3", "no saved value"]);
+    let (_, notices) = records(workbook(&[("Data", "name,value,label,twice\na,1,yes,=B2*2")]), WANTED).unwrap();
+    assert!(notices.iter().any(|notice| notice.contains("no saved value, the first on row 2")), "{notices:?}");
+}
