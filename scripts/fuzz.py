@@ -1,11 +1,11 @@
 #!/usr/bin/env python3
 """Fuzzes Oddball's parsers with libFuzzer, each for a span of processor time.
 
-usage: fuzz.py [--seconds 600] [--seeds DIR] [--no-build] [PARSER...]
+usage: fuzz.py [--seconds 600] [--no-build] [PARSER...]
 
-It needs Linux, a C++ compiler and libFuzzer (Debian: libclang-rt-dev). DIR/PARSER holds small sound files to start
-from. What is learnt, and any input that fails, stays in target/fuzz/PARSER. Only Oddball's own code is instrumented,
-so the dependencies of the test build serve as they are; overflow checks are on.
+It needs Linux, a C++ compiler, libFuzzer (Debian: libclang-rt-dev) and what fuzz_seeds.py needs. What is learnt, and
+any input that fails, stays in target/fuzz/PARSER. Only Oddball's own code is instrumented, so the dependencies of the
+test build serve as they are; overflow checks are on.
 """
 import argparse
 import json
@@ -18,6 +18,8 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from fuzz_seeds import seeds
 
 ROOT = Path(__file__).resolve().parents[1]
 HOME = ROOT / "target" / "fuzz"
@@ -38,17 +40,18 @@ def build() -> None:
     shutil.move(next(programs), HOME / "fuzzer")
 
 
-def fuzz(parser: str, seconds: int, seeds: Path | None) -> bool:
+def fuzz(parser: str, seconds: int, starts: list[bytes]) -> bool:
     """Whether nothing was found. A busy machine lengthens the run, so that the parser gets its whole share."""
     corpus = HOME / parser / "corpus"
     corpus.mkdir(parents=True, exist_ok=True)
-    folders = [corpus, *([seeds / parser] if seeds and (seeds / parser).is_dir() else [])]
+    for number, start in enumerate(starts):
+        (corpus / f"seed-{number}").write_bytes(start)
     options = ["-max_len=16384", "-timeout=120", "-rss_limit_mb=2048", "-print_final_stats=1", f"-artifact_prefix={corpus.parent}/"]
     spent_s, runs = 0.0, 0
     while spent_s < seconds:
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
-            command = [HOME / "fuzzer", *options, f"-max_total_time={int(seconds - spent_s) + 1}", *folders]
+            command = [HOME / "fuzzer", *options, f"-max_total_time={int(seconds - spent_s) + 1}", corpus]
             environment = os.environ | {"ODDBALL_FUZZ": parser, "ODDBALL_DATA_DIR": scratch, "RAYON_NUM_THREADS": "1"}
             done = subprocess.run(command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace")
         if done.returncode != 0:
@@ -66,9 +69,9 @@ if __name__ == "__main__":
     arguments = argparse.ArgumentParser(usage=__doc__)
     arguments.add_argument("parsers", nargs="*", default=PARSERS)
     arguments.add_argument("--seconds", type=int, default=600)
-    arguments.add_argument("--seeds", type=Path)
     arguments.add_argument("--no-build", action="store_true")
     args = arguments.parse_args()
     if not args.no_build:
         build()
-    sys.exit(0 if all([fuzz(parser, args.seconds, args.seeds) for parser in args.parsers]) else 1)
+    starts = seeds()
+    sys.exit(0 if all([fuzz(parser, args.seconds, starts[parser]) for parser in args.parsers]) else 1)
