@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use hdf5::H5Type;
 use hdf5::types::{FloatSize, TypeDescriptor};
-use ndarray::{Array3, ArrayD, ArrayView3, Axis, Slice, Zip};
+use ndarray::{Array3, ArrayD, ArrayView3, ArrayViewMut3, Axis, Zip};
+use rayon::prelude::*;
 
 use super::hdf::Entry;
 use super::limits;
@@ -143,21 +144,26 @@ impl StoredSamples {
         T: H5Type + Copy + Into<f64>,
     {
         let scale = self.microvolts_per_unit.unwrap_or(1.0);
-        let slabs = slabs(&self.data.shape, self.data.chunk_shape());
+        let slab_shape = slab_shape(&self.data.shape, self.data.chunk_shape());
+        let mut slabs = vec![([0; 3], microvolts.view_mut())];
+        for (&axis, &length) in self.axes.iter().zip(&slab_shape) {
+            slabs = slabs.into_iter().flat_map(|slab| split(slab, axis, length)).collect();
+        }
         progress.begin("Reading the EEG", slabs.len());
-        for slab in slabs {
-            let range = |axis: usize| self.stored_axis(axis).map_or(0..1, |stored| slab[stored].clone());
-            let part = self.arrange(self.data.read_part::<T>(slab.iter().map(|range| (range.clone(), 1)))?);
-            let mut place = microvolts.slice_each_axis_mut(|axis| Slice::from(range(axis.axis.index()))).into_dyn();
+        // HDF5 reads one slab at a time, but converting it and first touching the memory take longer than that.
+        slabs.into_par_iter().try_for_each(|(corner, place)| {
+            progress.check()?;
+            let stored = self.axes.iter().map(|&axis| (corner[axis]..corner[axis] + place.shape()[axis], 1));
+            let part = self.arrange(self.data.read_part::<T>(stored)?);
+            let mut place = place.into_dyn();
             let channels = place.axis_iter_mut(Axis(CHANNEL)).zip(part.axis_iter(Axis(CHANNEL)));
-            for ((mut to, from), offset) in channels.zip(&offsets[range(CHANNEL)]) {
+            for ((mut to, from), offset) in channels.zip(&offsets[corner[CHANNEL]..]) {
                 Zip::from(to.rows_mut()).and(from.rows()).for_each(|to, from| {
                     Zip::from(to).and(from).for_each(|to, &from| *to = ((from.into() - offset) * scale) as f32);
                 });
             }
-            progress.step()?;
-        }
-        Ok(())
+            progress.step()
+        })
     }
 }
 
@@ -221,18 +227,25 @@ fn epoch_start_s(data: &Entry, duration_s: f64) -> Result<f64> {
     ))
 }
 
-/// Tiles `shape` with blocks of whole chunks, so that no chunk is decompressed twice.
-fn slabs(shape: &[usize], chunk: Option<Vec<usize>>) -> impl ExactSizeIterator<Item = Vec<Range<usize>>> {
+/// A block of whole chunks, so that no chunk is decompressed twice.
+fn slab_shape(shape: &[usize], chunk: Option<Vec<usize>>) -> Vec<usize> {
     let chunk = chunk.unwrap_or_else(|| vec![1; shape.len()]);
     let mut slab: Vec<usize> = chunk.iter().zip(shape).map(|(&chunk, &length)| chunk.min(length)).collect();
     for axis in (0..shape.len()).rev() {
         let room = (SLAB_VALUES / slab.iter().product::<usize>()).max(1);
         slab[axis] = (slab[axis] * room).min(shape[axis]);
     }
-    let counts: Vec<usize> = shape.iter().zip(&slab).map(|(length, &each)| length.div_ceil(each)).collect();
-    ndarray::indices(counts).into_iter().map(move |index| {
-        let range = |axis: usize| index[axis] * slab[axis]..((index[axis] + 1) * slab[axis]).min(shape[axis]);
-        (0..shape.len()).map(range).collect()
+    slab
+}
+
+/// A part of the samples, and where it starts in the whole.
+type Slab<'a> = ([usize; 3], ArrayViewMut3<'a, f32>);
+
+fn split((corner, whole): Slab<'_>, axis: usize, length: usize) -> impl Iterator<Item = Slab<'_>> {
+    whole.into_axis_chunks_iter_mut(Axis(axis), length).enumerate().map(move |(number, part)| {
+        let mut corner = corner;
+        corner[axis] += number * length;
+        (corner, part)
     })
 }
 
