@@ -5,6 +5,7 @@ mod chrome;
 mod commands;
 mod exports;
 mod focus;
+mod frame_times;
 mod icons;
 mod importing;
 mod jobs;
@@ -21,5 +22,6 @@ mod widgets;
 mod window;
 mod workspace;
 
+pub(crate) use frame_times::frame_times;
 pub(crate) use launch::launch;
 pub(crate) use workspace::Origin;

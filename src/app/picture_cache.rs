@@ -135,7 +135,6 @@ impl PictureCache {
         }
     }
 
-    #[cfg(test)]
     pub(crate) fn is_idle(&self) -> bool {
         let state = lock(&self.0.state);
         state.queue.is_empty() && state.decoding.is_empty()

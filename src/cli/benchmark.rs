@@ -1,4 +1,4 @@
-//! `oddball benchmark`: the waits that a user feels: opening a session, the refit between rounds, and a raster's redraw.
+//! `oddball benchmark`: the waits that a user feels: opening a session, the refit between rounds, a raster and a frame.
 
 use std::hint::black_box;
 use std::path::PathBuf;
@@ -9,6 +9,7 @@ use serde_json::{Map, json};
 
 use super::output::{Output, columns};
 use crate::active::{Learner, Strategy, order_questions};
+use crate::app::frame_times;
 use crate::clean::Decomposition;
 use crate::error::Result;
 use crate::figure::erp::raster;
@@ -43,6 +44,10 @@ pub(super) struct Args {
     /// Also time ICA: finding the components, and removing the suggested ones.
     #[arg(long)]
     ica: bool,
+
+    /// Also time a frame of each screen, with the first number of labels given. It needs no display.
+    #[arg(long)]
+    frames: bool,
 
     /// Chooses the labelled trials.
     #[arg(long, default_value_t = 0, value_name = "N")]
@@ -84,7 +89,16 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     }
 
     let (trials, channels, threads) = (session.trial_count(), session.eeg.channels.len(), rayon::current_num_threads());
-    let committee = learner.kind().name();
+    if let Some(session) = Arc::into_inner(session).filter(|_| args.frames) {
+        let answers = draw_labels(&session, &learner, args.labels[0], args.seed).unwrap_or_default().0;
+        // The window prepares its own.
+        drop(learner);
+        let frames = output.with_progress(|progress| frame_times(session, answers, args.repeats.into(), progress))?;
+        let row = |(screen, time)| (format!("frame_{screen}"), format!("A frame of the {screen} screen"), time);
+        times.extend(frames.into_iter().map(row));
+    }
+
+    let committee = args.committee.name();
     let json = json!({
         "committee": committee,
         "trials": trials,
@@ -103,20 +117,25 @@ fn clean_by_ica(session: &Session, args: &Args, progress: &Progress) -> Result<D
     Ok(decomposition)
 }
 
-/// The median time to fit `count` labels and put the other trials in order, each time with other labels.
-fn refit_seconds(session: &Session, learner: &Learner, count: usize, args: &Args) -> Option<f64> {
+/// `count` usable trials drawn at random with their classes, and the other usable trials.
+fn draw_labels(session: &Session, learner: &Learner, count: usize, seed: u64) -> Option<(Answers, Vec<TrialId>)> {
     let usable: Vec<_> = TrialId::all(session.trial_count()).filter(|&id| learner.exclusion(id).is_none()).collect();
     let class = |trial: TrialId| {
         let truth = session.truth.classes.as_ref().and_then(|classes| classes[trial.0]);
         truth.unwrap_or(Class::from_is_target(trial.0.is_multiple_of(10)))
     };
+    let order = order_questions(Strategy::Random, &usable, None, seed);
+    let (labelled, rest) = order.split_at_checked(count)?;
+    Some((labelled.iter().map(|&trial| (trial, class(trial))).collect(), rest.to_vec()))
+}
+
+/// The median time to fit `count` labels and put the other trials in order, each time with other labels.
+fn refit_seconds(session: &Session, learner: &Learner, count: usize, args: &Args) -> Option<f64> {
     let refit = |repeat: u16| {
-        let order = order_questions(Strategy::Random, &usable, None, args.seed.wrapping_add(repeat.into()));
-        let (labelled, rest) = order.split_at_checked(count)?;
-        let answers: Answers = labelled.iter().map(|&trial| (trial, class(trial))).collect();
+        let (answers, rest) = draw_labels(session, learner, count, args.seed.wrapping_add(repeat.into()))?;
         let (ranked, seconds) = timed(|| {
             let verdicts = learner.fit(&answers)?;
-            Some(order_questions(Strategy::LeastConfident, rest, Some(&verdicts), args.seed))
+            Some(order_questions(Strategy::LeastConfident, &rest, Some(&verdicts), args.seed))
         });
         ranked.map(|_| seconds)
     };
