@@ -9,6 +9,7 @@ mod draw;
 pub(crate) mod erp;
 mod ink;
 mod marks;
+mod multiples;
 mod plot;
 pub(crate) mod regress;
 pub(crate) mod scalp;

@@ -1,6 +1,7 @@
 //! Errors, correlations and gains by the number of labels.
 
 use super::pair_title;
+use crate::figure::multiples::multiples;
 use crate::figure::{Axis, Figure, Ink, Mark, Panel, Plot, Symbol};
 use crate::study::regress::{Measure, Method, Study, Who};
 
@@ -15,7 +16,11 @@ fn trace(study: &Study, name: impl Into<String>, ink: Ink, values: Vec<f64>) -> 
 }
 
 fn mean_trace(study: &Study, method: Method, measure: Measure, who: Who) -> Mark {
-    let mark = trace(study, method.title(), method.into(), study.curve(method, measure, who));
+    method_trace(study, method, study.curve(method, measure, who))
+}
+
+fn method_trace(study: &Study, method: Method, values: Vec<f64>) -> Mark {
+    let mark = trace(study, method.title(), method.into(), values);
     if Method::ABLATED.contains(&method) { mark.dashed() } else { mark }
 }
 
@@ -73,7 +78,7 @@ pub(crate) fn ablation(study: &Study, who: Who) -> Figure {
     }
     let variants = || Method::ABLATED.into_iter().chain([Method::Eemcm]);
     let errors = [Method::Emcm].into_iter().chain(variants()).map(|it| mean_trace(study, it, Measure::Rmse, who));
-    let gain = |it: Method| trace(study, it.title(), it.into(), study.gains([it, Method::Emcm], Measure::Rmse, who));
+    let gain = |it: Method| method_trace(study, it, study.gains([it, Method::Emcm], Measure::Rmse, who));
     let panels =
         vec![by_labels("", axis(study, Measure::Rmse), errors), gain_panel(Measure::Rmse, variants().map(gain))];
     let caption = format!("EMCM with one enhancement at a time, and the gain over plain EMCM. {}.", study.scope(who));
@@ -82,30 +87,13 @@ pub(crate) fn ablation(study: &Study, who: Who) -> Figure {
 
 /// A small plot for each subject.
 pub(crate) fn subjects(study: &Study, measure: Measure) -> Figure {
-    const MOST: usize = 48;
     let title = format!("{} by subject", measure.title());
     if study.subjects.len() == 1 {
         return Figure::absent(title, "There is only one subject.");
     }
-    let count = study.subjects.len().min(MOST);
-    let columns = ((1.5 * count as f64).sqrt().ceil() as usize).min(count);
-    let panel = |at: usize| {
-        let x = Axis::whole(if at + columns >= count { "Labels" } else { "" });
-        let y = Axis::new(if at.is_multiple_of(columns) { measure.title() } else { "" });
-        // The legend is shared out along the top row, as no one panel is wide enough for it.
-        let marks = Method::COMPARED.map(|method| {
-            let mark = mean_trace(study, method, measure, Some(at)).size(1.25);
-            if method as usize * columns / Method::COMPARED.len() == at { mark } else { mark.not_in_legend() }
-        });
-        Panel::plot(&study.subjects[at].name, Plot::new(x, y, marks))
-    };
-    let rows = count.div_ceil(columns);
-    let mut heights = vec![1.0; rows];
-    // Room for the name of the axis.
-    heights[rows - 1] += 0.1;
-    let shown = if count < study.subjects.len() { format!(" The first {MOST} are shown.") } else { String::new() };
-    let caption = format!("{}, each on a scale of its own.{shown}", study.scope(None));
-    Figure::new(title, caption, (0..count).map(panel).collect())
-        .grid(&vec![1.0; columns], &heights)
-        .print_size(1000.0, 120.0 + 135.0 * rows as f32)
+    let names: Vec<_> = study.subjects.iter().map(|subject| subject.name.as_str()).collect();
+    multiples(&title, &format!("{}, each on a scale of its own.", study.scope(None)), &names, |at| {
+        let marks = Method::COMPARED.map(|method| mean_trace(study, method, measure, Some(at)).size(1.25));
+        Plot::new(Axis::whole("Labels"), Axis::new(measure.title()), marks)
+    })
 }
