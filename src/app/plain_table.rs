@@ -1,6 +1,5 @@
 //! Tells a table of features from a recording, and which study it suits.
 
-use std::collections::HashSet;
 use std::path::Path;
 
 use super::screens::tables::Kind;
@@ -10,8 +9,6 @@ use crate::study::tables::Sheet;
 
 /// A larger file is taken for a recording, which then need not be read twice.
 const MOST_BYTES: u64 = 32 << 20;
-/// An outcome with more different values than this is a measure.
-const MOST_CLASSES: usize = 12;
 
 /// `None` for anything but a table that holds no recording. This reads the file.
 pub(super) fn study_for(path: &Path, progress: &Progress) -> Option<Kind> {
@@ -25,12 +22,5 @@ pub(super) fn study_for(path: &Path, progress: &Progress) -> Option<Kind> {
         Err(_) => path.is_file() && path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx")),
     };
     // The study's own tab says why a table cannot be read.
-    is_table.then(|| Sheet::read(path).map_or(Kind::Transfer, |sheet| suited_to(&sheet)))
-}
-
-fn suited_to(sheet: &Sheet) -> Kind {
-    let named = ["label", "class", "kind", "condition"].iter().find_map(|name| sheet.column(name).ok());
-    let outcome = named.map(|at| &sheet.columns[at]).or(sheet.columns.last());
-    let values = outcome.map_or(0, |outcome| outcome.cells.iter().collect::<HashSet<_>>().len());
-    if values > MOST_CLASSES { Kind::Regression } else { Kind::Transfer }
+    is_table.then(|| Sheet::read(path).map_or(Kind::Transfer, |sheet| Kind::suited_to(&sheet)))
 }

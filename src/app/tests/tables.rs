@@ -1,8 +1,10 @@
 use std::fs;
 
 use egui::{Key, Modifiers};
+use egui_kittest::kittest::Queryable;
 
 use super::{Folder, User};
+use crate::app::Origin;
 use crate::study::tables::{Sheet, TypedValues};
 
 /// Two subjects of 40 rows, where `y` follows `a` and `b`, and `label` follows `a`. Only `known` rows have either.
@@ -112,4 +114,15 @@ fn features_of_the_open_session_open_as_a_table() {
     user.press(Key::Enter);
     user.click("Run the study");
     assert!(user.sees("nobody to learn from"));
+}
+
+#[test]
+fn an_unlabelled_measure_opens_in_regression_with_its_notices_above_the_preview() {
+    let folder = Folder::planted(20);
+    let path = folder.path().join("table.csv");
+    fs::write(&path, table(|_| false).replace("label", "note")).unwrap();
+    let user = User::new(folder.path(), Some(Origin::File(path)));
+    assert!(user.has("Rows a batch"));
+    let notice = user.0.get_all_by_label_contains("'note'").next().unwrap().rect();
+    assert!(notice.bottom() <= user.0.get_by_label_contains("Preview: 80 rows").rect().top(), "{notice:?}");
 }

@@ -1,6 +1,6 @@
 //! What differs between the two table studies, behind one face for the tabs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use crate::error::{Error, Result, capitalised};
@@ -64,7 +64,26 @@ pub(super) struct Advice {
 
 const ALL_LABELLED: &str = "Every row has its value";
 
+const CLASS_NAMES: &[&str] = &["label", "class", "kind", "condition"];
+const MEASURE_NAMES: &[&str] = &["drowsiness", "target", "label", "y", "bis", "score"];
+/// An outcome with more different values than this is a measure.
+const MOST_CLASSES: usize = 12;
+
+fn named<'a>(sheet: &'a Sheet, names: &[&str]) -> Option<&'a SheetColumn> {
+    names.iter().find_map(|name| sheet.column(name).ok()).map(|at| &sheet.columns[at])
+}
+
 impl Kind {
+    /// By how many values the likely outcome has, and by its name while most rows have none.
+    pub(crate) fn suited_to(sheet: &Sheet) -> Self {
+        let (class, measure) = (named(sheet, CLASS_NAMES), named(sheet, MEASURE_NAMES));
+        let Some(outcome) = class.or(measure).or(sheet.columns.last()) else { return Self::Transfer };
+        let is_unfinished = 2 * outcome.missing_count() > sheet.row_count();
+        let is_measure = outcome.cells.iter().collect::<HashSet<_>>().len() > MOST_CLASSES
+            || (is_unfinished && class.is_none() && outcome.kind != ColumnKind::Text);
+        if is_measure { Self::Regression } else { Self::Transfer }
+    }
+
     pub(super) fn outcome_word(self) -> &'static str {
         if self == Self::Transfer { "Class" } else { "Measure" }
     }
@@ -104,15 +123,14 @@ impl Kind {
 
     /// By the usual names, and else the last column that could be the outcome.
     pub(super) fn guess_columns(self, sheet: &Sheet) -> Columns {
-        let named = |names: &[&str]| names.iter().find_map(|name| sheet.column(name).ok()).map(|at| &sheet.columns[at]);
-        let subject = named(&["subject", "participant", "subject id", "participant id", "patient"]);
-        let (usual, kind): (&[&str], _) = match self {
-            Self::Transfer => (&["label", "class", "kind", "condition"], ColumnKind::Text),
-            Self::Regression => (&["drowsiness", "target", "label", "y", "bis", "score"], ColumnKind::Numbers),
+        let subject = named(sheet, &["subject", "participant", "subject id", "participant id", "patient"]);
+        let (usual, kind) = match self {
+            Self::Transfer => (CLASS_NAMES, ColumnKind::Text),
+            Self::Regression => (MEASURE_NAMES, ColumnKind::Numbers),
         };
         let others = || sheet.columns.iter().rev().filter(|&column| Some(column) != subject);
         let is_unfinished = |column: &&SheetColumn| 2 * column.missing_count() > sheet.row_count();
-        let outcome = named(usual)
+        let outcome = named(sheet, usual)
             .or_else(|| others().find(is_unfinished))
             .or_else(|| others().find(|column| column.kind == kind))
             .or_else(|| others().next());

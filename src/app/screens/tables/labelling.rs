@@ -109,18 +109,20 @@ impl Labelling {
         ui.spacing_mut().item_spacing.y = space::GAP;
         ui.add_space(space::TIGHT);
         ui.label(heading(&advice.headline));
-        ui.horizontal_wrapped(|ui| {
-            if filled.advice.len() > 1 {
+        if filled.advice.len() > 1 {
+            ui.horizontal(|ui| {
+                ui.label(weak("Subject"));
                 let choices = filled.advice.iter().map(|it| (Some(it.subject.clone()), it.subject.clone()));
                 choice(ui, "Subject to fill in", 110.0, &advice.subject, &mut self.subject, choices);
-            }
-            ui.label(weak(&advice.standing));
-        });
+            });
+        }
+        ui.label(weak(&advice.standing));
         filled.typed.notices.iter().for_each(|notice| note(ui, Severity::Warning, notice));
         if let Some(error) = &self.failure {
             note(ui, Severity::Error, &sentence(&error.to_string()));
         }
         if self.batch.is_empty() {
+            ui.label(small("Where a table leaves values out, they are asked for here and the rest are predicted."));
             return;
         }
         let log = TypedValues::path_for(&sitting.sheet.path);
@@ -147,7 +149,8 @@ impl Labelling {
         let name = &sitting.sheet.columns[sitting.filled.column].name;
         let field =
             TextEdit::singleline(self.drafts.entry(row).or_default()).id(Id::unique(("value", sitting.kind, row)));
-        let response = ui.add(field.hint_text(name).desired_width(120.0).margin(vec2(space::GAP, 4.0)));
+        let hint = small(if sitting.kind == Kind::Transfer { "Type its class" } else { "Type a number" });
+        let response = ui.add(field.hint_text(hint).desired_width(120.0).margin(vec2(space::GAP, 4.0)));
         let response = response.accessible_name(format!("{name} on {}", sitting.sheet.place(row)));
         if takes_focus {
             response.request_focus();

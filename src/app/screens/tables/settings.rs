@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Checkbox, DragValue, Frame, Label, Margin, Panel, ScrollArea, Sides, Ui};
 
-use super::design::{Design, Findings};
+use super::design::{Design, Findings, Kind};
 use super::tab::Tab;
 use super::{Desk, TableAction};
 use crate::app::actions::Action;
@@ -30,6 +30,9 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<
     let frame = Frame::NONE.inner_margin(Margin { top: 8, ..Default::default() });
     let foot = Panel::bottom("run table").resizable(false).show_separator_line(false).frame(frame);
     foot.show(ui, |ui| run(ui, desk, tab, sheet));
+    // The list of features takes what the other settings leave.
+    let others_height = if tab.design.kind() == Kind::Transfer { 320.0 } else { 410.0 };
+    let list_rows = ((ui.available_height() - others_height) / (ROW_HEIGHT + space::TIGHT)).floor().max(3.0);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = space::TIGHT;
         ui.spacing_mut().interact_size.y = ROW_HEIGHT;
@@ -38,9 +41,9 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<
             let features = tab.outline.latest().map_or(&[][..], |outline| &outline.features);
             if let Some(columns) = &mut tab.columns {
                 roles(ui, sheet, columns, tab.design.kind().outcome_word());
-                feature_ticks(ui, sheet, columns, features);
+                feature_ticks(ui, sheet, columns, features, list_rows);
             }
-            ui.add_space(space::TIGHT);
+            ui.add_space(space::GAP);
             match &mut tab.design {
                 Design::Transfer(protocol) => transfer_protocol(ui, protocol),
                 Design::Regression(protocol) => regression_protocol(ui, protocol),
@@ -80,12 +83,14 @@ fn roles(ui: &mut Ui, sheet: &Sheet, columns: &mut Columns, outcome_word: &str) 
 }
 
 /// `features` are those that the study would use as things stand.
-fn feature_ticks(ui: &mut Ui, sheet: &Sheet, columns: &mut Columns, features: &[String]) {
+fn feature_ticks(ui: &mut Ui, sheet: &Sheet, columns: &mut Columns, features: &[String], list_rows: f32) {
     let names = sheet.columns.iter().map(|column| &column.name);
     let names: Vec<_> = names.filter(|&it| *it != columns.outcome && Some(it) != columns.subject.as_ref()).collect();
     ui.add_space(space::TIGHT);
     section(ui, &format!("Features: {} of {}", features.len(), names.len()));
-    let list = ScrollArea::vertical().id_salt("features").max_height(4.6 * (ROW_HEIGHT + space::TIGHT));
+    // Half a row shows that there are more.
+    let height = (list_rows + 0.6) * (ROW_HEIGHT + space::TIGHT);
+    let list = ScrollArea::vertical().id_salt("features").max_height(height).min_scrolled_height(height);
     list.auto_shrink([false, true]).show_rows(ui, ROW_HEIGHT, names.len(), |ui, rows| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
         for &name in &names[rows] {
@@ -103,6 +108,7 @@ fn feature_ticks(ui: &mut Ui, sheet: &Sheet, columns: &mut Columns, features: &[
 
 fn transfer_protocol(ui: &mut Ui, protocol: &mut transfer::Protocol) {
     use transfer::{Classifier, Protocol};
+    section(ui, "Classifier");
     segmented(ui, &mut protocol.classifier, &[(Classifier::Knn, "kNN"), (Classifier::Svm, "SVM")]);
     number(ui, "Runs", DragValue::new(&mut protocol.runs).range(Protocol::RUNS));
     number(ui, "Samples in the end", DragValue::new(&mut protocol.samples).range(Protocol::SAMPLES));

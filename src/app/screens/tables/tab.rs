@@ -170,9 +170,11 @@ impl Tab {
             });
             ui.spacing_mut().item_spacing.y = space::HAIR;
             let notes = self.notes();
-            let list = egui::ScrollArea::vertical().max_height(0.2 * ui.ctx().content_rect().height());
-            list.min_scrolled_height(0.0)
-                .show(ui, |ui| notes.iter().for_each(|(severity, words)| note(ui, *severity, words)));
+            // The panel is as high as its contents, so the list must claim its room.
+            let most = 0.2 * ui.ctx().content_rect().height();
+            let list =
+                egui::ScrollArea::vertical().max_height(most).min_scrolled_height(most).auto_shrink([false, true]);
+            list.show(ui, |ui| notes.iter().for_each(|(severity, words)| note(ui, *severity, words)));
         });
     }
 
