@@ -181,6 +181,17 @@ impl Entry {
         Err(Error::new(cause, "write it again with the shape of its data"))
     }
 
+    /// Refuses more samples than a session holds, and tells of any that were never written.
+    pub(crate) fn check_samples(&self, notices: &mut Vec<String>) -> Result<()> {
+        limits::check(&self.name, self.count(), "values", limits::SAMPLE_VALUES)?;
+        let unwritten = 1.0 - self.check_written()?;
+        if unwritten > 0.0 {
+            let percent = (100.0 * unwritten).ceil();
+            notices.push(format!("About {percent}% of the samples were never written, and read as a constant."));
+        }
+        Ok(())
+    }
+
     fn read_all<T: H5Type>(&self) -> Result<Vec<T>> {
         /// A short list may consist of its fill value alone.
         const HARMLESS_BYTES: usize = 1 << 20;

@@ -49,12 +49,7 @@ impl StoredSamples {
             let order: Vec<_> = axes.iter().map(|&axis| ["trial", "channel", "sample"][axis]).collect();
             notices.push(format!("The epochs, of shape {:?}, are read as [{}].", data.shape, order.join(", ")));
         }
-        limits::check(&data.name, data.count(), "values", limits::SAMPLE_VALUES)?;
-        let unwritten = 1.0 - data.check_written()?;
-        if unwritten > 0.0 {
-            let percent = (100.0 * unwritten).ceil();
-            notices.push(format!("About {percent}% of the samples were never written, and read as a constant."));
-        }
+        data.check_samples(notices)?;
         let sample_rate_hz = sample_rate_hz(&data)?;
         let microvolts_per_unit = microvolts_per_unit(&data)?;
         let mut stored = Self { data, axes, microvolts_per_unit, sample_rate_hz, epoch_start_s: None };

@@ -10,7 +10,6 @@ use super::finish;
 use crate::error::{Error, Result};
 use crate::import::SampleSource;
 use crate::session::hdf::Entry;
-use crate::session::limits;
 
 /// Large, since HDF5 unpacks a chunk anew for each block that touches it.
 const BLOCK_VALUES: usize = 1 << 20;
@@ -48,12 +47,7 @@ impl HdfSamples {
         }
         let channel_count = axes.channel.map_or(1, |axis| data.shape[axis]);
         finish::check_channel_count(channel_count)?;
-        limits::check(&data.name, data.count(), "values", limits::SAMPLE_VALUES)?;
-        let unwritten = 1.0 - data.check_written()?;
-        if unwritten > 0.0 {
-            let percent = (100.0 * unwritten).ceil();
-            notices.push(format!("About {percent}% of the samples were never written, and read as a constant."));
-        }
+        data.check_samples(notices)?;
         Ok(Self { data, axes, gains: vec![1.0; channel_count], offset: 0.0 })
     }
 
