@@ -73,7 +73,14 @@ impl Recipe {
                 Err(Error::new(cause, "give one table for all runs, or one for each").in_file(first))
             }
         };
-        tables.map_err(|error| Field::Events.fault(error))
+        let tables = tables.map_err(|error| Field::Events.fault(error))?;
+        match self.events.first() {
+            Some(path) if tables.iter().all(|table| table.rows.is_empty()) => {
+                let error = Error::new("the events table has a header but no events", "add a row for each trial");
+                Err(Field::Events.fault(error.in_file(path)))
+            }
+            _ => Ok(tables),
+        }
     }
 
     fn delay_s(&self) -> Result<f64> {

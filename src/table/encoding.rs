@@ -24,13 +24,19 @@ pub(super) fn decode_unicode(bytes: &[u8]) -> Result<Option<Cow<'_, str>>> {
         None => match std::str::from_utf8(bytes) {
             Ok(text) => text.into(),
             Err(_) if bytes.contains(&0) => return Err(not_text("binary data")),
-            Err(error) if bytes.starts_with("\u{feff}".as_bytes()) => {
+            Err(error) if bytes.starts_with("\u{feff}".as_bytes()) || is_mostly_utf8(bytes) => {
                 return Err(broken("UTF-8", &String::from_utf8_lossy(&bytes[..error.valid_up_to()])));
             }
             Err(_) => return Ok(None),
         },
     };
     if text.trim_end_matches('\0').contains('\0') { Err(not_text("binary data")) } else { Ok(Some(text)) }
+}
+
+/// Text in a code page is seldom valid UTF-8 by chance. Read as one, UTF-8 with a stray byte would lose every accent.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    valid >= 3 * bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>()
 }
 
 /// The text in each code page in which it is valid, with that page's name. Western European comes first.
@@ -122,5 +128,5 @@ fn not_text(kind: &str) -> Error {
 
 fn broken(encoding: &str, text_before: &str) -> Error {
     let line = 1 + super::grid::count_line_ends(text_before);
-    Error::new(format!("line {line} is not valid {encoding}, though the file starts as such"), SAVE_AS_UTF8)
+    Error::new(format!("line {line} is not valid {encoding}, unlike the rest of the file"), SAVE_AS_UTF8)
 }

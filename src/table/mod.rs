@@ -85,7 +85,8 @@ fn read_bytes<T: PartialEq>(
     }
     let read_text = |text: &str| {
         let (grid, header) = layout::arrange(text, wanted)?;
-        let table = Table::new(grid, header)?;
+        let table = Table::new(grid, header);
+        table.check_widths()?;
         Ok((interpret(&table)?, table.notices))
     };
     if let Some(text) = encoding::decode_unicode(bytes)? {
@@ -117,7 +118,10 @@ impl Table {
         let fitting = sheets.iter().position(|(_, grid)| layout::header_of(grid, wanted).is_ok());
         let (name, grid) = sheets.into_iter().nth(fitting.unwrap_or(0)).ok_or_else(layout::empty)?;
         let header = layout::header_of(&grid, wanted)?;
-        let mut table = Self::new(grid, header)?;
+        let mut table = Self::new(grid, header);
+        // Cells cannot slip in a workbook, so these are notes in its margin.
+        let note = table.first_beyond_header().map(|(place, cell)| format!("{cell} on {place}"));
+        table.notices.extend(note.map(|note| format!("Cells under no heading were passed over, such as {note}.")));
         let is_uncalculated = |&&row: &&usize| table.grid.row(row).any(|cell| cell == workbook::UNCALCULATED);
         if let Some(first) = table.body.iter().find(is_uncalculated).map(|&row| table.place(row)) {
             table.notices.push(format!(
@@ -130,7 +134,7 @@ impl Table {
         Ok(table)
     }
 
-    fn new(grid: Grid, header: usize) -> Result<Self> {
+    fn new(grid: Grid, header: usize) -> Self {
         let mut table = Self { grid, header, body: Vec::new(), notices: Vec::new() };
         if header > 0 {
             table.notices.push(format!("The header is on {}; what is above it was passed over.", table.place(header)));
@@ -140,7 +144,6 @@ impl Table {
             if layout::is_remark(&table.grid, index, header) {
                 remarks.push(index);
             } else {
-                table.check_width(index)?;
                 table.body.push(index);
             }
         }
@@ -150,15 +153,23 @@ impl Table {
                 .notices
                 .push(format!("Comments, rules or repeated headers passed over: {count}, the first on {first}."));
         }
-        Ok(table)
+        table
     }
 
-    /// A cell beyond the header means that the row's cells may all have slipped.
-    fn check_width(&self, index: usize) -> Result<()> {
-        match self.grid.row(index).skip(self.grid.width(self.header)).find(|cell| !cell.is_empty()) {
+    /// The place and the quoted text of the first cell to the right of the header.
+    fn first_beyond_header(&self) -> Option<(String, String)> {
+        self.body.iter().find_map(|&index| {
+            let extra = self.grid.row(index).skip(self.grid.width(self.header)).find(|cell| !cell.is_empty())?;
+            Some((self.place(index), cell::quote(extra)))
+        })
+    }
+
+    /// In text, a cell beyond the header means that the row's cells may all have slipped.
+    fn check_widths(&self) -> Result<()> {
+        match self.first_beyond_header() {
             None => Ok(()),
-            Some(extra) => Err(Error::new(
-                format!("{} has more cells than the header, such as {}", self.place(index), cell::quote(extra)),
+            Some((place, extra)) => Err(Error::new(
+                format!("{place} has more cells than the header, such as {extra}"),
                 "name every column, and put text that holds the separator in double quotes",
             )),
         }

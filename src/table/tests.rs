@@ -186,3 +186,16 @@ fn a_formula_with_no_saved_value_is_no_empty_cell() {
     let (_, notices) = records(workbook(&[("Data", "name,value,label,twice\na,1,yes,=B2*2")]), WANTED).unwrap();
     assert!(notices.iter().any(|notice| notice.contains("no saved value, the first on row 2")), "{notices:?}");
 }
+
+#[test]
+fn a_note_in_a_workbooks_margin_is_passed_over() {
+    let noted = workbook(&[("Data", &CLEAN.replace("1.5,target", "1.5,target,,check this"))]);
+    assert_reads_as_clean(&noted);
+    assert!(records(&noted, WANTED).unwrap().1.concat().contains("'check this' on row 2"));
+}
+
+#[test]
+fn a_stray_byte_in_utf8_is_refused_by_line() {
+    let bytes = ["name,value,label\nélevé,1,yes\nZoë,2,no\ncaf".as_bytes(), b"\xE9,3,no"].concat();
+    assert_refused(bytes, &["line 4", "UTF-8"]);
+}

@@ -13,7 +13,7 @@ pub(crate) use times::TimeUnit;
 
 use super::Recording;
 use crate::error::{Error, Result};
-use crate::table::{self, Cell, Column, Table};
+use crate::table::{self, Cell, Column, Table, fold};
 use crate::trial::Class;
 use columns::Found;
 
@@ -73,6 +73,7 @@ impl EventsTable {
                 ..EventRow::default()
             });
         }
+        unify_kinds(&mut rows, &mut notices);
         if let Some(column) = found.value {
             refine_codes(&mut rows, table.rows().map(|row| text(row.cell(column))).collect());
         }
@@ -120,6 +121,19 @@ fn read_with<T: PartialEq>(
 
 fn column_names(table: &Table) -> Vec<String> {
     table.columns().map(|(_, name)| name.to_owned()).filter(|name| !name.is_empty()).collect()
+}
+
+/// `Face` and `face` are one kind, spelt as it first appears.
+fn unify_kinds(rows: &mut [EventRow], notices: &mut Vec<String>) {
+    let (mut spellings, mut notice) = (BTreeMap::<String, String>::new(), None);
+    for kind in rows.iter_mut().filter_map(|row| row.kind.as_mut()) {
+        let first = spellings.entry(fold(kind)).or_insert_with(|| kind.clone());
+        if first != kind {
+            notice.get_or_insert_with(|| format!("Kinds spelt as '{first:.40}' and '{kind:.40}' count as one."));
+            kind.clone_from(first);
+        }
+    }
+    notices.extend(notice);
 }
 
 /// As MNE-BIDS does: a value joins its type only where it tells events of that type apart.

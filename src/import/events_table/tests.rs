@@ -127,3 +127,10 @@ fn refusals_name_the_cause() {
     let chosen = EventColumns { picture: Some("file".into()), ..EventColumns::default() };
     assert!(read_as("onset\n1", &chosen, &recording(200.0, &[])).unwrap_err().to_string().contains("'file'"));
 }
+
+#[test]
+fn a_kind_is_one_however_it_is_spelt() {
+    let table = read("onset,kind\n1.5,vélo\n2.5,Rue\n3.5,ve\u{301}lo\n4.5,rue").unwrap();
+    assert_eq!(each(&table, |row| row.kind.clone()), ["vélo", "Rue", "vélo", "Rue"].map(|it| Some(it.to_owned())));
+    assert!(table.notices.iter().any(|notice| notice.contains("count as one")));
+}

@@ -136,7 +136,8 @@ fn role(table: &Table, column: Column, name: &str, options: &ReadOptions) -> Rol
     let is_numeric = || {
         let cells: Vec<Cell> =
             table.rows().map(|row| row.cell(column)).filter(|it| !it.is_missing()).take(50).collect();
-        2 * cells.iter().filter(|cell| text::number(cell.text()).is_some()).count() > cells.len()
+        // Far fewer than half, so that a channel with odd cells is refused by line and not left out.
+        4 * cells.iter().filter(|cell| cell.is_number()).count() > cells.len()
     };
     match &options.marker_column {
         Some(wanted) if fold(wanted.trim()) == fold(name) => Role::Marker,
@@ -176,19 +177,24 @@ fn interpret(table: &Table, options: &ReadOptions, rate_hz: Option<f64>, progres
         sample_count -= 1;
         notices.push("The table's last row is truncated and was left out.".into());
     }
-    let time = having(Role::Time).find_map(|(column, name)| Some((name, stamps(table, column, sample_count)?)));
-    let (rate_hz, break_samples) = match (time, rate_hz) {
-        (Some((name, stamps)), _) => timing(name, stamps, rate_hz, &mut notices)?,
-        (None, Some(rate_hz)) => (rate_hz, Vec::new()),
+    let times = having(Role::Time).map(|(column, name)| Ok((name, stamps(table, column, sample_count)?)));
+    let (rate_hz, break_samples) = match (first_sound(times), rate_hz) {
+        (Some(Ok((name, stamps))), _) => timing(name, stamps, rate_hz, &mut notices)?,
+        (Some(Err(fault)), None) if has_markers => return Err(fault),
+        (time, Some(rate_hz)) => {
+            notices
+                .extend(time.map(|_| "The column of times lacks some and was passed over, so gaps go unseen.".into()));
+            (rate_hz, Vec::new())
+        }
         (None, None) if has_markers => return Err(no_rate("the table has no column of times")),
-        (None, None) => return Err(no_recording(&format!("its columns ({names}) give neither times nor markers"))),
+        (_, None) => return Err(no_recording(&format!("its columns ({names}) give neither times nor markers"))),
     };
 
     progress.begin("Reading the samples", channel_count);
     let mut samples = Array2::zeros((channel_count, sample_count));
     for ((column, _), mut channel) in having(Role::Channel).zip(samples.outer_iter_mut()) {
-        for (slot, row) in channel.iter_mut().zip(table.rows()) {
-            *slot = value(row.cell(column))?;
+        for (slot, value) in channel.iter_mut().zip(values(table, column, sample_count)?) {
+            *slot = value as f32;
         }
         progress.step()?;
     }
@@ -214,22 +220,44 @@ fn channel(heading: &str) -> RecordedChannel {
     RecordedChannel { name: name.to_owned(), kind, position: None, unit }
 }
 
-/// NaN where the cell is missing. Recorders do not group thousands, so a comma is a decimal mark.
-fn value(cell: Cell) -> Result<f32> {
-    let number = cell.text().parse().ok().or_else(|| cell.is_missing().then_some(f64::NAN));
-    let number = number.or_else(|| text::number(&cell.text().replace('−', "-")));
-    number.map(|it| it as f32).ok_or_else(|| cell.refuse("is not a number", "correct it, or leave the cell empty"))
+/// The first `count` rows, with NaN where a cell is missing.
+fn values(table: &Table, column: Column, count: usize) -> Result<Vec<f64>> {
+    let each_by = |parse: fn(&str) -> Option<f64>| -> Option<Vec<f64>> {
+        let cells = table.rows().take(count).map(|row| row.cell(column));
+        cells.map(|cell| parse(cell.text()).or_else(|| cell.is_missing().then_some(f64::NAN))).collect()
+    };
+    // As recorders write them, which is far quicker to read than whatever a spreadsheet may have made of them.
+    if let Some(values) = each_by(|text| text.parse().ok()) {
+        return Ok(values);
+    }
+    match table.numbers(column, "a number", |_| true) {
+        Ok(numbers) => Ok(numbers.into_iter().take(count).map(|number| number.unwrap_or(f64::NAN)).collect()),
+        // Recorders do not group thousands, so a comma that nothing explains is a decimal mark.
+        Err(fault) => each_by(text::number).ok_or(fault),
+    }
 }
 
-/// `None` unless every row has one. A time of day, perhaps after a date, counts as seconds.
-fn stamps(table: &Table, column: Column, count: usize) -> Option<Vec<f64>> {
+/// Or else the first fault.
+fn first_sound<T>(mut results: impl Iterator<Item = Result<T>>) -> Option<Result<T>> {
+    let first = results.next()?;
+    Some(first.or_else(|fault| results.flatten().next().ok_or(fault)))
+}
+
+/// Every row must have one. A time of day, perhaps after a date, counts as seconds.
+fn stamps(table: &Table, column: Column, count: usize) -> Result<Vec<f64>> {
     let of_day = |cell: &str| {
         let clock = cell.trim_end_matches('Z').rsplit([' ', 'T']).next()?;
         let [hours, minutes, seconds] = clock.split(':').map(text::number).collect::<Vec<_>>()[..] else { return None };
         Some(3600.0 * hours? + 60.0 * minutes? + seconds?)
     };
-    let cells = table.rows().take(count).map(|row| row.cell(column).text());
-    cells.map(|cell| text::number(cell).or_else(|| of_day(cell))).collect()
+    if let Some(stamps) = values(table, column, count).ok().filter(|all| all.iter().all(|stamp| stamp.is_finite())) {
+        return Ok(stamps);
+    }
+    let stamp = |cell: Cell| {
+        let stamp = text::number(cell.text()).or_else(|| of_day(cell.text()));
+        stamp.ok_or_else(|| cell.refuse("is not a time", "correct that row, or give the sample rate with --rate"))
+    };
+    table.rows().take(count).map(|row| stamp(row.cell(column))).collect()
 }
 
 fn no_rate(reason: &str) -> Error {

@@ -63,3 +63,10 @@ fn several_runs_take_one_table_or_one_each() {
     assert_refused(&runs, &first, Field::Events, &["one table for each run"]);
     assert_refused(&runs, &format!("{first} {second} {first}"), Field::Events, &["3 events tables for 2 runs"]);
 }
+
+#[test]
+fn a_table_with_no_rows_is_refused_as_such() {
+    let desk = Desk::new();
+    let events = desk.table("log.csv", "onset,class\n");
+    assert_refused(&[run("a", &[])], &events, Field::Events, &["log.csv", "no events"]);
+}

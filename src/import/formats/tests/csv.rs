@@ -55,3 +55,28 @@ fn other_tables_are_no_recordings() {
     assert_refused(opened(&table("time,event,rt", 300, |at| format!("{},1,0.4", at as f64 / 2.0))), "no recording");
     assert_refused(opened("1.5,2.5\n3.5,4.5"), "header row");
 }
+
+#[test]
+fn a_channel_is_read_as_a_spreadsheet_spells_it_or_refused_by_line() {
+    let spelt = |cells: [&'static str; 2]| {
+        opened(&table("time;Cz;Pz;marker", 300, |at| format!("{};{};0.5;0", at as f64 / 250.0, cells[at % 2])))
+    };
+    for (cells, expected) in [
+        (["−2.5", "−1.25"], [-2.5, -1.25]),
+        (["1,209.5", "1,200"], [1209.5, 1200.0]),
+        (["1.209,5", "1.200"], [1209.5, 1200.0]),
+        (["1 209,5", "-3,5"], [1209.5, -3.5]),
+    ] {
+        let samples = microvolts(&spelt(cells).unwrap());
+        assert_eq!((samples.nrows(), [samples[[0, 0]], samples[[0, 1]]]), (2, expected), "{cells:?}");
+    }
+    assert_refused(spelt(["1.5", "(2.5)"]), "line 3: Cz '(2.5)'");
+}
+
+#[test]
+fn a_bad_time_is_refused_by_line_unless_the_rate_is_given() {
+    let text = table("time,Cz,marker", 300, |at| format!("{},1.5,0", at as f64 / 250.0)).replace("\n0.008,", "\nn/a,");
+    assert_refused(opened(&text), "line 4: time 'n/a'");
+    let recording = open_bytes("a.csv", text, &ReadOptions { rate_hz: Some(250.0), ..ReadOptions::default() }).unwrap();
+    assert_notice(&recording, "gaps go unseen");
+}
