@@ -123,6 +123,18 @@ mod tests {
     use super::*;
     use crate::files::{Overwrite, write_with};
 
+    /// Flattened fields of one name would silently share a value, and clap's own check is off with debug assertions.
+    #[test]
+    fn no_two_arguments_of_a_command_share_a_name() {
+        for command in <Cli as clap::CommandFactory>::command().get_subcommands() {
+            let ids = command.get_arguments().map(|argument| argument.get_id().to_string());
+            let flags = command.get_arguments().filter_map(|argument| Some(format!("--{}", argument.get_long()?)));
+            let mut seen = std::collections::BTreeSet::new();
+            let repeated: Vec<String> = ids.chain(flags).filter(|name| !seen.insert(name.clone())).collect();
+            assert!(repeated.is_empty(), "{} has {repeated:?} twice", command.get_name());
+        }
+    }
+
     #[test]
     fn a_worker_that_panics_fails_its_command_and_leaves_no_file() {
         let folder = tempfile::tempdir().unwrap();

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, edit, put, test_data};
+use crate::support::{Sandbox, edit, put, test_data, texts};
 
 const IMPORT: [&str; 8] = ["import", "run.csv", "--out", "s.h5", "--target", "2", "--non-target", "1"];
 
@@ -74,6 +74,10 @@ fn an_hdf5_file_of_another_layout_is_shown_as_a_tree() {
     sandbox.run(&["evaluate", "lab.h5"]).refused(&["another layout", "oddball import"]);
     let paths = ["--data-path", "/rig/signal", "--onsets-path", "/rig/onsets", "--rate", "100", "--out", "s.h5"];
     assert_eq!(sandbox.json(&[&["import", "lab.h5"], &paths[..]].concat())["trials"], 3);
+
+    put(&path, "rig/names", &texts(["Fz", "Cz"])[..]);
+    let named = ["--channels-path", "/rig/names", "--channels", "Cz", "--force"];
+    assert_eq!(sandbox.json(&[&["import", "lab.h5"], &paths[..], &named].concat())["channels"], json!(["Cz"]));
 }
 
 fn real(name: &str) -> Option<String> {

@@ -97,23 +97,23 @@ pub(crate) struct ReadOptions {
 #[derive(Clone, Debug, Default, PartialEq, Eq, clap::Args)]
 pub(crate) struct Hdf5Paths {
     /// In an HDF5 file of another layout: the samples.
-    #[arg(long = "data-path", value_name = "PATH")]
+    #[arg(long = "data-path", id = "data_path", value_name = "PATH")]
     pub(crate) data: Option<String>,
 
     /// In such a file: the sample rate. Write an attribute as /group@name.
-    #[arg(long = "rate-path", value_name = "PATH")]
+    #[arg(long = "rate-path", id = "rate_path", value_name = "PATH")]
     pub(crate) rate: Option<String>,
 
     /// In such a file: the onsets, in samples or seconds.
-    #[arg(long = "onsets-path", value_name = "PATH")]
+    #[arg(long = "onsets-path", id = "onsets_path", value_name = "PATH")]
     pub(crate) onsets: Option<String>,
 
     /// In such a file: an event code for each onset.
-    #[arg(long = "codes-path", value_name = "PATH")]
+    #[arg(long = "codes-path", id = "codes_path", value_name = "PATH")]
     pub(crate) codes: Option<String>,
 
     /// In such a file: the channels' names.
-    #[arg(long = "channels-path", value_name = "PATH")]
+    #[arg(long = "channels-path", id = "channels_path", value_name = "PATH")]
     pub(crate) channels: Option<String>,
 }
 
