@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::codes::Roles;
 use super::events_table::{EventRow, EventsTable};
-use super::trials::{self, stimuli_among};
+use super::trials::{self, named_among, stimuli_among};
 use super::{PlannedTrial, Recording, Role};
 use crate::error::{Error, Result};
 use crate::files::folder_of;
@@ -95,7 +95,7 @@ impl Pairing<'_> {
 
     fn by_onset(
         &self,
-        mut rows: Vec<PlannedTrial>,
+        rows: Vec<PlannedTrial>,
         markers: Vec<PlannedTrial>,
         notices: &mut Vec<String>,
     ) -> Result<Vec<PlannedTrial>> {
@@ -106,8 +106,7 @@ impl Pairing<'_> {
             markers.sort_by(|a, b| a.code.cmp(&b.code));
             markers.dedup_by(|a, b| a.code == b.code);
             if markers.iter().all(in_table) {
-                rows.retain(|row| row.role(self.roles).is_some());
-                return Ok(rows);
+                return Ok(named_among(rows, self.roles, notices));
             }
             let cause = "the codes given are partly the table's and partly the recording's";
             return Err(Error::new(cause, "with a table of onsets, name the codes of only one of them"));

@@ -7,7 +7,7 @@ use super::pictures::has_picture_name;
 use super::runs::EpochGrid;
 use super::{Event, Format, PlannedTrial, Recording, Role, TrialRow};
 use crate::error::{Error, Result};
-use crate::words::abridged;
+use crate::words::{abridged, counted};
 
 impl PlannedTrial {
     fn at(onset_sample: i64, code: Option<&str>) -> Self {
@@ -76,9 +76,8 @@ pub(super) fn of_recording(
             epoch.inspect(|&epoch| trial.onset_sample = grid.onset(epoch)).is_some()
         });
     }
-    let is_named = |trial: &PlannedTrial| trial.role(roles).is_some();
     if recording.events.iter().any(|event| roles.of(&event.code).is_some_and(Role::is_trial)) {
-        trials.retain(is_named);
+        trials = named_among(trials, roles, notices);
     } else if let Some(grid) = grid.filter(|_| !roles.name_markers()) {
         trials.extend((0..epoch_count).map(|epoch| PlannedTrial::at(grid.onset(epoch), None)));
         trials.sort_by_key(|trial| (trial.onset_sample, !trial.shows_a_stimulus()));
@@ -117,16 +116,27 @@ pub(super) fn unless_pressed(recording: &Recording, roles: &Roles) -> Vec<Planne
 /// Those with a picture or a class, and all that share a code with one of them. All, if none has either.
 pub(super) fn stimuli_among(rows: Vec<PlannedTrial>, notices: &mut Vec<String>) -> Vec<PlannedTrial> {
     let codes: BTreeSet<_> = rows.iter().filter(|row| row.shows_a_stimulus()).map(|row| row.code.clone()).collect();
-    let (kept, mut others): (Vec<_>, Vec<_>) =
+    let (kept, others): (Vec<_>, Vec<_>) =
         rows.into_iter().partition(|row| codes.is_empty() || codes.contains(&row.code));
+    notices.extend(not_taken(others, &kept, "having neither picture nor class"));
+    kept
+}
+
+/// Those whose code has a role. Another with a picture or a class may have a slip in its code, so it is told of.
+pub(super) fn named_among(rows: Vec<PlannedTrial>, roles: &Roles, notices: &mut Vec<String>) -> Vec<PlannedTrial> {
+    let (kept, mut others): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.role(roles).is_some());
+    others.retain(PlannedTrial::shows_a_stimulus);
+    notices.extend(not_taken(others, &kept, "having a picture or a class but a code with no role"));
+    kept
+}
+
+/// A notice of the `others` that share no sample with a trial.
+fn not_taken(mut others: Vec<PlannedTrial>, kept: &[PlannedTrial], reason: &str) -> Option<String> {
     let taken: BTreeSet<_> = kept.iter().map(|row| (row.run, row.onset_sample)).collect();
     others.retain(|row| !taken.contains(&(row.run, row.onset_sample)));
-    if !others.is_empty() {
-        let codes: BTreeSet<_> = others.iter().map(|row| row.code.as_deref().unwrap_or("no code")).collect();
-        let (count, codes) = (others.len(), abridged(codes, 8));
-        notices.push(format!("Not taken as trials, having neither picture nor class: {count} events ({codes})."));
-    }
-    kept
+    let codes: BTreeSet<_> = others.iter().map(|row| row.code.as_deref().unwrap_or("no code")).collect();
+    let (count, codes) = (counted(others.len(), "event"), abridged(codes, 8));
+    (!others.is_empty()).then(|| format!("Not taken as trials, {reason}: {count} ({codes})."))
 }
 
 /// Markers on one sample describe one picture, as when a rig sends both an onset and a class.

@@ -70,3 +70,12 @@ fn a_table_with_no_rows_is_refused_as_such() {
     let events = desk.table("log.csv", "onset,class\n");
     assert_refused(&[run("a", &[])], &events, Field::Events, &["log.csv", "no events"]);
 }
+
+#[test]
+fn a_picture_whose_code_has_a_slip_is_not_dropped_in_silence() {
+    let desk = Desk::new();
+    let events = desk.table("log.csv", "onset,code,image\n1.5,start,\n2.0,cat,a.png\n3.5,Cat,b.png\n5.0,dog,c.png\n");
+    let plan = plan(&[run("a", &[])], &format!("{events} --target cat --non-target dog"));
+    assert_eq!(onsets_and_classes(&plan), [(200, T), (500, N)]);
+    assert_noticed(&plan, "a code with no role: 1 event (Cat)");
+}
