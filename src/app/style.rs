@@ -83,6 +83,8 @@ fn shape(style: &mut Style) {
     spacing.slider_rail_height = space::TIGHT;
     spacing.tooltip_width = 340.0;
     spacing.combo_height = 360.0;
+    // A thin bar shows at all times that there is more to scroll to.
+    spacing.scroll.dormant_handle_opacity = 0.35;
     spacing.icon_width = 16.0;
     spacing.icon_spacing = 6.0;
 }

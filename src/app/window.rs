@@ -164,7 +164,8 @@ impl Window {
         }
 
         let canvas = Frame::NONE.fill(style::palette(ui).canvas);
-        CentralPanel::default().frame(canvas).show(ui, |ui| match (work, &self.opening) {
+        let screen_id = self.screen;
+        let content = |ui: &mut Ui| match (work, &self.opening) {
             (_, Some(job)) => welcome::waiting(ui, "Opening", &job.progress),
             _ if self.screen == Screen::Import => self.wizard.get_or_insert_default().show(ui, &self.jobs, actions),
             _ if self.screen == Screen::Study => {
@@ -182,7 +183,9 @@ impl Window {
                 self.views.show(ui, self.screen, &mut Scene { work, jobs: &self.jobs, actions });
             }
             _ => self.welcome.show(ui, &self.preferences.recent, actions),
-        });
+        };
+        // Each screen keeps its own scrolling.
+        CentralPanel::default().frame(canvas).show(ui, |ui| ui.push_id(screen_id, content));
         welcome::drop_hint(
             ui,
             if self.screen == Screen::Import { "Drop runs, a log or the pictures" } else { "Drop to open" },

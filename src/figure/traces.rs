@@ -11,7 +11,7 @@ const COLUMNS: usize = 700;
 /// More names than this would overlap in a small window, so some go unwritten. Page the channels instead.
 const MOST_NAMES: usize = 32;
 /// Events are named while they are at least this share of the width apart.
-const LABEL_ROOM: f64 = 0.04;
+const LABEL_ROOM: f64 = 0.065;
 /// A trace is cut off this many rows from its own.
 const REACH_ROWS: f64 = 3.0;
 
@@ -66,14 +66,16 @@ impl Traces<'_> {
                 };
                 let name =
                     if is_among_others { format!("{name}, {}", layer.name.to_lowercase()) } else { name.clone() };
-                marks
-                    .push(Mark::line(name, layer.ink, pooled(values).into_iter().map(place)).size(1.0).not_in_legend());
+                // A trace that runs all over its neighbours is drawn faintly, so that they can still be read.
+                let is_loud = is_among_others && spread(values).is_some_and(|spread| spread > 0.75 * self.spacing_uv);
+                let line = Mark::line(name, layer.ink, pooled(values).into_iter().map(place));
+                marks.push(line.size(1.0).opacity(if is_loud { 0.3 } else { 1.0 }).not_in_legend());
             }
         }
         marks.extend(labels);
         let named = self.names.iter().enumerate().step_by(self.names.len().div_ceil(MOST_NAMES).max(1));
         let ticks = Ticks::Named(named.map(|(row, name)| (row_uv(row), name.clone())).collect());
-        let y = Axis { ticks, ..Axis::new(format!("Channel (rows {} µV apart)", self.spacing_uv)).range(foot, top) };
+        let y = Axis { ticks, ..Axis::new(format!("Rows {} µV apart", self.spacing_uv)).range(foot, top) };
         Plot::new(Axis::new("Time (s)").range(seconds[0], seconds[1]), y, marks)
     }
 
@@ -95,10 +97,6 @@ impl Traces<'_> {
 
 /// The first of 1, 2, 5, 10... µV that holds most samples of three channels in four, given `[channel, sample]`.
 pub(crate) fn fitting_spacing_uv(microvolts: ArrayView2<'_, f32>) -> f64 {
-    let spread = |values: ArrayView1<'_, f32>| {
-        let level = level(values);
-        median(&mut sampled(values).iter().map(|value| (value - level).abs()).collect::<Vec<_>>())
-    };
     let mut spreads: Vec<f64> = microvolts.outer_iter().filter_map(spread).filter(|&spread| spread > 0.0).collect();
     spreads.sort_by(f64::total_cmp);
     spreads.get(spreads.len() * 3 / 4).map_or(100.0, |spread| round_up(8.0 * spread))
@@ -118,6 +116,12 @@ fn sampled(values: ArrayView1<'_, f32>) -> Vec<f64> {
 
 fn level(values: ArrayView1<'_, f32>) -> f64 {
     median(&mut sampled(values)).unwrap_or(0.0)
+}
+
+/// The median distance from the level.
+fn spread(values: ArrayView1<'_, f32>) -> Option<f64> {
+    let level = level(values);
+    median(&mut sampled(values).iter().map(|value| (value - level).abs()).collect::<Vec<_>>())
 }
 
 /// Samples with their places, in order. NaN stands for a gap.

@@ -7,7 +7,7 @@ use egui::{Align, Frame, Id, Label, Layout, Modal, ScrollArea, Sides, Ui, vec2};
 
 use super::path_prompt::PathPrompt;
 use crate::app::actions::Action;
-use crate::app::commands::Menu;
+use crate::app::commands::{Menu, Spec};
 use crate::app::jobs::Jobs;
 use crate::app::widgets::{Severity, button, heading, key_cap, note, primary_button, section, small, weak};
 use crate::app::{focus, keys};
@@ -58,22 +58,36 @@ pub(super) fn footer(ui: &mut Ui, dismiss: &str, accept: Option<&str>) -> bool {
     row.inner
 }
 
+fn with_keys(menu: Menu) -> impl Iterator<Item = &'static Spec> {
+    menu.commands().flatten().filter(|spec| !spec.keys.is_empty())
+}
+
+/// A column for each menu. The longest are placed first, which evens the columns out.
+fn help_columns(count: usize) -> Vec<usize> {
+    let length = |at: usize| with_keys(Menu::ALL[at].0).count() + 1;
+    let mut order: Vec<_> = (0..Menu::ALL.len()).collect();
+    order.sort_by_key(|&at| std::cmp::Reverse(length(at)));
+    let (mut rows, mut places) = (vec![0; count], vec![0; order.len()]);
+    for at in order {
+        places[at] = (0..count).rev().min_by_key(|&column| rows[column]).unwrap_or(0);
+        rows[places[at]] += length(at);
+    }
+    places
+}
+
 fn help(ui: &mut Ui, height: f32) {
     ui.label(heading("Keys"));
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
         focus::scroll_by_keys(ui);
         ui.spacing_mut().item_spacing.x = 1.5 * space::SECTION;
         ui.columns(3, |columns| {
-            let mut rows = [0; 3];
-            for &(menu, title) in Menu::ALL {
-                let shortest = (0..rows.len()).min_by_key(|&column| rows[column]).unwrap_or(0);
-                let ui = &mut columns[shortest];
-                ui.spacing_mut().item_spacing = vec2(space::TIGHT, space::TIGHT);
-                ui.add_space(space::WIDE);
+            let places = help_columns(columns.len());
+            for (&(menu, title), place) in Menu::ALL.iter().zip(places) {
+                let ui = &mut columns[place];
+                ui.spacing_mut().item_spacing = vec2(space::TIGHT, 3.0);
+                ui.add_space(space::GAP);
                 section(ui, title);
-                rows[shortest] += 2;
-                for spec in menu.commands().flatten().filter(|spec| !spec.keys.is_empty()) {
-                    rows[shortest] += 1;
+                for spec in with_keys(menu) {
                     let name = |ui: &mut Ui| {
                         ui.add(Label::new(weak(spec.label.trim_end_matches('…'))).truncate()).on_hover_text(spec.hint)
                     };

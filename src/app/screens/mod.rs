@@ -21,7 +21,7 @@ use super::jobs::Jobs;
 use super::widgets::inspector::Inspector;
 use super::workspace::Workspace;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Screen {
     Welcome,
     Import,

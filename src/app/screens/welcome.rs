@@ -72,9 +72,12 @@ impl View {
     }
 }
 
+/// A title, a sentence and the buttons.
+type Offer = (&'static str, &'static str, &'static [Command]);
+
 /// The ways to begin, as cards of one height with their buttons level.
 fn offers(ui: &mut Ui, actions: &mut Vec<Action>) {
-    const OFFERS: [(&str, &str, &[Command]); 3] = [
+    const OFFERS: [Offer; 3] = [
         (
             "New here?",
             "Look for aircraft in drawn aerial scenes, with simulated EEG. No file is needed.",
@@ -87,43 +90,49 @@ fn offers(ui: &mut Ui, actions: &mut Vec<Action>) {
         ),
         (
             "A table of features",
-            "See how few labels a new person, or a measure such as drowsiness, needs.",
+            "See how few labels it takes to learn a new person or a measure.",
             &[Command::StudyTable],
         ),
     ];
+    /// What each card needs for its buttons to stand on one line.
+    const LEAST_WIDTHS: [f32; 3] = [336.0, 204.0, 168.0];
+    let spare = ui.available_width() - 2.0 * space::GAP - LEAST_WIDTHS.iter().sum::<f32>();
+    if spare < 0.0 {
+        return OFFERS.into_iter().for_each(|it| offer(ui, it, 0.0, actions));
+    }
     let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), 0.0), Sense::hover());
-    let inside = |room: Rect| room.shrink2(vec2(space::PAD, 0.0));
-    // The first is wide enough for its two buttons.
-    let side = ((area.width() - 340.0) / 2.0).min(area.width() / 3.0).max(area.width() / 4.0);
-    let rooms = across(area, [area.width() - 2.0 * side, side, side]);
-    let body_height = |(room, (_, body, _)): (&Rect, &(&str, &str, &[Command]))| {
-        ui.painter()
-            .layout((*body).into(), style::regular(text::BODY), Color32::PLACEHOLDER, inside(*room).width() - 2.0)
-            .size()
-            .y
+    let [demo, import, table] = LEAST_WIDTHS;
+    let rooms = across(area, [demo, import + 0.4 * spare, table + 0.6 * spare]);
+    let body_height = |(room, (_, body, _)): (&Rect, Offer)| {
+        let width = room.width() - 2.0 * (space::PAD + 1.0);
+        ui.painter().layout(body.into(), style::regular(text::BODY), Color32::PLACEHOLDER, width).size().y
     };
-    let tallest = rooms.iter().zip(&OFFERS).map(body_height).fold(0.0, f32::max);
+    let tallest = rooms.iter().zip(OFFERS).map(body_height).fold(0.0, f32::max);
     let mut bottom = area.bottom();
-    for (room, (title, body, commands)) in rooms.into_iter().zip(OFFERS) {
-        let ui = &mut ui.new_child(UiBuilder::new().id_salt(title).max_rect(room.with_max_y(room.top() + 400.0)));
-        card(ui, |ui| {
-            ui.label(RichText::new(title).font(style::strong(text::LARGE)));
-            let height = ui.label(weak(body)).rect.height();
-            ui.add_space(tallest - height + space::TIGHT);
-            ui.horizontal_wrapped(|ui| {
-                for &command in commands {
-                    let spec = command.spec();
-                    if command != Command::OpenDemo {
-                        command_button(ui, command, None, actions);
-                    } else if with_hint(primary_button(ui, spec.icon, spec.label), spec).clicked() {
-                        actions.push(command.into());
-                    }
-                }
-            });
-        });
+    for (room, it) in rooms.into_iter().zip(OFFERS) {
+        let ui = &mut ui.new_child(UiBuilder::new().id_salt(it.0).max_rect(room.with_max_y(room.top() + 400.0)));
+        offer(ui, it, tallest, actions);
         bottom = bottom.max(ui.min_rect().bottom());
     }
     ui.add_space(bottom - area.bottom());
+}
+
+fn offer(ui: &mut Ui, (title, body, commands): Offer, body_height: f32, actions: &mut Vec<Action>) {
+    card(ui, |ui| {
+        ui.label(RichText::new(title).font(style::strong(text::LARGE)));
+        let height = ui.label(weak(body)).rect.height();
+        ui.add_space((body_height - height).max(0.0) + space::TIGHT);
+        ui.horizontal(|ui| {
+            for &command in commands {
+                let spec = command.spec();
+                if command != Command::OpenDemo {
+                    command_button(ui, command, None, actions);
+                } else if with_hint(primary_button(ui, spec.icon, spec.label), spec).clicked() {
+                    actions.push(command.into());
+                }
+            }
+        });
+    });
 }
 
 fn recent_row(ui: &mut Ui, path: &Path, actions: &mut Vec<Action>) {

@@ -171,7 +171,7 @@ fn a_round_never_holds_a_picture_twice() {
     // Each picture now counts once, as it does in the advice.
     let standing = user.work().standing();
     assert_eq!((standing.unit, standing.total, standing.tally.labelled()), ("picture", 4, 4));
-    assert!(user.has("4 labelled"));
+    assert!(user.has("0 pictures unlabelled"));
 }
 
 #[test]

@@ -80,8 +80,22 @@ fn keys_reach_both_ends_of_the_ranking() {
     let mut user = at_results(&folder);
     for (key, rank) in [(Key::End, 120), (Key::Home, 1)] {
         user.press(key);
-        user.settle();
         let selected = user.work().selected.unwrap();
         assert!(user.has(&format!("Rank {rank}: picture-{}.png", selected.0)));
     }
+}
+
+#[test]
+fn scrolling_the_ranking_scrolls_no_other_screen() {
+    let folder = Folder::planted(120);
+    let mut user = at_results(&folder);
+    user.0.set_size(egui::vec2(869.0, 496.0));
+    let mut top_after = |key| {
+        user.click("Results");
+        user.press(key);
+        user.press(Key::Escape);
+        user.click("ERP");
+        user.0.get_by_label("Save Trials at Pz").rect().top()
+    };
+    assert_eq!(top_after(Key::Home), top_after(Key::End));
 }

@@ -256,11 +256,17 @@ pub(crate) fn card_ui(ui: &mut Ui, room: Rect, name: &str) -> Ui {
     ui
 }
 
+/// At most what a caption adds to the height of a card `width` wide.
+pub(crate) fn caption_height(ui: &Ui, figure: &Figure, width: f32) -> f32 {
+    let (font, colour) = (style::regular(text::SMALL), style::palette(ui).text_weak);
+    ui.painter().layout(figure.caption.clone(), font, colour, width - 2.0 * space::WIDE).size().y
+}
+
 /// Says whether the user asked to save the figure.
 fn heading(ui: &mut Ui, figure: &Figure) -> bool {
     /// A caption gets a line of its own for each so many points of the card's height. The rest shows on hover.
-    const HEIGHT_PER_LINE: f32 = 90.0;
-    let most_lines = ((ui.available_height() / HEIGHT_PER_LINE) as usize).min(5);
+    const HEIGHT_PER_LINE: f32 = 64.0;
+    let most_lines = ((ui.available_height() / HEIGHT_PER_LINE) as usize).min(8);
     let mut caption = LayoutJob::simple(
         figure.caption.clone(),
         style::regular(text::SMALL),
@@ -285,6 +291,7 @@ fn heading(ui: &mut Ui, figure: &Figure) -> bool {
         (caption.wrap.max_width, caption.wrap.max_rows) = (ui.available_width(), most_lines);
         ui.add_space(-space::TIGHT);
         ui.add(Label::new(ui.painter().layout_job(caption)));
+        ui.add_space(space::TIGHT);
     }
     is_wanted
 }

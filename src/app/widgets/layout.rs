@@ -109,5 +109,7 @@ pub(crate) fn progress_bar(ui: &mut Ui, width: f32, share: f32) {
 pub(crate) fn wrap_unless_room(ui: &mut Ui, width: f32) {
     if ui.available_size_before_wrap().x < width {
         ui.end_row();
+        // Or a label that begins the row would sit above the controls beside it.
+        ui.set_row_height(space::CONTROL_HEIGHT);
     }
 }

@@ -116,6 +116,11 @@ impl Workspace {
         upcoming
     }
 
+    /// Those that were shown, a clip counting as one.
+    pub(crate) fn picture_count(&self) -> usize {
+        self.showings.by_picture().len()
+    }
+
     pub(crate) fn has_repeats(&self) -> bool {
         self.showings.has_repeats
     }

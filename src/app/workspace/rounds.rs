@@ -30,7 +30,7 @@ impl Showings {
         self.pictures.cover(trial).and_then(|cover| self.by_cover.get(&cover)).cloned().unwrap_or_else(|| vec![trial])
     }
 
-    pub(super) fn by_picture(&self) -> impl Iterator<Item = &[TrialId]> {
+    pub(super) fn by_picture(&self) -> impl ExactSizeIterator<Item = &[TrialId]> {
         self.by_cover.values().map(Vec::as_slice)
     }
 

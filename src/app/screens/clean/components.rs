@@ -123,6 +123,8 @@ impl View {
                 let rect = Rect::from_min_size(corner, pitch - vec2(space::GAP, space::GAP));
                 // The row beyond the view is there for Tab to reach.
                 if !ui.is_rect_visible(rect.expand2(vec2(0.0, pitch.y))) {
+                    // Or the later tiles would change their ids on scrolling, and lose the focus.
+                    ui.skip_ahead_auto_ids(1);
                     continue;
                 }
                 tile.map.want(jobs, (), || {

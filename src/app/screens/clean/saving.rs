@@ -16,7 +16,7 @@ use crate::clean::{self, Cleaning, Decomposition, Destination, Prepared};
 use crate::files::Overwrite;
 use crate::theme::space;
 
-const EXTENSIONS: &[&str] = &["h5", "hdf5"];
+const EXTENSIONS: &[&str] = &["h5"];
 
 fn suggested(work: &Workspace) -> PathBuf {
     path_prompt::beside(work.session.path.as_deref(), "clean")
@@ -77,7 +77,7 @@ pub(super) fn command_line(ui: &mut Ui, scene: &mut Scene<'_>, cleaning: &Cleani
     let out = suggested(scene.work).with_added_extension(EXTENSIONS[0]);
     let session = scene.work.session.path.as_deref().unwrap_or(Path::new("demo.h5"));
     let name = |path: &Path| PathBuf::from(path.file_name().unwrap_or_default());
-    let margin = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 0, bottom: 10 });
+    let margin = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 4, bottom: 10 });
     Panel::bottom("command").resizable(false).show_separator_line(false).frame(margin).show(ui, |ui| {
         let well = Frame::NONE.fill(style::palette(ui).well).corner_radius(space::CONTROL_RADIUS);
         well.inner_margin(Margin { left: 10, right: 2, top: 2, bottom: 2 }).show(ui, |ui| {

@@ -170,7 +170,7 @@ impl Form {
             let title = |name: &String| format!("Channel {name}");
             let names = averaged.names.iter().map(|name| (Some(name.clone()), title(name)));
             choice(ui, "Channel of the averages", 130.0, &title(&averaged.names[channel]), &mut self.channel, names);
-            let hint = "With the right codes, targets differ from the rest at about 300 to 600 ms.";
+            let hint = "Targets should stand out at about 300 to 600 ms.";
             cut(ui, small(if self.averaging.progress().is_some() { "Updating…" } else { hint }));
         });
         self.figure.take_if(|(made_of, made_at, _)| *made_of != averaged || *made_at != channel);

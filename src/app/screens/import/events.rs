@@ -104,7 +104,7 @@ impl Form {
         ui.spacing_mut().item_spacing.y = space::TIGHT;
         ui.horizontal(|ui| {
             ui.label(strong("Event codes"));
-            cut(ui, small("Say what each code means. Unknown is a picture whose class you do not know."));
+            cut(ui, small("Unknown is a picture whose class you do not know."));
         });
         let names_trials = Role::ALL.iter().any(|&role| role.is_trial() && !page.recipe.codes(role).is_empty());
         match page.found.planned() {
@@ -119,7 +119,8 @@ impl Form {
             None if names_trials || !page.recipe.events.is_empty() => {
                 complain(ui, page.found.error_at(Field::Codes).as_ref());
             }
-            _ => {}
+            None => note(ui, Severity::Plain, "Give a role to each code that marks a picture."),
+            Some(_) => {}
         }
         if codes.counts.len() > FEW_CODES {
             self.search_line(ui, codes);
@@ -252,7 +253,7 @@ fn timing(ui: &mut Ui, page: &mut Page<'_>) {
     complain(ui, page.found.error_at(Field::Delay).as_ref());
 
     let mut window = page.recipe.response_window.unwrap_or_default();
-    named(ui, "Presses count", |ui| {
+    named(ui, "Response window", |ui| {
         ui.spacing_mut().item_spacing.x = space::TIGHT;
         milliseconds(
             ui,

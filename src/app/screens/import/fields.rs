@@ -14,7 +14,7 @@ use crate::app::widgets::{Severity, icon_button, note, panel_frame, section, sma
 use crate::error::{Error, sentence};
 use crate::theme::space;
 
-const NAME_WIDTH: f32 = 108.0;
+const NAME_WIDTH: f32 = 116.0;
 
 /// A shared value that equals only itself, as a cheap key for work that follows it.
 pub(super) struct Same<T>(pub(super) Arc<T>);
@@ -132,7 +132,7 @@ fn without_flags(words: String) -> String {
         ("--stimulus", "Unknown"),
         ("--response", "Button"),
         ("--delay", "Screen delay"),
-        ("--response-window", "Presses count"),
+        ("--response-window", "Response window"),
         ("--onset-column", "Onsets"),
         ("--onset-unit", "Onsets in"),
         ("--code-column", "Codes"),

@@ -94,7 +94,7 @@ impl Form {
         });
         ui.horizontal(|ui| {
             ui.label(strong("Trials and their pictures"));
-            cut(ui, small("Check that the targets look like targets, at the end as well."));
+            cut(ui, small("Check the last targets as well as the first."));
         });
         let width = ui.available_width() - space::GAP;
         let columns = ((width / (LEAST_TILE_WIDTH + space::GAP)) as usize).max(1);

@@ -48,9 +48,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
     }
     let doubted = scene.work.model.fit().map_or(0, |fit| fit.doubted.len());
     if doubted > 0 {
-        let offer = |ui: &mut Ui| {
-            ui.add(Label::new(small(format!("The model doubts {}", counted(doubted, "answer")))).truncate())
-        };
+        let offer =
+            |ui: &mut Ui| ui.add(Label::new(small(format!("{} in doubt", counted(doubted, "answer")))).truncate());
         if Sides::new().shrink_left().show(ui, offer, |ui| button(ui, "", "Review")).1.clicked() {
             scene.actions.push(Action::SecondLook);
         }

@@ -86,7 +86,7 @@ fn figures(ui: &mut Ui, work: &Workspace) {
     };
     let figures = [
         (grouped(eeg.trial_count()), "trials"),
-        (grouped(work.pictures().count()), "pictures"),
+        (grouped(work.picture_count()), "pictures"),
         (grouped(eeg.channels.len()), "channels"),
         (format!("{} Hz", (eeg.sample_rate_hz * 10.0).round() / 10.0), "sample rate"),
         length,

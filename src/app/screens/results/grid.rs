@@ -30,7 +30,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, tiles: &[Tile], selection
         scene.actions.push(Action::Select(selection.pick(tiles, place.min(tiles.len() - 1), held)));
         selection.has_moved = true;
     }
-    ScrollArea::vertical().auto_shrink(false).show_viewport(ui, |ui, view| {
+    // The inspector opens a frame after a tile is chosen, and moves every tile.
+    selection.has_moved |= std::mem::replace(&mut selection.room, ui.available_size()) != ui.available_size();
+    ScrollArea::vertical().animated(false).auto_shrink(false).show_viewport(ui, |ui, view| {
         ui.set_height(tiles.len().div_ceil(columns) as f32 * pitch.y + space::TIGHT);
         let origin = ui.max_rect().min + vec2(space::PAD, space::TIGHT);
         let rect_of = |place: usize| {

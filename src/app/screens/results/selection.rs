@@ -16,6 +16,8 @@ pub(super) struct Selection {
     inspected: Option<TrialId>,
     /// Set when the inspected tile should be scrolled into view.
     pub(super) has_moved: bool,
+    /// The room that the tiles last had.
+    pub(super) room: egui::Vec2,
 }
 
 impl Selection {

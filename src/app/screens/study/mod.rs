@@ -15,9 +15,10 @@ use crate::app::actions::Action;
 use crate::app::commands::Command;
 use crate::app::icons;
 use crate::app::jobs::{Derived, Job, Jobs, lock};
-use crate::app::widgets::figure_view::{FigureView, when_ready};
+use crate::app::widgets::figure_view::{FigureView, caption_height, when_ready};
 use crate::app::widgets::{
-    Severity, choice, command_button, empty_state, note, panel_frame, progress_bar, segmented, small, wrap_unless_room,
+    Severity, choice, command_button, empty_state, note, panel_frame, progress_bar, segmented, small, weak,
+    wrap_unless_room,
 };
 use crate::app::workspace::Workspace;
 use crate::error::{Error, Result};
@@ -59,9 +60,10 @@ impl Tab {
 }
 
 /// The first figures share the top, and the last, a table, gets the height that it needs.
-fn rooms(figures: &[Arc<Figure>], room: Rect) -> Vec<Rect> {
+fn rooms(ui: &Ui, figures: &[Arc<Figure>], room: Rect) -> Vec<Rect> {
     let needed = |figure: &Figure| {
-        if figure.absence().is_some() { 84.0 } else { (figure.print_size[1] + 50.0).min(room.height() / 2.0) }
+        let whole = figure.print_size[1] + 44.0 + caption_height(ui, figure, room.width());
+        if figure.absence().is_some() { 84.0 } else { whole.min(room.height() / 2.0) }
     };
     let last = figures.last().map_or(0.0, |figure| needed(figure));
     let first = if (0..figures[0].panels.len()).any(|panel| figures[0].plot(panel).is_some()) {
@@ -145,7 +147,7 @@ impl View {
         });
         body(ui, 520.0, |ui, room| {
             let Some(made) = when_ready(ui, room, &mut self.figures) else { return };
-            for ((view, room), figure) in self.views.iter_mut().zip(rooms(&made, room)).zip(made.iter()) {
+            for ((view, room), figure) in self.views.iter_mut().zip(rooms(ui, &made, room)).zip(made.iter()) {
                 view.show(ui, scene, room, figure);
             }
         });
@@ -180,7 +182,8 @@ impl View {
         Panel::top("study tabs").resizable(false).show_separator_line(false).frame(frame).show(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
                 segmented(ui, &mut self.tab, TABS);
-                wrap_unless_room(ui, 140.0);
+                wrap_unless_room(ui, 210.0);
+                ui.label(weak("Labels as"));
                 segmented(ui, &mut self.view.amount, &[(Amount::Count, "Count"), (Amount::Share, "Share")]);
                 if study.subjects.len() > 1 {
                     let name = |who: Option<usize>| {

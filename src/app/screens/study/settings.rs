@@ -1,7 +1,7 @@
 //! The protocol of a study, and the button that runs it.
 
 use clap::ValueEnum;
-use egui::{DragValue, Frame, Label, Panel, ScrollArea, Sides, Ui};
+use egui::{Button, DragValue, Frame, Label, Panel, ScrollArea, Sides, Ui};
 
 use super::View;
 use crate::app::actions::Action;
@@ -32,7 +32,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_resu
         ui.add_enabled_ui(view.job.is_none(), |ui| {
             ui.horizontal(|ui| {
                 for (name, preset) in [("Quick look", quick()), ("As published", Protocol::published())] {
-                    if ui.selectable_label(view.protocol == preset, name).clicked() {
+                    if ui.add(Button::new(name).selected(view.protocol == preset)).clicked() {
                         view.protocol = preset;
                     }
                 }

@@ -72,7 +72,7 @@ pub(super) fn idea(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, stream: 
     picture::playing(ui, work, stream.pictures[showing].0, screen);
     if !has_begun {
         ui.painter().rect_filled(screen, space::TIGHT, palette.surface.gamma_multiply(0.78));
-        let middle = Rect::from_center_size(screen.center(), vec2(screen.width(), 56.0));
+        let middle = Rect::from_center_size(screen.center(), vec2(top.width(), 56.0));
         ui.scope_builder(UiBuilder::new().max_rect(middle).layout(Layout::top_down(Align::Center)), |ui| {
             if primary_button(ui, icons::PLAY, "Show the pictures").clicked() {
                 scene.actions.push(Command::Walk(WalkCommand::PlayOrPause).into());
