@@ -90,8 +90,9 @@ impl Session {
     }
 
     fn write_draft(&self, draft: &Path, stream: Option<Stream>, progress: &Progress) -> Result {
+        // With its buffer, HDF5 writes small datasets as it closes them, and crashes later if the disk was full then.
         let file = hdf5::File::with_options()
-            .with_fapl(|access| access.file_locking(false))
+            .with_fapl(|access| access.file_locking(false).sieve_buf_size(0))
             .with_fcpl(|creation| creation.obj_track_times(false))
             .create(draft)?;
         self.write_about(&file)?;

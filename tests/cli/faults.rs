@@ -126,8 +126,9 @@ fn a_write_that_runs_out_of_room_changes_nothing() {
     for call in WRITERS {
         refused(0, &format!("{call} --force"));
     }
-    // Part of the way through.
-    for (blocks, call) in [(8, WRITERS[1]), (8, WRITERS[2]), (100, WRITERS[2]), (1, WRITERS[3])] {
+    // Part of the way through. HDF5 fails in another way at each stage of a file.
+    (1..=12).for_each(|blocks| refused(blocks, &format!("{} --force", WRITERS[1])));
+    for (blocks, call) in [(8, WRITERS[2]), (100, WRITERS[2]), (1, WRITERS[3])] {
         refused(blocks, &format!("{call} --force"));
     }
     fs::write(

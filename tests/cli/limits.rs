@@ -26,6 +26,9 @@ fn trials() {
     put(&path, "trials/onset", &vec![300_i16; 1_000_001]);
     sandbox.run(&["info", "s.h5"]).refused(&["1000001 trials", "limit is 1000000"]);
 
+    for name in ["trials/onset", "trials/truth", "trials/block"] {
+        edit(&path).unlink(name).unwrap();
+    }
     put(&path, "eeg/data", &ndarray::Array3::<i8>::zeros((1_000_001, 1, 2)));
     edit(&path).dataset("eeg/data").unwrap().new_attr_builder().with_data(&[128.0]).create("sample_rate").unwrap();
     sandbox.run(&["info", "s.h5"]).refused(&["/eeg/data claims 1000001 trials"]);
