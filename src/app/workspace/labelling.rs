@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::time::Instant;
 
-use super::Workspace;
 use super::rounds::{Lookahead, Plan, ROUND_LENGTH};
+use super::{FOLLOW_INTERVAL, Workspace};
 use crate::active::{Batch, Strategy};
 use crate::app::commands::EditCommand;
 use crate::app::jobs::Jobs;
@@ -149,7 +150,7 @@ impl Workspace {
         let foreseen = foreseen.and_then(|rounds| rounds.0.iter().find(|(after, _)| *after == reply).cloned());
         // A quick analyst outruns the lookahead; a fit that lacks an answer or two is better than a wait.
         if let Some(round) = foreseen.map(|(_, round)| round).or_else(|| self.round_from_latest_fit()) {
-            self.write(|log| log.begin_round(round));
+            self.begin_round(round);
         }
     }
 
@@ -167,7 +168,13 @@ impl Workspace {
         if let Some(round) =
             self.plan().round_of(Batch { strategy: Strategy::LeastConfident, trials }, self.model.verdicts())
         {
-            self.write(|log| log.begin_round(round));
+            self.begin_round(round);
+        }
+    }
+
+    fn begin_round(&mut self, round: Round) {
+        if self.write(|log| log.begin_round(round)).is_none() {
+            self.round_failed_at = Some(Instant::now());
         }
     }
 
@@ -186,12 +193,13 @@ impl Workspace {
         if !self.is_writable() {
             return;
         }
-        if self.question().is_none() && self.write_failure.is_none() {
+        let is_retry_due = self.round_failed_at.is_some_and(|then| then.elapsed() >= FOLLOW_INTERVAL);
+        if self.question().is_none() && (self.write_failure.is_none() || is_retry_due) {
             let is_cold = self.tally.labelled() == 0 && self.log.settings().priors.is_empty();
             if (is_cold || self.model.is_up_to_date() || self.model.error().is_some())
                 && let Some(round) = self.round_from_latest_fit()
             {
-                self.write(|log| log.begin_round(round));
+                self.begin_round(round);
             }
         }
         if self.model.is_up_to_date() && std::mem::take(&mut self.is_round_outdated) {
@@ -209,7 +217,7 @@ impl Workspace {
             round.trials.insert(0, trial);
             round.forecasts.retain(|(asked, _)| round.trials.contains(asked));
             round.forecasts.extend(self.log.forecasts().get(&trial).map(|&forecast| (trial, forecast)));
-            self.write(|log| log.begin_round(round));
+            self.begin_round(round);
         }
     }
 

@@ -27,7 +27,7 @@ use crate::study::{Outlook, Research};
 use crate::trial::TrialId;
 use rounds::{Lookahead, Showings};
 
-/// How often a read-only window looks for the other window's answers.
+/// How often a read-only window looks for the other window's answers, and a round that was not saved is tried again.
 const FOLLOW_INTERVAL: Duration = Duration::from_secs(2);
 
 /// Counts the changes to the label log, so that a worker's result can be told from a stale one.
@@ -57,6 +57,8 @@ pub(crate) struct Workspace {
     covers_repeats: bool,
     lookahead: Derived<(Revision, TrialId), Lookahead>,
     followed_at: Option<Instant>,
+    /// Set while `write_failure` is about a new round, which is tried again unasked.
+    round_failed_at: Option<Instant>,
     outlook: Outlook,
     /// Made when a screen first asks for it after a change.
     research: RefCell<Option<(ResearchKey, Arc<Research>)>>,
@@ -83,6 +85,7 @@ impl Workspace {
             revision: Revision::default(),
             lookahead: Derived::default(),
             followed_at: None,
+            round_failed_at: None,
             outlook: Outlook::default(),
             research: RefCell::default(),
         }
@@ -92,6 +95,9 @@ impl Workspace {
     pub(crate) fn update(&mut self, ctx: &egui::Context, jobs: &Jobs) {
         if !self.is_writable() {
             self.follow_other_window();
+            ctx.request_repaint_after(FOLLOW_INTERVAL);
+        }
+        if self.round_failed_at.is_some() {
             ctx.request_repaint_after(FOLLOW_INTERVAL);
         }
         self.model.update(jobs, &self.session, &self.log, self.revision, &self.data_dir);
@@ -117,7 +123,7 @@ impl Workspace {
     /// Every write goes through here, so that a failure is always on show and never looks saved.
     fn write<T>(&mut self, change: impl FnOnce(&mut LabelLog) -> Result<T>) -> Option<T> {
         let result = change(&mut self.log);
-        self.write_failure = result.as_ref().err().cloned();
+        (self.write_failure, self.round_failed_at) = (result.as_ref().err().cloned(), None);
         result.ok()
     }
 
