@@ -12,6 +12,7 @@ mod labelling;
 mod opening;
 mod results;
 mod scores;
+mod stored;
 mod tables;
 mod walkthrough;
 
