@@ -127,7 +127,7 @@ pub(crate) struct PathPrompt {
     /// The open session, which nothing is saved over.
     spared: Option<PathBuf>,
     complaint: Option<&'static str>,
-    is_new: bool,
+    wants_focus: bool,
 }
 
 impl PathPrompt {
@@ -143,7 +143,7 @@ impl PathPrompt {
             to_replace: None,
             spared: None,
             complaint: None,
-            is_new: true,
+            wants_focus: true,
         }
     }
 
@@ -217,7 +217,7 @@ impl PathPrompt {
         let row = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
             self.browser.button(ui, jobs, self.purpose.pick(&typed_path(&self.text)));
             let response = path_field(ui, &mut self.text, "Path");
-            if std::mem::take(&mut self.is_new) {
+            if std::mem::take(&mut self.wants_focus) {
                 response.request_focus();
             }
             if response.changed() {
@@ -260,6 +260,7 @@ impl PathPrompt {
             });
             ui.close();
         }
+        self.wants_focus = self.complaint.is_some();
     }
 }
 
@@ -269,7 +270,8 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 
 /// A field that takes the rest of its row.
 pub(crate) fn path_field(ui: &mut Ui, text: &mut String, hint: &str) -> egui::Response {
-    let field = TextEdit::singleline(text).hint_text(hint).margin(vec2(space::GAP, 5.0));
+    // With an id of its own, it keeps the focus when the Browse button goes.
+    let field = TextEdit::singleline(text).id_salt(hint).hint_text(hint).margin(vec2(space::GAP, 5.0));
     ui.add(field.desired_width(ui.available_width())).accessible_name(hint)
 }
 

@@ -99,3 +99,13 @@ fn scrolling_the_ranking_scrolls_no_other_screen() {
     };
     assert_eq!(top_after(Key::Home), top_after(Key::End));
 }
+
+#[test]
+fn a_refused_path_can_be_corrected_at_once() {
+    let folder = Folder::planted(40);
+    let mut user = folder.open();
+    user.press_with(Modifiers::COMMAND, Key::E);
+    user.type_into("Path", folder.path().join("absent/ranking.csv").to_str().unwrap());
+    user.press(Key::Enter);
+    assert!(user.sees("There is no such folder") && user.0.get_by_label("Path").is_focused());
+}
