@@ -12,8 +12,9 @@ use rayon::prelude::*;
 
 use super::algebra::{gram, product};
 
-/// The trials in one thread's share.
+/// The trials, or the channels, in one thread's share.
 const BLOCK_TRIALS: usize = 128;
+const BLOCK_CHANNELS: usize = 32;
 
 /// `[lag, channel, channel]`: the product of one channel with another that many samples later.
 #[derive(Debug)]
@@ -52,23 +53,28 @@ impl BlockToeplitz {
         let (samples, size, _) = self.0.dim();
         let (left, right) = self.generators()?;
         let waveforms = Mat::from_fn(samples, waveforms.ncols(), |sample, at| f64::from(waveforms[[sample, at]]));
-        let mut result = Array2::zeros((samples * size, waveforms.ncols() * size));
-        // The block column is a window that slides up this one, which is as good as moving it down.
-        let mut sliding = Mat::<f64>::zeros(2 * samples * size, size);
-        let mut projected = vec![0.0; result.ncols()];
-        for (sample, mut rows) in result.axis_chunks_iter_mut(Axis(0), size).enumerate() {
-            let first = (samples - sample) * size;
-            let column = sliding.subrows_mut(first, samples * size);
-            matmul(column, Accum::Add, &left, right.subcols(sample * size, size), 1.0, Par::Seq);
-            for (channel, mut row) in rows.outer_iter_mut().enumerate() {
-                let by_sample = &sliding.col_as_slice(channel)[first..first + samples * size];
-                let by_sample = MatRef::from_column_major_slice(by_sample, size, samples);
-                let by_waveform = MatMut::from_column_major_slice_mut(&mut projected, size, waveforms.ncols());
-                matmul(by_waveform, Accum::Replace, by_sample, &waveforms, 1.0, Par::Seq);
-                row.iter_mut().zip(&projected).for_each(|(value, &wide)| *value = wide as f32);
+        let width = waveforms.ncols() * size;
+        let mut result = Array3::zeros((samples, size, width));
+        let blocks = result.axis_chunks_iter_mut(Axis(1), BLOCK_CHANNELS).into_par_iter().enumerate();
+        blocks.for_each(|(number, mut block)| {
+            let (start, count) = (number * BLOCK_CHANNELS, block.dim().1);
+            // The block column is a window that slides up this one, which is as good as moving it down.
+            let mut sliding = Mat::<f64>::zeros(2 * samples * size, count);
+            let mut projected = vec![0.0; width];
+            for (sample, mut rows) in block.outer_iter_mut().enumerate() {
+                let first = (samples - sample) * size;
+                let column = sliding.subrows_mut(first, samples * size);
+                matmul(column, Accum::Add, &left, right.subcols(sample * size + start, count), 1.0, Par::Seq);
+                for (channel, mut row) in rows.outer_iter_mut().enumerate() {
+                    let by_sample = &sliding.col_as_slice(channel)[first..first + samples * size];
+                    let by_sample = MatRef::from_column_major_slice(by_sample, size, samples);
+                    let by_waveform = MatMut::from_column_major_slice_mut(&mut projected, size, waveforms.ncols());
+                    matmul(by_waveform, Accum::Replace, by_sample, &waveforms, 1.0, Par::Seq);
+                    row.iter_mut().zip(&projected).for_each(|(value, &wide)| *value = wide as f32);
+                }
             }
-        }
-        Some(result)
+        });
+        result.into_shape_with_order((samples * size, width)).ok()
     }
 
     /// Two factors of the inverse less its own shift along the diagonal, by Whittle's (1963) form of Levinson's recursion.
@@ -148,11 +154,11 @@ mod tests {
 
     #[test]
     fn agrees_with_the_whole_matrix() {
-        for (count, samples, channels) in [(150, 7, 3), (4, 1, 2), (9, 5, 1)] {
+        for (count, samples, channels) in [(150, 7, 3), (4, 1, 2), (9, 5, 1), (300, 2, BLOCK_CHANNELS + 3)] {
             let noise = |trial: usize, at: usize| (((trial + 2) * (at + 3) * (at + trial)) as f32).sin();
             // Each channel echoes the one before it, so that no lag is symmetric.
             let trials = Array3::from_shape_fn((count, samples, channels), |(trial, sample, channel)| {
-                noise(trial, sample + 4 - channel) + 0.5 * noise(trial + 999, sample * channels + channel)
+                noise(trial, sample + channels + 1 - channel) + 0.5 * noise(trial + 999, sample * channels + channel)
             });
             let toeplitz = BlockToeplitz::of(trials.view());
             for ((lag, first, second), found) in toeplitz.0.indexed_iter() {

@@ -21,6 +21,9 @@ const LATENCY_SPREAD_S: f64 = 0.25;
 const SPATIAL_EXPONENT: f32 = 0.75;
 /// Waveforms with less than this share of the first one's prior variance are left out.
 const LEAST_WAVEFORM_SHARE: f64 = 8e-3;
+/// Finding the axes takes the cube of their number in time, so many components leave room for fewer waveforms: 16 of
+/// them at the least, which hold 98% of the prior variance.
+const MOST_AXES: usize = 1024;
 /// How many trials stand for the session when a score is standardised.
 const REFERENCE_TRIALS: usize = 256;
 
@@ -63,8 +66,10 @@ impl Space {
         let flat = as_rows(signals.as_slice().unwrap_or_default(), samples * components);
         let noise = BlockToeplitz::of(signals.view()).shrunk(SHRINKAGE as f32);
         progress.step()?;
-        let (waveforms, gains) =
-            (waveforms(&cut.times_s), variances.mapv(|variance| variance.powf(SPATIAL_EXPONENT / 2.0)));
+        let (waveforms, gains) = (
+            waveforms(&cut.times_s, MOST_AXES / components),
+            variances.mapv(|variance| variance.powf(SPATIAL_EXPONENT / 2.0)),
+        );
         let unsolvable = || Error::new("the noise in this recording cannot be modelled", "use the classic committee");
         // The basis of the response is each waveform on each component, times that component's gain.
         let basis_gains: Array1<f32> = gains.iter().copied().cycle().take(waveforms.ncols() * components).collect();
@@ -141,13 +146,13 @@ impl Space {
 }
 
 /// The square root of the prior covariance over time.
-fn waveforms(times_s: &[f64]) -> Array2<f32> {
+fn waveforms(times_s: &[f64], most: usize) -> Array2<f32> {
     let bell = |distance: f64, width: f64| (-0.5 * (distance / width).powi(2)).exp();
     let envelope = |at: usize| bell(times_s[at] - EXPECTED_LATENCY_S, LATENCY_SPREAD_S);
     let covariance = Array2::from_shape_fn((times_s.len(), times_s.len()), |(row, column)| {
         envelope(row) * envelope(column) * bell(times_s[row] - times_s[column], SMOOTHNESS_S)
     });
     let Eigen { values, vectors } = Eigen::of(covariance.view());
-    let count = values.iter().take_while(|&&value| value > LEAST_WAVEFORM_SHARE * values[0]).count();
+    let count = values.iter().take(most).take_while(|&&value| value > LEAST_WAVEFORM_SHARE * values[0]).count();
     Array2::from_shape_fn((times_s.len(), count), |(sample, at)| (vectors[[sample, at]] * values[at].sqrt()) as f32)
 }
