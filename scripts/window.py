@@ -64,6 +64,7 @@ def question(log: Path, unlike: int | None) -> int:
 @contextmanager
 def private_display(size: tuple[int, int] = (1280, 720)) -> Iterator[str]:
     screen = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size[0]}x{size[1]}x24", "-nolisten", "tcp"]
+    screen.append("-noreset")  # Or it would restart whenever a window is killed.
     with subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             yield ":" + server.stdout.readline().decode().strip()
