@@ -7,6 +7,8 @@ pub(super) fn multiples(title: &str, caption: &str, subjects: &[&str], plot: imp
     const MOST: usize = 47;
     let count = subjects.len().min(MOST);
     let columns = (1.5 * (count + 1) as f64).sqrt().ceil() as usize;
+    // The legend should not have a row to itself.
+    let columns = columns - usize::from(count > columns && count.is_multiple_of(columns));
     let mut key = Vec::<Mark>::new();
     let panel = |at: usize| {
         let mut plot = plot(at);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use egui::{Align, Id, Key, Label, Layout, Rect, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Align, Id, Key, Label, Layout, Rect, ScrollArea, Sides, TextEdit, Ui, vec2};
 
 use super::Desk;
 use super::design::{Advice, Design, Filled, Kind};
@@ -13,7 +13,7 @@ use crate::app::icons;
 use crate::app::jobs::Derived;
 use crate::app::screens::research::across;
 use crate::app::widgets::figure_view::{card_ui, when_ready};
-use crate::app::widgets::{Severity, button, choice, heading, icon_button, note, section, small, strong, weak};
+use crate::app::widgets::{Severity, button, choice, heading, icon_button, note, small, strong, weak};
 use crate::error::{Error, Result, sentence};
 use crate::files::Overwrite;
 use crate::progress::Progress;
@@ -84,14 +84,11 @@ impl Labelling {
         card_ui(ui, left, "asking").add_enabled_ui(is_current, |ui| self.ask(ui, &sitting));
         card_ui(ui, right, "values").add_enabled_ui(is_current, |ui| {
             ui.spacing_mut().item_spacing.y = space::TIGHT;
-            ui.horizontal(|ui| {
-                ui.label(strong("Values and predictions"));
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    if button(ui, icons::EXPORT, "Save a copy…").clicked() {
-                        desk.actions.push(Action::AskToSave(saving(sheet.clone(), columns.clone(), design)));
-                    }
-                });
-            });
+            let title = |ui: &mut Ui| ui.add(Label::new(strong(format!("Values of {}", columns.outcome))).truncate());
+            let save = |ui: &mut Ui| button(ui, icons::EXPORT, "Save a copy…").clicked();
+            if Sides::new().height(ROW_HEIGHT).shrink_left().show(ui, title, save).1 {
+                desk.actions.push(Action::AskToSave(saving(sheet.clone(), columns.clone(), design)));
+            }
             self.values(ui, &sitting);
         });
     }
@@ -184,7 +181,6 @@ impl Labelling {
 
     fn values(&mut self, ui: &mut Ui, sitting: &Sitting<'_>) {
         let Sitting { filled, advice, .. } = sitting;
-        section(ui, &filled.sheet.columns[filled.column].name);
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, advice.rows.len(), |ui, rows| {
             for &row in &advice.rows[rows] {
                 row_with(ui, sitting, row, |ui| {
