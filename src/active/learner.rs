@@ -1,5 +1,7 @@
 //! The one learner behind the window and the command line.
 
+use std::sync::Arc;
+
 use crate::error::Result;
 use crate::model::{Committee, CommitteeKind, Earlier, LatencySettings, Verdicts};
 use crate::progress::Progress;
@@ -11,7 +13,7 @@ use crate::trial::{Answers, TrialId};
 #[derive(Debug)]
 pub(crate) struct Learner {
     kind: CommitteeKind,
-    committee: Committee,
+    committee: Arc<Committee>,
 }
 
 impl Learner {
@@ -26,10 +28,8 @@ impl Learner {
         earlier: &[Earlier],
         progress: &Progress,
     ) -> Result<Self> {
-        Ok(Self {
-            kind,
-            committee: Committee::prepare_with(eeg, kind.members(), &LatencySettings::default(), earlier, progress)?,
-        })
+        let committee = Committee::prepare_with(eeg, kind.members(), &LatencySettings::default(), earlier, progress)?;
+        Ok(Self { kind, committee: Arc::new(committee) })
     }
 
     pub(crate) fn kind(&self) -> CommitteeKind {
@@ -37,7 +37,7 @@ impl Learner {
     }
 
     /// For cross-validating the very models that it learns with.
-    pub(crate) fn committee(&self) -> &Committee {
+    pub(crate) fn committee(&self) -> &Arc<Committee> {
         &self.committee
     }
 

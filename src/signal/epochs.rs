@@ -45,6 +45,20 @@ pub(crate) fn epochs<const N: usize>(
     cut(&Layout::of_trials(eeg, span), band, ANALYSIS_TRANSIENT, samplings, progress)
 }
 
+/// As [`epochs`], where only `trials` (ascending) are needed. Others may stay zero, and then take no time or memory.
+pub(crate) fn some_epochs(
+    eeg: &Eeg,
+    trials: &[usize],
+    band: Band,
+    span: Span,
+    sampling: Sampling,
+    progress: &Progress,
+) -> Result<Epochs> {
+    let is_needed = |trial: usize| trials.binary_search(&trial).is_ok();
+    let layout = Layout::of_trials(eeg, span);
+    cut_needed(&layout, &is_needed, band, ANALYSIS_TRANSIENT, [sampling], progress).map(|[epochs]| epochs)
+}
+
 /// As [`epochs`], for a band that keeps slow waves: each run is padded for as long as the filter rings.
 pub(crate) fn wide_band_epochs(
     eeg: &Eeg,
@@ -62,6 +76,17 @@ pub(crate) fn wide_band_epochs(
 
 pub(super) fn cut<const N: usize>(
     layout: &Layout,
+    band: Band,
+    transient: f64,
+    samplings: [Sampling; N],
+    progress: &Progress,
+) -> Result<[Epochs; N]> {
+    cut_needed(layout, &|_| true, band, transient, samplings, progress)
+}
+
+fn cut_needed<const N: usize>(
+    layout: &Layout,
+    is_needed: &dyn Fn(usize) -> bool,
     band: Band,
     transient: f64,
     samplings: [Sampling; N],
@@ -85,7 +110,8 @@ pub(super) fn cut<const N: usize>(
     });
 
     let groups = || usable.channels.chunks(LANES);
-    let tasks: Vec<_> = usable.stretches.iter().flat_map(|part| groups().map(move |group| (part, group))).collect();
+    let needed = usable.stretches.iter().filter(|stretch| stretch.epochs.iter().any(|&(epoch, _)| is_needed(epoch)));
+    let tasks: Vec<_> = needed.flat_map(|part| groups().map(move |group| (part, group))).collect();
     progress.begin("Filtering", tasks.len());
     tasks.into_par_iter().try_for_each_init(Vec::new, |buffer, (stretch, group)| {
         let channels: Vec<_> = group.iter().map(|&channel| channel_of(&stretch.samples, channel)).collect();

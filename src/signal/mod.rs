@@ -18,7 +18,7 @@ mod whole;
 
 pub(crate) use band_power::{BandPowers, FrequencyBand, trial_powers, window_powers};
 pub(crate) use eeg::{Channel, Eeg, Samples};
-pub(crate) use epochs::{Epochs, Waveform, epochs, waveform, wide_band_epochs};
+pub(crate) use epochs::{Epochs, Waveform, epochs, some_epochs, waveform, wide_band_epochs};
 pub(crate) use excerpts::{excerpts, gappy_channels};
 pub(crate) use filter::{Band, LOWEST_EDGE_HZ};
 pub(crate) use layout::{Exclusion, Span};

@@ -37,6 +37,15 @@ fn seconds(eeg: &Eeg) -> Epochs {
 }
 
 #[test]
+fn some_epochs_are_those_of_all_and_far_ones_are_not_filtered() {
+    let eeg = continuous(recorded(3, 50_000), &[100, 200, 49_000], &[]);
+    let all = seconds(&eeg).microvolts;
+    let some = some_epochs(&eeg, &[1], BAND, SECOND, Sampling::Rate(RATE_HZ), &Progress::default()).unwrap().microvolts;
+    assert_eq!(some.index_axis(Axis(0), 1), all.index_axis(Axis(0), 1));
+    assert!(some.index_axis(Axis(0), 2).iter().all(|&value| value == 0.0));
+}
+
+#[test]
 fn streaming_equals_filtering_the_whole_run() {
     let microvolts = recorded(11, 50_000);
     let onsets: Vec<i64> = (0..500).rev().map(|trial| trial * 100).collect();

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::confidence::{NestedFolds, nest};
 use super::grouping::{self, GroupBy, Grouping, Role};
 use super::{CrossValidation, cross_validate};
+use crate::active::Learner;
 use crate::error::{Error, Result};
 use crate::labels::{Labels, Source};
 use crate::model::{Committee, CommitteeKind};
@@ -144,6 +145,14 @@ impl Research {
                     self.nested_without_lookalikes = earlier.nested_without_lookalikes.clone();
                 }
             }
+        }
+        self
+    }
+
+    /// Spares preparing the committee twice. `learner` is of the same session, and serves only if it has no prior.
+    pub(crate) fn sharing(mut self, learner: &Learner) -> Self {
+        if learner.kind() == self.committee_kind && learner.committee().priors().is_empty() {
+            self.committee = Memo(Arc::new(Mutex::new(Some(learner.committee().clone()))));
         }
         self
     }

@@ -73,6 +73,9 @@ impl Views {
         if screen.has_inspector() {
             self.inspector.show(ui, scene);
         }
+        if screen != Screen::Erp {
+            self.erp.release_if_large();
+        }
         match screen {
             Screen::Welcome | Screen::Import => {}
             Screen::Overview => self.overview.show(ui, scene),

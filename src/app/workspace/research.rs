@@ -32,6 +32,9 @@ impl Workspace {
         if let Some((_, earlier)) = &*slot {
             research = research.reusing(earlier);
         }
+        if let Some(learner) = self.model.learner() {
+            research = research.sharing(learner);
+        }
         slot.insert((key, Arc::new(research))).1.clone()
     }
 }

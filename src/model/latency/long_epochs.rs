@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::model::ModelName;
 use crate::model::features::{BAND, Features, SPAN, TrialArray, standardised};
 use crate::progress::Progress;
-use crate::signal::{Eeg, Sampling, Span, epochs};
+use crate::signal::{Eeg, Exclusion, Sampling, Span, some_epochs};
 
 const RATE_HZ: f64 = 40.0;
 /// How far the training window slides, back and forth.
@@ -35,14 +35,15 @@ impl LongEpochs {
         window: TrainingWindow,
         progress: &Progress,
     ) -> Result<Self> {
-        Self::reaching(eeg, features, window, &[SLIDE_ON_S], progress)
+        Self::reaching(eeg, &features.live, &features.exclusions, window, &[SLIDE_ON_S], progress)
     }
 
     /// Each trial takes the first of `reaches_s` (past the window's end, descending) that its run holds, and
     /// failing those the first second.
     pub(super) fn reaching(
         eeg: &Eeg,
-        features: &Features,
+        live: &[(usize, f64)],
+        exclusions: &[Option<Exclusion>],
         window: TrainingWindow,
         reaches_s: &[f64],
         progress: &Progress,
@@ -52,11 +53,11 @@ impl LongEpochs {
         let (mut microvolts, mut start_s, mut rate_hz) = (Array3::zeros((0, 0, 0)), 0.0, RATE_HZ);
         for end_s in ends_s.chain([SPAN.end_s]) {
             let lacking: Vec<_> =
-                (0..held.len()).filter(|&trial| held[trial] == 0 && features.exclusions[trial].is_none()).collect();
+                (0..held.len()).filter(|&trial| held[trial] == 0 && exclusions[trial].is_none()).collect();
             if lacking.is_empty() {
                 break;
             }
-            let [cut] = epochs(eeg, BAND, Span { end_s, ..SPAN }, [Sampling::Rate(RATE_HZ)], progress)?;
+            let cut = some_epochs(eeg, &lacking, BAND, Span { end_s, ..SPAN }, Sampling::Rate(RATE_HZ), progress)?;
             let count = cut.microvolts.dim().1;
             let found: Vec<_> = lacking.into_iter().filter(|&trial| cut.exclusions[trial].is_none()).collect();
             found.iter().for_each(|&trial| held[trial] = count);
@@ -68,7 +69,7 @@ impl LongEpochs {
                 }
             }
         }
-        Ok(Self { trials: TrialArray(standardised(microvolts, &features.live)), held, start_s, rate_hz, window })
+        Ok(Self { trials: TrialArray(standardised(microvolts, live)), held, start_s, rate_hz, window })
     }
 
     pub(super) fn samples_in(&self, duration_s: f64) -> usize {

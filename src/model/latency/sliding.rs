@@ -98,8 +98,9 @@ pub(crate) struct ScoreSpace(Sliding);
 
 impl ScoreSpace {
     pub(crate) fn prepare(eeg: &Eeg, window: TrainingWindow, progress: &Progress) -> Result<Self> {
-        let features = Features::prepare(eeg, progress)?;
-        let epochs = LongEpochs::reaching(eeg, &features, window, &[SLIDE_ON_S + FURTHER_S, SLIDE_ON_S], progress)?;
+        let Features { live, exclusions, .. } = Features::prepare(eeg, progress)?;
+        let reaches_s = [SLIDE_ON_S + FURTHER_S, SLIDE_ON_S];
+        let epochs = LongEpochs::reaching(eeg, &live, &exclusions, window, &reaches_s, progress)?;
         Sliding::sliding_on(Arc::new(epochs), SLIDE_ON_S + FURTHER_S).map(Self)
     }
 

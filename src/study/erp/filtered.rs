@@ -60,6 +60,11 @@ impl Filtered {
         })
     }
 
+    /// Too large to keep while it is not needed.
+    pub(crate) fn is_large(&self) -> bool {
+        self.epochs.microvolts.len() as f64 > MOST_VALUES / 2.0
+    }
+
     /// Of the epochs, from the picture.
     pub(crate) fn edges_ms(&self) -> Interval {
         Timeline::from_picture(&self.epochs).edges_ms()

@@ -112,9 +112,20 @@ impl View {
         });
     }
 
+    /// The epochs of hours are filtered again when they are next wanted, which leaves their memory to other work.
+    pub(super) fn release_if_large(&mut self) {
+        if self.filtered.latest().is_some_and(|filtered| filtered.is_large()) {
+            let fresh = Self::default();
+            (self.filtered, self.erp) = (fresh.filtered, fresh.erp);
+        }
+    }
+
     /// The trials for the present settings, once they are ready.
     fn choose_trials(&mut self, scene: &Scene<'_>) -> Option<Arc<Erp>> {
         let (band, lock) = (self.options.pass_band(), self.options.lock);
+        if self.filtered.value_for(&(band, lock)).is_none() {
+            self.release_if_large();
+        }
         self.filtered.want(scene.jobs, (band, lock), || {
             let session = scene.work.session.clone();
             move |progress| Filtered::of(&session, band, lock, progress)
