@@ -26,6 +26,19 @@ class Window:
         self.xdotool("mousemove", x, y, "sleep", 0.15, "click", 1)
         time.sleep(wait_s)
 
+    def processor_ticks(self) -> int:
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+        return int(fields[11]) + int(fields[12])
+
+    def wait_until_idle(self, most_s: float = 600) -> None:
+        deadline = time.monotonic() + most_s
+        while time.monotonic() < deadline:
+            before = self.processor_ticks()
+            time.sleep(1.5)
+            if self.processor_ticks() == before:
+                return
+        raise TimeoutError("the window does not come to rest")
+
     def screenshot(self, path: Path | str) -> None:
         # Out of the way, so that no tooltip shows.
         self.xdotool("mousemove", 700, 4, "sleep", 0.5)
