@@ -88,11 +88,7 @@ fn offers(ui: &mut Ui, actions: &mut Vec<Action>) {
             "Bring the EEG, the stimulus log and the pictures, or drop all three here.",
             &[Command::StartImport],
         ),
-        (
-            "A table of features",
-            "See how few labels it takes to learn a new person or a measure.",
-            &[Command::StudyTable],
-        ),
+        ("Your own table", "See how few labels it takes to learn a new person or a measure.", &[Command::StudyTable]),
     ];
     /// What each card needs for its buttons to stand on one line.
     const LEAST_WIDTHS: [f32; 3] = [336.0, 204.0, 168.0];
