@@ -110,7 +110,9 @@ impl StoredSamples {
             let cause = format!("the samples need {:.1} GB of memory, which is not to be had", count as f64 * 4e-9);
             Error::new(cause, "lower the sample rate or split the session")
         })?;
-        Ok(Array3::zeros([TRIAL, CHANNEL, SAMPLE].map(|axis| self.length(axis).unwrap_or(1))))
+        let mut microvolts = Array3::zeros([TRIAL, CHANNEL, SAMPLE].map(|axis| self.length(axis).unwrap_or(1)));
+        ask_for_huge_pages(microvolts.as_slice_mut().unwrap_or_default());
+        Ok(microvolts)
     }
 
     /// Gives a part of the stored array the axes `[trial, channel, sample]`.
@@ -161,6 +163,22 @@ impl StoredSamples {
         })
     }
 }
+
+/// In small pages, the first touch of the memory takes longer than reading the file into it.
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "the advice is a C call")]
+fn ask_for_huge_pages(values: &mut [f32]) {
+    const PAGE_BYTES: usize = 2 << 20;
+    let skipped = values.as_ptr().align_offset(PAGE_BYTES);
+    if let Some(aligned) = values.get_mut(skipped..) {
+        let bytes = size_of_val(aligned) / PAGE_BYTES * PAGE_BYTES;
+        // SAFETY: the range lies within `values`, and this advice changes no contents. A refusal costs only time.
+        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: &mut [f32]) {}
 
 fn axes(data: &Entry, channel_count: usize, listed_trials: Option<usize>) -> Result<&'static [usize]> {
     let is_channels = |length: usize| length == channel_count;
