@@ -96,15 +96,6 @@ impl Eigen {
     }
 }
 
-/// As [`Eigen`], in single precision, which halves the time for a large matrix. `None` if it cannot be decomposed.
-pub(crate) fn rough_eigen(symmetric: ArrayView2<f32>) -> Option<(Vec<f32>, Array2<f32>)> {
-    let size = symmetric.nrows();
-    let solvable = size > 0 && symmetric.iter().all(|value| value.is_finite());
-    let eigen = solvable.then(|| Dense::new(symmetric.t()).matrix().self_adjoint_eigen(Side::Lower))?.ok()?;
-    let vectors = Array2::from_shape_fn((size, size), |(row, column)| eigen.U()[(row, size - 1 - column)]);
-    Some(((0..size).rev().map(|at| eigen.S()[at]).collect(), vectors))
-}
-
 /// `[variable, component]`: turns data with this covariance into uncorrelated components of unit variance, one
 /// for each direction that is not null.
 pub(crate) fn whitener(covariance: ArrayView2<f64>) -> Array2<f32> {

@@ -100,16 +100,28 @@ impl BlockToeplitz {
             let (earlier, above) = (forward.subrows(0, known).to_owned(), side - known - size);
             let mut mismatch = Mat::zeros(size, size);
             matmul(&mut mismatch, Accum::Replace, last_row.subcols(above, known), &earlier, 1.0, Par::Seq);
-            let forward_gain = solved(&backward_error, mismatch.as_ref())?;
-            let backward_gain = solved(&forward_error, mismatch.transpose())?;
-            subtract(forward.subrows_mut(size, known), backward.subrows(side - known, known), &forward_gain);
-            subtract(backward.subrows_mut(above, known), earlier.as_ref(), &backward_gain);
-            subtract(forward_error.as_mut(), mismatch.transpose(), &forward_gain);
-            subtract(backward_error.as_mut(), mismatch.as_ref(), &backward_gain);
+            let later = backward.subrows(side - known, known).to_owned();
+            let (forward_gain, backward_gain) = rayon::join(
+                || {
+                    let gain = solved(&backward_error, mismatch.as_ref())?;
+                    subtract(forward.subrows_mut(size, known), later.as_ref(), &gain);
+                    Some(gain)
+                },
+                || {
+                    let gain = solved(&forward_error, mismatch.transpose())?;
+                    subtract(backward.subrows_mut(above, known), earlier.as_ref(), &gain);
+                    Some(gain)
+                },
+            );
+            subtract(forward_error.as_mut(), mismatch.transpose(), &forward_gain?);
+            subtract(backward_error.as_mut(), mismatch.as_ref(), &backward_gain?);
         }
         let lowered = Mat::from_fn(side, size, |row, at| row.checked_sub(size).map_or(0.0, |row| backward[(row, at)]));
-        let (upper, lower) =
-            (solved(&forward_error, forward.transpose())?, solved(&backward_error, lowered.transpose())?);
+        let (upper, lower) = rayon::join(
+            || solved(&forward_error, forward.transpose()),
+            || solved(&backward_error, lowered.transpose()),
+        );
+        let (upper, lower) = (upper?, lower?);
         Some((
             Mat::from_fn(
                 side,

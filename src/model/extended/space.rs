@@ -76,11 +76,13 @@ impl Space {
         let matched = noise.solve_waveforms(waveforms.view()).ok_or_else(unsolvable)? * &basis_gains;
         progress.step()?;
 
-        let by_sample = as_rows(matched.as_slice().unwrap_or_default(), components * basis_gains.len());
-        let overlaps = product(waveforms.t(), by_sample);
-        let overlaps = as_rows(overlaps.as_slice().unwrap_or_default(), basis_gains.len());
-        let overlaps = &overlaps * &basis_gains.view().insert_axis(Axis(1));
-        let (eigen, filtered) = rayon::join(|| rough_eigen(overlaps.view()), || tall_product(flat, matched.view()));
+        let decompose = || {
+            let by_sample = as_rows(matched.as_slice().unwrap_or_default(), components * basis_gains.len());
+            let overlaps = product(waveforms.t(), by_sample);
+            let overlaps = as_rows(overlaps.as_slice().unwrap_or_default(), basis_gains.len());
+            rough_eigen((&overlaps * &basis_gains.view().insert_axis(Axis(1))).view())
+        };
+        let (eigen, filtered) = rayon::join(decompose, || tall_product(flat, matched.view()));
         let (values, vectors) = eigen.ok_or_else(unsolvable)?;
         let kept: Array1<f32> = values.iter().copied().take_while(|&value| value > 1e-6 * values[0]).collect();
         if kept.is_empty() {
@@ -88,11 +90,15 @@ impl Space {
         }
         let (vectors, roots) = (vectors.slice_move(s![.., ..kept.len()]), kept.mapv(f32::sqrt));
         let axes = &vectors / &roots;
+        let (coordinates, from_parameters) = rayon::join(
+            || tall_product(filtered.view(), axes.view()),
+            || (vectors * &roots / kept.sum().sqrt()).as_standard_layout().into_owned(),
+        );
         let mut rows = vec![None; eeg.trial_count()];
         cut.trials.iter().enumerate().for_each(|(row, &trial)| rows[trial] = Some(row));
         let mut space = Self {
             rows,
-            coordinates: tall_product(filtered.view(), axes.view()),
+            coordinates,
             reference: cut
                 .trials
                 .iter()
@@ -100,7 +106,7 @@ impl Space {
                 .map(|&trial| TrialId(trial))
                 .collect(),
             spreads: &kept / kept.sum(),
-            from_parameters: (vectors * &roots / kept.sum().sqrt()).as_standard_layout().into_owned(),
+            from_parameters,
             signals,
             waveforms,
             gains,
