@@ -24,6 +24,7 @@ pub(crate) mod walkthrough;
 pub(crate) use draw::{Canvas, Drawing, Frame, Shape, TextShape, draw, draw_with_heading, share_out};
 pub(crate) use ink::Ink;
 pub(crate) use marks::{Bar, ColourScale, Geometry, Heat, Mark, Symbol};
+pub(crate) use multiples::narrowed;
 pub(crate) use plot::{Axis, Drag, Plot, Ticks};
 
 use crate::session::Session;

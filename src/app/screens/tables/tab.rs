@@ -17,7 +17,7 @@ use crate::app::widgets::{
     Severity, button, choice, empty_state, note, panel_frame, primary_button, segmented, wrap_unless_room,
 };
 use crate::error::{Error, Result, sentence};
-use crate::figure::Figure;
+use crate::figure::{Figure, narrowed};
 use crate::progress::Progress;
 use crate::study::tables::{Columns, Sheet};
 use crate::theme::space;
@@ -28,6 +28,17 @@ enum Page {
     Label,
     /// A place in [`Kind::pages`].
     Findings(usize),
+}
+
+/// The least room in which one subject's plot can be read, in points.
+const SMALL_PLOT: [f32; 2] = [145.0, 105.0];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct FiguresKey {
+    run: usize,
+    page: usize,
+    who: Option<usize>,
+    most_columns: usize,
 }
 
 pub(super) struct Tab {
@@ -50,7 +61,7 @@ pub(super) struct Tab {
     runs: usize,
     page: Page,
     who: Option<usize>,
-    figures: Derived<(usize, usize, Option<usize>), Vec<Arc<Figure>>>,
+    figures: Derived<FiguresKey, Vec<Arc<Figure>>>,
     views: [FigureView; 2],
     labelling: Labelling,
 }
@@ -207,12 +218,15 @@ impl Tab {
 
     fn show_findings(&mut self, ui: &mut Ui, desk: &mut Desk<'_>, page: usize, findings: Arc<Findings>, sheet: &Sheet) {
         let (who, names) = (self.who, self.design.kind().pages()[page].1);
-        self.figures.want(desk.jobs, (self.runs, page, who), || {
+        let most_columns = (ui.available_width() / SMALL_PLOT[0]) as usize;
+        self.figures.want(desk.jobs, FiguresKey { run: self.runs, page, who, most_columns }, || {
             move |_: &Progress| -> Result<_> {
-                Ok(names.iter().filter_map(|name| findings.figure(name, who)).map(Arc::new).collect())
+                let figures = names.iter().filter_map(|name| findings.figure(name, who));
+                Ok(figures.map(|figure| Arc::new(narrowed(figure, most_columns))).collect())
             }
         });
-        body(ui, 400.0, |ui, room| {
+        let rows: f32 = self.figures.latest().into_iter().flat_map(|made| made.iter()).flat_map(|it| &it.rows).sum();
+        body(ui, (rows * SMALL_PLOT[1]).max(400.0), |ui, room| {
             let Some(made) = when_ready(ui, room, &mut self.figures) else { return };
             for ((view, room), figure) in self.views.iter_mut().zip(rooms(&made, room)).zip(made.iter()) {
                 view.show_apart(ui, desk.actions, room, figure, &sheet.path);
