@@ -41,7 +41,7 @@ def measure(binary: Path, session: Path, committee: str, args: argparse.Namespac
     rows = {key: f"{median_ms(key):.1f} ms" for key in runs[0].result["seconds"]}
     rows["peak memory"] = f"{max(each.peak_mb for each in runs):.0f} MB"
     if args.study:
-        study = run(binary, "simulate", session, "--committee", committee)
+        study = run(binary, "simulate", session, "--committee", committee, "--runs", 10, "--iterations", 25)
         rows["study"] = f"{study.seconds:.1f} s, {study.peak_mb:.0f} MB"
     return rows
 
@@ -51,7 +51,7 @@ def main() -> None:
     parser.add_argument("binary", type=Path, help="such as target/release/oddball")
     parser.add_argument("session", type=Path)
     parser.add_argument("--repeats", type=int, default=5, help="how many processes each median is taken over")
-    parser.add_argument("--study", action="store_true", help="also run the default study, which needs the truth")
+    parser.add_argument("--study", action="store_true", help="also run a study of 10 runs, which needs the truth")
     parser.add_argument("--frames", action="store_true", help="also time a frame of each screen")
     args = parser.parse_args()
     binary = args.binary.resolve()
