@@ -7,13 +7,13 @@ use serde_json::{Value, json};
 
 use super::output::{Output, columns};
 use crate::error::Result;
+use crate::figure::Cell;
 use crate::figure::study::{CAVEAT, StudyView};
 use crate::files::{Overwrite, data_dir};
-use crate::math::mean;
 use crate::report::export_study;
 use crate::session::Session;
 use crate::study::priors::{check_takes_priors, read_earlier};
-use crate::study::simulation::{Picking, Profile, Protocol, Run, Store, Study, Subject, conduct};
+use crate::study::simulation::{MeanCurve, PairedTest, Picking, Profile, Protocol, Run, Store, Study, Subject, Who, conduct};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -93,6 +93,7 @@ fn strategies(study: &Study, subject: Option<usize>) -> Value {
         let labels: Vec<_> = curve.labels.iter().map(whole_if_can_be).collect();
         let mut entry = json!({
             "labels": labels, "auc": curve.auc, "targets": curve.targets, "aupc": curve.aupc(),
+            "recall": curve.recall, "recall_at_random": curve.recall_at_random,
             "advice": study.advice_report(picking, subject),
         });
         if let Some(subject) = subject {
@@ -103,28 +104,58 @@ fn strategies(study: &Study, subject: Option<usize>) -> Value {
     Value::Object(study.protocol.pickings().into_iter().map(entry).collect())
 }
 
-fn cross_validation(study: &Study) -> Option<f64> {
-    mean(&study.subjects.iter().map(|subject| subject.cross_validation).collect::<Vec<_>>())
+fn paired_tests(study: &Study, who: Who) -> Value {
+    let entry = |test: PairedTest| {
+        json!({
+            "strategy": test.picking.name(), "against": test.against.name(), "difference": test.difference,
+            "p": test.p, "p_holm": test.p_holm, "sizes_ahead": test.sizes_ahead, "sizes_behind": test.sizes_behind,
+        })
+    };
+    study.paired_tests(who).into_iter().map(entry).collect()
 }
 
 fn to_json(study: &Study) -> Value {
+    let summed_up = study.subjects_of(None);
     let session = |(at, subject): (usize, &Profile)| {
         json!({
             "name": subject.name, "simulated": subject.simulated, "trials": subject.trials, "priors": subject.priors,
+            "signal": study.signal_test(at).signal, "signal_p": study.signal_test(at).p,
+            "in_summaries": summed_up.contains(&at),
             "aupc_p": study.staged_tests(Some(at)).overall.map(|test| test.p),
+            "paired_tests": paired_tests(study, Some(at)),
             "cross_validation": subject.cross_validation, "strategies": strategies(study, Some(at)),
         })
     };
+    let evidence: Vec<_> = ["eeg"].into_iter().chain(study.protocol.presses.then_some("presses")).collect();
     json!({
         "strategies": strategies(study, None),
-        "cross_validation": cross_validation(study),
+        "cross_validation": study.cross_validation(None),
+        "paired_tests": paired_tests(study, None),
         "sessions": study.subjects.iter().enumerate().map(session).collect::<Vec<_>>(),
+        "evidence": evidence,
         "protocol": study.protocol,
     })
 }
 
-fn to_table(study: &Study) -> String {
+/// Evenly spaced, with the last.
+fn points_shown(length: usize) -> impl Iterator<Item = usize> {
     const MOST_ROWS: usize = 12;
+    let stride = length.div_ceil(MOST_ROWS).max(1);
+    (0..length).filter(move |point| point % stride == 0 || point + 1 == length)
+}
+
+fn recall_table(pickings: &[Picking], curves: &[MeanCurve]) -> String {
+    let Some(first) = curves.first() else { return String::new() };
+    let header = ["Answers"].into_iter().chain(pickings.iter().map(|picking| picking.name())).chain(["In random order"]);
+    let row = |point: usize| {
+        let recalls = curves.iter().map(|curve| curve.recall[point]).chain([first.recall_at_random[point]]);
+        [format!("{:.0}", first.answers[point])].into_iter().chain(recalls.map(|it| format!("{it:.3}"))).collect()
+    };
+    let header: Vec<_> = header.map(String::from).collect();
+    columns(&[header].into_iter().chain(points_shown(first.answers.len()).map(row)).collect::<Vec<_>>())
+}
+
+fn to_table(study: &Study) -> String {
     let pickings = study.protocol.pickings();
     let curves: Vec<_> = pickings.iter().map(|&picking| study.mean_curve(picking, None)).collect();
     let row = |first: String, cell: &dyn Fn(usize) -> String| {
@@ -132,23 +163,32 @@ fn to_table(study: &Study) -> String {
     };
     let mut rows: Vec<Vec<String>> = vec![row("Labels".into(), &|at| pickings[at].name().into())];
     let labels = curves.first().map_or(&[][..], |curve| &curve.labels);
-    let stride = labels.len().div_ceil(MOST_ROWS).max(1);
-    for point in (0..labels.len()).filter(|point| point % stride == 0 || point + 1 == labels.len()) {
+    for point in points_shown(labels.len()) {
         let cell = |at: usize| format!("{:.3} ({:.0})", curves[at].auc[point], curves[at].targets[point]);
         rows.push(row(format!("{:.0}", labels[point]), &cell));
     }
     rows.push(row("AUPC".into(), &|at| format!("{:.3}", curves[at].aupc())));
+    let tests = study.paired_tests(None);
+    if let Some(lead) = tests.first().map(|test| test.picking) {
+        let against = |at: usize| tests.iter().find(|test| (test.picking, test.against) == (lead, pickings[at]));
+        let cell = |at: usize| against(at).map_or("-".into(), |test| Cell::p_value(test.p_holm).text);
+        rows.push(row("Paired with the first, Holm's p".into(), &cell));
+    }
     let reports: Vec<_> =
         pickings.iter().map(|&picking| study.advice_report(picking, None).map(|report| report.rows())).collect();
     for (line, (name, ..)) in reports.iter().flatten().take(1).flatten().enumerate() {
         let value = |at: usize| reports[at].and_then(|rows| Some(format!("{:.*}", rows[line].2, rows[line].1?)));
         rows.push(row((*name).into(), &|at| value(at).unwrap_or("-".into())));
     }
-    let simulated = if study.subjects.iter().any(|subject| subject.simulated) { ", with simulated EEG" } else { "" };
+    let is_simulated = study.subjects_of(None).into_iter().any(|subject| study.subjects[subject].simulated);
+    let simulated = if is_simulated { ", with simulated EEG" } else { "" };
     format!(
-        "Mean validation AUC (and targets labelled) over {} runs{simulated}\n\n{}\nCross-validation with every label: {:.3}\n{CAVEAT}",
-        study.runs().len(),
+        "Mean validation AUC (and targets labelled) over {} runs{simulated}\n\n{}\n\
+         Mean recall: the share of the pool's targets found\n\n{}\n\
+         Cross-validation with every label: {:.3}\n{CAVEAT}",
+        study.runs_of(None).count(),
         columns(&rows),
-        cross_validation(study).unwrap_or(0.5)
+        recall_table(&pickings, &curves),
+        study.cross_validation(None).unwrap_or(0.5)
     )
 }

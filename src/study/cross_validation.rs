@@ -112,6 +112,27 @@ pub(crate) fn cross_validate(
     Ok(result)
 }
 
+/// The standard deviation of [`CrossValidation::mean_auc`] where the EEG says nothing of `classes`, which are those of
+/// the usable trials in their order. `None` if no fold would have an AUC.
+///
+/// A fold's AUC has the variance of Mann and Whitney's U, which grows as its targets get few. The folds are not
+/// independent: a likeness between two trials counts when either is tested on a fit to the other, which doubles the
+/// variance of their mean.
+pub(super) fn chance_deviation(classes: &[Class], fold_count: usize) -> Option<f64> {
+    let counts = |classes: &[Class]| {
+        [Class::Target, Class::NonTarget].map(|class| classes.iter().filter(|&&other| other == class).count())
+    };
+    let (all, start) = (counts(classes), |fold: usize| fold_start(fold, fold_count, classes.len()));
+    let variance = |fold: usize| {
+        let held = counts(&classes[start(fold)..start(fold + 1)]);
+        let is_scored = (0..2).all(|class| held[class] > 0 && all[class] - held[class] >= FEWEST_OF_EACH_CLASS);
+        let [targets, others] = held.map(|count| count as f64);
+        is_scored.then(|| (targets + others + 1.0) / (12.0 * targets * others))
+    };
+    let variances: Vec<_> = (0..fold_count).filter_map(variance).collect();
+    Some((2.0 * mean(&variances)? / variances.len() as f64).sqrt())
+}
+
 /// The first folds take the remainder, as in scikit-learn's KFold.
 pub(super) fn fold_start(fold: usize, fold_count: usize, trial_count: usize) -> usize {
     fold * (trial_count / fold_count) + fold.min(trial_count % fold_count)

@@ -5,22 +5,26 @@ use crate::figure::{Axis, Figure, Ink, Mark, Panel, Plot};
 use crate::math::mean;
 use crate::study::simulation::{Picking, Point, Profile, Study};
 
-fn labels_along(study: &Study, view: StudyView) -> Vec<f64> {
-    let units: Vec<_> =
-        study.subjects_of(view.who).into_iter().map(|subject| view.amount.unit(study, subject)).collect();
-    let labels =
-        study.protocol.pickings().first().map(|&first| study.mean_curve(first, view.who).labels).unwrap_or_default();
-    labels.into_iter().map(|labels| labels * mean(&units).unwrap_or(1.0)).collect()
+/// What one label is on the axis.
+pub(super) fn unit_along(study: &Study, view: StudyView) -> f64 {
+    let units = study.subjects_of(view.who).into_iter().map(|subject| view.amount.unit(study, subject));
+    mean(&units.collect::<Vec<_>>()).unwrap_or(1.0)
 }
 
-/// Each strategy's band and line, and the cross-validation that they aim at.
-fn marks(
+fn labels_along(study: &Study, view: StudyView) -> Vec<f64> {
+    let unit = unit_along(study, view);
+    let labels =
+        study.protocol.pickings().first().map(|&first| study.mean_curve(first, view.who).labels).unwrap_or_default();
+    labels.into_iter().map(|labels| labels * unit).collect()
+}
+
+/// Each strategy's mean `value` of a subject's point, with its band.
+pub(super) fn bands_and_lines(
     study: &Study,
     view: StudyView,
-    value: &dyn Fn(&Point) -> f64,
-    reference: &dyn Fn(&Profile) -> f64,
+    along: &[f64],
+    value: &dyn Fn(usize, &Point) -> f64,
 ) -> Vec<Mark> {
-    let along = labels_along(study, view);
     let (mut bands, mut lines) = (Vec::new(), Vec::new());
     for picking in study.protocol.pickings() {
         let band = study.band(picking, view.who, value);
@@ -33,11 +37,22 @@ fn marks(
             Mark::line(picking.title(), picking.into(), means)
         });
     }
+    [bands, lines].concat()
+}
+
+/// Each strategy's band and line, and the cross-validation that they aim at.
+fn marks(
+    study: &Study,
+    view: StudyView,
+    value: &dyn Fn(&Point) -> f64,
+    reference: &dyn Fn(&Profile) -> f64,
+) -> Vec<Mark> {
+    let curves = bands_and_lines(study, view, &labels_along(study, view), &|_, point| value(point));
     let references: Vec<_> =
         study.subjects_of(view.who).into_iter().map(|subject| reference(&study.subjects[subject])).collect();
     let reference =
         mean(&references).map(|auc| Mark::horizontal_rule("10-fold, every label", Ink::Text, auc).dashed().in_legend());
-    bands.into_iter().chain(lines).chain(reference).collect()
+    curves.into_iter().chain(reference).collect()
 }
 
 fn auc_range(marks: &[Mark]) -> [f64; 2] {
@@ -52,7 +67,8 @@ pub(crate) fn joint(study: &Study, view: StudyView) -> Figure {
     let [mut low, high] = auc_range(&marks);
     let (pickings, along, tests) = (study.protocol.pickings(), labels_along(study, view), study.staged_tests(view.who));
     let (gap, half_step) = (0.025 * (high - low), along.get(1).map_or(0.0, |second| (second - along[0]) / 2.0));
-    for (other, &picking) in pickings.iter().enumerate().skip(1) {
+    let is_tested = pickings.len() > 1 && study.subjects_of(view.who).into_iter().all(|at| study.has_signal(at));
+    for (other, &picking) in pickings.iter().enumerate().skip(1).filter(|_| is_tested) {
         let differs = |at: usize| tests.differences[at].iter().any(|pair| (pair.first, pair.second) == (0, other));
         let stretch = |at: usize| {
             [-half_step, half_step].map(|side| [along[at] + side, if differs(at) { low } else { f64::NAN }])
@@ -66,7 +82,7 @@ pub(crate) fn joint(study: &Study, view: StudyView) -> Figure {
         low -= gap;
     }
     let lead = pickings.first().copied().map_or("", Picking::name);
-    let bars = if pickings.len() > 1 {
+    let bars = if is_tested {
         format!(" Bars: where {lead} differs from the strategy of that colour (FDR 0.05).")
     } else {
         String::new()

@@ -2,13 +2,15 @@
 
 mod curves;
 mod picked;
+mod recall;
 mod subjects;
 mod testing;
 
 pub(crate) use curves::{joint, members};
 pub(crate) use picked::{picked, picked_tests};
+pub(crate) use recall::recall;
 pub(crate) use subjects::{aupc, labels_needed, milestones, reached};
-pub(crate) use testing::{advice, kept, tests};
+pub(crate) use testing::{advice, kept, paired_tests, tests};
 
 use super::{Axis, Figure, Ink};
 use crate::study::simulation::{Picking, Study, Who};
@@ -34,6 +36,7 @@ pub(crate) type Maker = fn(&Study, StudyView) -> Figure;
 
 /// With the name of each one's files.
 pub(crate) const FIGURES: &[(&str, Maker)] = &[
+    ("recall", recall),
     ("curves", joint),
     ("members", members),
     ("milestones", milestones),
@@ -41,6 +44,7 @@ pub(crate) const FIGURES: &[(&str, Maker)] = &[
     ("reached", reached),
     ("labels-needed", labels_needed),
     ("tests", tests),
+    ("paired-tests", paired_tests),
     ("advice", advice),
     ("kept", kept),
     ("picked", picked),
@@ -75,12 +79,15 @@ impl Amount {
 
 /// Such as "20 runs of demo.h5, classic committee".
 fn scope(study: &Study, who: Who) -> String {
-    let subjects = study.subjects_of(who);
+    scope_of(study, &study.subjects_of(who))
+}
+
+fn scope_of(study: &Study, subjects: &[usize]) -> String {
     let runs = study.runs().iter().filter(|run| subjects.contains(&run.subject)).count();
-    let of = if let [only] = subjects[..] {
-        study.subjects[only].name.clone()
-    } else {
-        format!("{} sessions", subjects.len())
+    let of = match subjects {
+        &[only] => study.marked_name(only),
+        _ if subjects.len() < study.subjects_begun().len() => format!("the {} sessions with a signal", subjects.len()),
+        _ => format!("{} sessions", subjects.len()),
     };
     let is_simulated =
         subjects.iter().any(|&subject| study.subjects[subject].simulated) && !of.to_lowercase().contains("simulated");

@@ -33,6 +33,8 @@ pub(crate) struct AdviceReport {
     pub(crate) stop_labels: Option<f64>,
     /// The mean AUC lost against the end of the run; a run never advised to stop loses none.
     pub(crate) stop_cost: Option<f64>,
+    /// The same over only the runs that were advised to stop: what following the advice costs.
+    pub(crate) stop_cost_when_stopped: Option<f64>,
     /// At the end: the wrong answers that were offered for a second look, and the offered that were wrong.
     pub(crate) mistakes_offered: Option<f64>,
     pub(crate) offers_mistaken: Option<f64>,
@@ -67,6 +69,7 @@ impl Study {
             .iter()
             .filter_map(|curve| Some((&curve.points[first_with(curve, Counsel::Stop)?], curve.points.last()?)))
             .collect();
+        let lost_by_stopping = stops.iter().map(|(stop, end)| end.auc - stop.auc).sum();
         let total = |count: fn(Advised) -> usize| {
             curves.iter().filter_map(|curve| curve.points.last()?.advised).map(count).sum::<usize>() as f64
         };
@@ -81,7 +84,8 @@ impl Study {
             }),
             stopped: ratio(stops.len() as f64, curves.len() as f64),
             stop_labels: mean(&stops.iter().map(|(stop, _)| stop.labels as f64).collect::<Vec<_>>()),
-            stop_cost: ratio(stops.iter().map(|(stop, end)| end.auc - stop.auc).sum(), curves.len() as f64),
+            stop_cost: ratio(lost_by_stopping, curves.len() as f64),
+            stop_cost_when_stopped: ratio(lost_by_stopping, stops.len() as f64),
             mistakes_offered: ratio(total(|advised| advised.doubted_mistakes), total(|advised| advised.mistakes)),
             offers_mistaken: ratio(total(|advised| advised.doubted_mistakes), total(|advised| advised.doubted)),
         })
@@ -90,7 +94,7 @@ impl Study {
 
 impl AdviceReport {
     /// For a table: each figure's name, its value, and how many decimals it deserves.
-    pub(crate) fn rows(&self) -> [(&'static str, Option<f64>, usize); 8] {
+    pub(crate) fn rows(&self) -> [(&'static str, Option<f64>, usize); 9] {
         let percent = |share: Option<f64>| share.map(|share| 100.0 * share);
         [
             ("Quality ranges that held (%)", percent(self.quality_held), 0),
@@ -98,7 +102,8 @@ impl AdviceReport {
             ("Runs warned of no signal (%)", percent(self.warned_by_labels.last().copied().flatten()), 0),
             ("Runs advised to stop (%)", percent(self.stopped), 0),
             ("Labels when so advised", self.stop_labels, 0),
-            ("AUC lost by stopping", self.stop_cost, 3),
+            ("AUC lost by those that stop", self.stop_cost_when_stopped, 3),
+            ("AUC lost, over all runs", self.stop_cost, 3),
             ("Mistakes offered for review (%)", percent(self.mistakes_offered), 0),
             ("Offers that were mistakes (%)", percent(self.offers_mistaken), 0),
         ]

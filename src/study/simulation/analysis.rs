@@ -6,10 +6,10 @@ use rand::{RngExt, SeedableRng};
 use super::{Curve, Picking, Point, Study};
 use crate::math::{Pairwise, TestResult, benjamini_hochberg, kruskal_wallis, mean, quantile, tukey_on_ranks};
 
-const SIGNIFICANCE: f64 = 0.05;
+pub(super) const SIGNIFICANCE: f64 = 0.05;
 const RESAMPLES: usize = 400;
 
-/// One subject by its place in the study, or with `None` all of them.
+/// One subject by its place in the study, or with `None` all that [`Study::subjects_of`] sums up.
 pub(crate) type Who = Option<usize>;
 
 /// The three stages of Marathe et al. (2016). Strategies are known by their place in the protocol's list.
@@ -22,20 +22,15 @@ pub(crate) struct StagedTests {
 }
 
 impl Study {
-    pub(crate) fn subjects_of(&self, who: Who) -> Vec<usize> {
-        let has_runs = |subject: &usize| self.runs().iter().any(|run| run.subject == *subject);
-        (0..self.subjects.len()).filter(|&subject| who.is_none_or(|only| only == subject)).filter(has_runs).collect()
-    }
-
-    /// `[mean, low, high]` at each point: 95% of the means of runs resampled within each subject.
-    pub(crate) fn band(&self, picking: Picking, who: Who, value: &dyn Fn(&Point) -> f64) -> Vec<[f64; 3]> {
+    /// `[mean, low, high]` at each point: 95% of the means of runs resampled within each subject. `value` is
+    /// given the subject too.
+    pub(crate) fn band(&self, picking: Picking, who: Who, value: &dyn Fn(usize, &Point) -> f64) -> Vec<[f64; 3]> {
         let length = self.mean_curve(picking, who).auc.len();
-        let values = |curve: &&Curve| curve.points[..length].iter().map(value).collect::<Vec<_>>();
-        let strata: Vec<Vec<_>> = self
-            .subjects_of(who)
-            .into_iter()
-            .map(|subject| self.curves(picking, Some(subject)).iter().map(values).collect())
-            .collect();
+        let runs_of = |subject: usize| {
+            let values = |curve: &Curve| curve.points[..length].iter().map(|point| value(subject, point)).collect();
+            self.curves(picking, Some(subject)).into_iter().map(values).collect()
+        };
+        let strata: Vec<Vec<Vec<f64>>> = self.subjects_of(who).into_iter().map(runs_of).collect();
         let mean_of = |pick: &mut dyn FnMut(usize, usize) -> usize| {
             let mut sums = vec![0.0; length];
             for runs in &strata {
@@ -55,8 +50,13 @@ impl Study {
         mean_of(&mut |place, _| place).into_iter().enumerate().map(with_bounds).collect()
     }
 
-    /// The observations are one subject's runs, or across several subjects the mean curve of each.
     pub(crate) fn staged_tests(&self, who: Who) -> StagedTests {
+        staged(&self.observations(who))
+    }
+
+    /// The AUC as `[strategy][observation][point]`. The observations are one subject's runs, or across several subjects
+    /// the mean curve of each, in the same order for every strategy.
+    pub(super) fn observations(&self, who: Who) -> Vec<Vec<Vec<f64>>> {
         let observations = |picking: Picking| -> Vec<Vec<f64>> {
             let aucs = |curve: &Curve| curve.points.iter().map(|point| point.auc).collect();
             match &self.subjects_of(who)[..] {
@@ -64,12 +64,13 @@ impl Study {
                 subjects => subjects.iter().map(|&subject| self.mean_curve(picking, Some(subject)).auc).collect(),
             }
         };
-        staged(&self.protocol.pickings().into_iter().map(observations).collect::<Vec<_>>())
+        self.protocol.pickings().into_iter().map(observations).collect()
     }
 
-    /// The fewest labels at which a subject's mean curve is as high as its cross-validation.
+    /// The fewest labels at which a subject's mean curve is as high as its cross-validation. `None` without a
+    /// signal, where there is nothing to reach.
     pub(crate) fn labels_to_match(&self, picking: Picking, subject: usize) -> Option<f64> {
-        let curve = self.mean_curve(picking, Some(subject));
+        let curve = self.has_signal(subject).then(|| self.mean_curve(picking, Some(subject)))?;
         curve.auc.iter().position(|&auc| auc >= self.subjects[subject].cross_validation).map(|at| curve.labels[at])
     }
 
@@ -94,7 +95,7 @@ impl Study {
 }
 
 /// `curves` is `[strategy][observation][point]`.
-fn staged(curves: &[Vec<Vec<f64>>]) -> StagedTests {
+pub(super) fn staged(curves: &[Vec<Vec<f64>>]) -> StagedTests {
     let groups = |value: &dyn Fn(&[f64]) -> f64| -> Vec<Vec<f64>> {
         curves.iter().map(|curves| curves.iter().map(|curve| value(curve)).collect()).collect()
     };

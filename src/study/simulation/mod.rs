@@ -4,9 +4,12 @@
 mod advised;
 mod analysis;
 mod conduct;
+mod paired;
+mod pool;
 mod protocol;
 mod replay;
 mod results;
+mod signal;
 mod store;
 mod subject;
 #[cfg(test)]
@@ -15,9 +18,10 @@ mod traits;
 
 pub(crate) use analysis::Who;
 pub(crate) use conduct::conduct;
+pub(crate) use paired::PairedTest;
 pub(crate) use protocol::{Picking, Protocol, Start};
 pub(crate) use replay::{Replay, Split};
-pub(crate) use results::{Curve, Point, Run, Study};
+pub(crate) use results::{Curve, MeanCurve, Point, Run, Study};
 pub(crate) use store::Store;
 pub(crate) use subject::{Profile, Subject};
 pub(crate) use traits::{Trait, response_areas};

@@ -10,7 +10,10 @@ use super::{Profile, Protocol, Run, Study};
 use crate::error::{Error, Result};
 use crate::files::{self, Overwrite};
 
-const VERSION: u32 = 1;
+/// From 2 the header has `method`. A reader of 1 would overlook it, and add its own runs to those of another method.
+const VERSION: u32 = 2;
+/// Raise it with any change to the learner, its questions or its advice that changes a run.
+const METHOD: u32 = 2;
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const HEADER: &str = "study.json";
 
@@ -24,8 +27,16 @@ struct Header {
     version: u32,
     /// The release that made the runs. Another may give other numbers, so it reads them but does not add to them.
     oddball: String,
+    /// The [`METHOD`] that made the runs.
+    #[serde(default = "first_method")]
+    method: u32,
     protocol: Protocol,
     subjects: Vec<Profile>,
+}
+
+/// That of release 0.1.0, whose headers name none.
+fn first_method() -> u32 {
+    1
 }
 
 impl Store {
@@ -36,8 +47,16 @@ impl Store {
         let earlier = if folder.join(HEADER).exists() { store.header().map(Some) } else { Ok(None) };
         match earlier {
             Ok(Some(header)) if header.is_of(study) => store.read_runs(study),
-            Ok(Some(_)) if overwrite == Overwrite::Refuse => {
-                let cause = "the folder holds a study of other sessions or settings, or by another release";
+            Ok(Some(header)) if overwrite == Overwrite::Refuse => {
+                let cause = if header.method == METHOD {
+                    "the folder holds a study of other sessions or settings, or by another release".to_owned()
+                } else {
+                    format!(
+                        "the folder's study was made by another version of the learner (method {}, and this is \
+                         {METHOD}), so it can go into a report but cannot be resumed",
+                        header.method
+                    )
+                };
                 return Err(Error::new(cause, "choose another folder, or give --force to replace it").in_file(folder));
             }
             Err(error) if overwrite == Overwrite::Refuse => return Err(error),
@@ -47,6 +66,7 @@ impl Store {
         let header = Header {
             version: VERSION,
             oddball: RELEASE.into(),
+            method: METHOD,
             protocol: study.protocol.clone(),
             subjects: study.subjects.clone(),
         };
@@ -59,6 +79,7 @@ impl Store {
         let store = Self { folder: folder.to_owned() };
         let header = store.header()?;
         let mut study = Study::new(header.protocol, header.subjects);
+        study.is_of_another_method = header.method != METHOD;
         store.read_runs(&mut study);
         Ok(study)
     }
@@ -128,6 +149,7 @@ impl Header {
     fn is_of(&self, study: &Study) -> bool {
         let digests = |subjects: &[Profile]| subjects.iter().map(|subject| subject.digest.clone()).collect::<Vec<_>>();
         self.oddball == RELEASE
+            && self.method == METHOD
             && Protocol { runs: study.protocol.runs, ..self.protocol.clone() } == study.protocol
             && digests(&self.subjects) == digests(&study.subjects)
     }

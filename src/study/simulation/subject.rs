@@ -45,6 +45,13 @@ pub(crate) struct Profile {
     pub(super) facts: BTreeMap<TrialId, Facts>,
 }
 
+impl Profile {
+    /// Of the trials that take part, in their order.
+    pub(super) fn classes(&self) -> impl Iterator<Item = Class> {
+        self.facts.values().map(|facts| facts.class)
+    }
+}
+
 impl Subject {
     pub(crate) fn prepare(
         session: &Session,

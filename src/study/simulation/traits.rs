@@ -19,7 +19,7 @@ const SPAN: Span = Span { start_s: 0.25, end_s: 0.6 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Facts {
-    class: Class,
+    pub(super) class: Class,
     /// Under the EEG from 250 to 600 ms.
     area_uv_s: Option<f64>,
     /// From 0 at the first trial to 1 at the last.

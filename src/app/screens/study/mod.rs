@@ -33,17 +33,21 @@ use crate::study::simulation::{Protocol, Study, Subject, conduct};
 enum Tab {
     #[default]
     Curves,
+    Recall,
     Members,
     Subjects,
     Tests,
+    Advice,
     Picked,
 }
 
 const TABS: &[(Tab, &str)] = &[
     (Tab::Curves, "Curves"),
+    (Tab::Recall, "Recall"),
     (Tab::Members, "Members"),
     (Tab::Subjects, "Subjects"),
     (Tab::Tests, "Tests"),
+    (Tab::Advice, "Advice"),
     (Tab::Picked, "Picked trials"),
 ];
 
@@ -51,9 +55,11 @@ impl Tab {
     fn figures(self) -> &'static [Maker] {
         match self {
             Self::Curves => &[study::joint, study::milestones],
+            Self::Recall => &[study::recall],
             Self::Members => &[study::members, study::kept],
             Self::Subjects => &[study::aupc, study::reached, study::labels_needed],
-            Self::Tests => &[study::tests, study::advice],
+            Self::Tests => &[study::tests, study::paired_tests],
+            Self::Advice => &[study::advice],
             Self::Picked => &[study::picked, study::picked_tests],
         }
     }
@@ -61,6 +67,9 @@ impl Tab {
 
 /// The first figures share the top, and the last, a table, gets the height that it needs.
 fn rooms(ui: &Ui, figures: &[Arc<Figure>], room: Rect) -> Vec<Rect> {
+    if figures.len() == 1 {
+        return vec![room];
+    }
     let needed = |figure: &Figure| {
         let whole = figure.print_size[1] + 44.0 + caption_height(ui, figure, room.width());
         if figure.absence().is_some() { 84.0 } else { whole.min(room.height() / 2.0) }
@@ -187,11 +196,11 @@ impl View {
                 segmented(ui, &mut self.view.amount, &[(Amount::Count, "Count"), (Amount::Share, "Share")]);
                 if study.subjects.len() > 1 {
                     let name = |who: Option<usize>| {
-                        who.map_or("All subjects".into(), |subject| study.subjects[subject].name.clone())
+                        who.map_or("All subjects".into(), |subject| study.marked_name(subject))
                     };
                     let choices = [None]
                         .into_iter()
-                        .chain(study.subjects_of(None).into_iter().map(Some))
+                        .chain(study.subjects_begun().into_iter().map(Some))
                         .map(|who| (who, name(who)));
                     wrap_unless_room(ui, 150.0);
                     choice(ui, "Subject", 140.0, &name(self.view.who), &mut self.view.who, choices);
