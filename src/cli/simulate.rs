@@ -13,7 +13,9 @@ use crate::files::{Overwrite, data_dir};
 use crate::report::export_study;
 use crate::session::Session;
 use crate::study::priors::{check_takes_priors, read_earlier};
-use crate::study::simulation::{MeanCurve, PairedTest, Picking, Profile, Protocol, Run, Store, Study, Subject, Who, conduct};
+use crate::study::simulation::{
+    MeanCurve, PairedTest, Picking, Profile, Protocol, Run, Store, Study, Subject, Who, conduct,
+};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -146,7 +148,8 @@ fn points_shown(length: usize) -> impl Iterator<Item = usize> {
 
 fn recall_table(pickings: &[Picking], curves: &[MeanCurve]) -> String {
     let Some(first) = curves.first() else { return String::new() };
-    let header = ["Answers"].into_iter().chain(pickings.iter().map(|picking| picking.name())).chain(["In random order"]);
+    let header =
+        ["Answers"].into_iter().chain(pickings.iter().map(|picking| picking.name())).chain(["In random order"]);
     let row = |point: usize| {
         let recalls = curves.iter().map(|curve| curve.recall[point]).chain([first.recall_at_random[point]]);
         [format!("{:.0}", first.answers[point])].into_iter().chain(recalls.map(|it| format!("{it:.3}"))).collect()

@@ -79,3 +79,55 @@ fn on_real_recordings_asking_well_beats_asking_at_random_and_noise_stays_noise()
     assert!(active[17] > random[17]);
     assert!(auc(&["muse-s3-day1"]).concat().iter().all(|&auc| auc < 0.58));
 }
+
+#[test]
+fn recall_and_evidence_are_in_the_json_the_table_and_the_files() {
+    let sandbox = two_sessions();
+    let result: serde_json::Value =
+        serde_json::from_str(&simulate(&sandbox, "2", &["--runs", "2", "--out", "study"]).succeeded().stdout).unwrap();
+    assert_eq!(result["evidence"], serde_json::json!(["eeg"]));
+    let [targets, recall] = ["targets", "recall"]
+        .map(|key| serde_json::from_value::<Vec<f64>>(result["strategies"]["random"][key].clone()).unwrap());
+    // Of 40 targets, 8 are held out and 5 given.
+    assert!(
+        recall.len() == 5 && targets.iter().zip(&recall).all(|(all, share)| (all - 5.0 - 27.0 * share).abs() < 1e-9)
+    );
+    assert!(fs::read_to_string(sandbox.path("study/figures/recall.csv")).unwrap().contains("Looking in random order"));
+    let table = sandbox.run(&[&SMALL[..SMALL.len() - 1], &["--runs", "2"]].concat()).succeeded().stdout;
+    assert!(table.split_once("Mean recall").unwrap().1.contains(&format!("{:.3}", recall[4])), "{table}");
+}
+
+/// Release 0.1.0 made the folder from its demo. It is never made anew.
+#[test]
+fn a_released_study_goes_into_a_report_and_is_not_resumed() {
+    let sandbox = two_sessions();
+    let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/0.1.0-study");
+    let files = ["study.json", "runs/run-1-1.json", "runs/run-1-2.json"];
+    fs::create_dir_all(sandbox.path("study/runs")).unwrap();
+    for file in files {
+        fs::write(sandbox.path("study").join(file), fs::read(stored.join(file)).unwrap()).unwrap();
+    }
+    sandbox.run(&["report", "a.h5", "--study", "study", "--out", "a.html"]).succeeded();
+    let page = fs::read_to_string(sandbox.path("a.html")).unwrap();
+    for words in ["2 runs of demo.h5", "Targets found", "Paired tests", "another version of the learner"] {
+        assert!(page.contains(words), "{words} is missing");
+    }
+    assert!(!page.contains("unfinished") && !page.contains("demo.h5 (no signal)"));
+
+    simulate(&sandbox, "2", &["--runs", "2", "--out", "study"]).refused(&["another version of the learner", "--force"]);
+    assert!(
+        files.iter().all(|file| fs::read(sandbox.path("study").join(file)).ok() == fs::read(stored.join(file)).ok())
+    );
+}
+
+#[test]
+fn the_method_alone_keeps_a_study_from_being_resumed() {
+    let sandbox = two_sessions();
+    let call = ["--runs", "1", "--out", "study"];
+    simulate(&sandbox, "2", &call).succeeded();
+    let path = sandbox.path("study/study.json");
+    let mut header: serde_json::Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+    header.as_object_mut().unwrap().remove("method").unwrap();
+    fs::write(&path, header.to_string()).unwrap();
+    simulate(&sandbox, "2", &call).refused(&["method 1", "cannot be resumed"]);
+}

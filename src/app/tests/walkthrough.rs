@@ -88,7 +88,10 @@ fn a_study_runs_shows_every_tab_and_goes_into_the_report() {
     for (tab, figure) in [
         ("Members", "Members"),
         ("Subjects", "Labels needed"),
+        ("Recall", "Targets found"),
         ("Tests", "Staged tests"),
+        ("Tests", "Paired tests"),
+        ("Advice", "The advice against the truth"),
         ("Picked trials", "The picked trials"),
     ] {
         user.0.get_by_role_and_label(egui::Role::RadioButton, tab).click();

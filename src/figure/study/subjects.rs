@@ -26,7 +26,8 @@ pub(crate) fn aupc(study: &Study, _: StudyView) -> Figure {
         );
     }
     let x = Axis::categories("", subjects.iter().map(|&subject| study.marked_name(subject)));
-    let caption = format!("The mean height of each curve, with the middle half of the runs. {}.", scope_of(study, &subjects));
+    let caption =
+        format!("The mean height of each curve, with the middle half of the runs. {}.", scope_of(study, &subjects));
     Figure::new("AUPC by subject", caption, vec![Panel::plot("", Plot::new(x, Axis::new("AUPC"), marks))])
 }
 

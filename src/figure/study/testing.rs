@@ -20,7 +20,8 @@ fn name_of(study: &Study, who: Who) -> Cell {
 /// A row of dashes for each subject that shows no signal.
 fn untested(study: &Study, columns: usize) -> impl Iterator<Item = Vec<Cell>> {
     let subjects = study.subjects_begun().into_iter().filter(|&subject| !study.has_signal(subject));
-    subjects.map(move |subject| [vec![name_of(study, Some(subject))], vec![Cell::number(None, 0); columns - 1]].concat())
+    subjects
+        .map(move |subject| [vec![name_of(study, Some(subject))], vec![Cell::number(None, 0); columns - 1]].concat())
 }
 
 fn ahead_and_behind(ahead: usize, behind: usize) -> Cell {
@@ -46,8 +47,12 @@ pub(crate) fn tests(study: &Study, _: StudyView) -> Figure {
             ahead_and_behind(ahead, pairs().count() - ahead)
         };
         let statistic = Cell::number(staged[at].overall.map(|test| test.statistic), 1);
-        let cells =
-            [name_of(study, whos[at]), statistic, Cell::p_value(adjusted[at]), Cell::number(differences.len() as f64, 0)];
+        let cells = [
+            name_of(study, whos[at]),
+            statistic,
+            Cell::p_value(adjusted[at]),
+            Cell::number(differences.len() as f64, 0),
+        ];
         cells.into_iter().chain((1..pickings.len()).map(tally)).collect()
     };
     let against: Vec<_> = others.iter().map(|other| format!("Against {}", other.name())).collect();

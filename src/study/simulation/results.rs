@@ -207,7 +207,11 @@ impl Study {
         let notice = |(subject, profile): (usize, &Profile)| {
             let points = &self.runs.iter().find(|run| run.subject == subject)?.curves.first()?.points;
             let (done, labels) = (points.len().checked_sub(1)?, points.last()?.labels);
-            let means = if self.subjects_of(None).len() > 1 && self.subjects_of(None).contains(&subject) { " Means over sessions end with the shortest curve." } else { "" };
+            let means = if self.subjects_of(None).len() > 1 && self.subjects_of(None).contains(&subject) {
+                " Means over sessions end with the shortest curve."
+            } else {
+                ""
+            };
             (done < self.protocol.iterations).then(|| {
                 let wanted = self.protocol.iterations;
                 format!(

@@ -195,9 +195,8 @@ impl View {
                 ui.label(weak("Labels as"));
                 segmented(ui, &mut self.view.amount, &[(Amount::Count, "Count"), (Amount::Share, "Share")]);
                 if study.subjects.len() > 1 {
-                    let name = |who: Option<usize>| {
-                        who.map_or("All subjects".into(), |subject| study.marked_name(subject))
-                    };
+                    let name =
+                        |who: Option<usize>| who.map_or("All subjects".into(), |subject| study.marked_name(subject));
                     let choices = [None]
                         .into_iter()
                         .chain(study.subjects_begun().into_iter().map(Some))
