@@ -11,8 +11,8 @@ use crate::math::standard_deviation;
 use crate::model::{CommitteeKind, ModelName, TrainingWindow};
 use crate::session::Session;
 use crate::signal::Lock;
-use crate::study::scores::{USES_THE_BUTTON, prepare_locked};
-use crate::study::{CrossValidation, Judge, Research, cross_validate};
+use crate::study::scores::{SHUFFLES, Shuffling, USES_THE_BUTTON, prepare_locked};
+use crate::study::{Chance, CrossValidation, Judge, Research, cross_validate};
 use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
@@ -40,9 +40,13 @@ pub(super) struct Args {
     #[arg(long, default_value_t, value_name = "MS,MS")]
     training_window: TrainingWindow,
 
-    /// Seeds the response times that --lock button draws for trials without a press.
+    /// Seeds the response times that --lock button draws for trials without a press, and its shuffles.
     #[arg(long, default_value_t = 0, value_name = "N")]
     seed: u64,
+
+    /// How often --lock button shuffles the presses to find the chance level; 0 leaves it out.
+    #[arg(long, default_value_t = SHUFFLES as u16, value_name = "N")]
+    shuffles: u16,
 }
 
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
@@ -59,6 +63,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let research = Research::of_truth(Arc::new(session), args.committee);
     let result = validate(&research, &models, &args, output).map_err(|error| error.in_file(&args.session))?;
     output.notices(result.notices());
+    let chances = chances(&research, &models, &judges, &args, output)?;
 
     let (targets, others) = (result.count(Class::Target), result.count(Class::NonTarget));
     let by_judge = |value: &dyn Fn(Judge) -> Value| -> Map<_, _> {
@@ -73,6 +78,9 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         "training_window_ms": args.training_window.ms(),
         "auc": by_judge(&|judge| json!(result.mean_auc(judge))),
         "fold_auc": by_judge(&|judge| json!(result.fold_aucs(judge))),
+        "chance_auc": chances.as_ref().map(|chances| {
+            Map::from_iter(judges.iter().zip(chances).map(|(&(name, _), chance)| (name.to_owned(), json!(chance))))
+        }),
     });
     let locked = if args.lock == Lock::Button { ", locked to the button" } else { "" };
     let heading = format!(
@@ -81,7 +89,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         targets + others,
         args.folds
     );
-    output.result(&json, &format!("{}\n{}", columns(&[[heading]]), table(&result, &judges)))
+    output.result(&json, &format!("{}\n{}", columns(&[[heading]]), table(&result, &judges, chances.as_deref())))
 }
 
 fn validate(research: &Research, models: &[ModelName], args: &Args, output: &Output) -> Result<CrossValidation> {
@@ -100,14 +108,34 @@ fn validate(research: &Research, models: &[ModelName], args: &Args, output: &Out
     output.with_progress(|progress| cross_validate(&committee, &research.known, args.folds as usize, progress))
 }
 
-fn table(result: &CrossValidation, judges: &[(&str, Judge)]) -> String {
-    let row = |&(name, judge): &(&str, Judge)| {
+/// One for each judge. Locked to the picture, chance is 0.5 and needs no shuffle.
+fn chances(
+    research: &Research,
+    models: &[ModelName],
+    judges: &[(&str, Judge)],
+    args: &Args,
+    output: &Output,
+) -> Result<Option<Vec<Option<Chance>>>> {
+    let (window, seed, shuffles) = (args.training_window, args.seed, args.shuffles.into());
+    if args.lock == Lock::Picture || shuffles == 0 {
+        return Ok(None);
+    }
+    let shuffling = Shuffling { research, models, window, seed, shuffles };
+    let judges: Vec<_> = judges.iter().map(|&(_, judge)| judge).collect();
+    output.with_progress(|progress| shuffling.aucs(&judges, args.folds as usize, progress)).map(Some)
+}
+
+fn table(result: &CrossValidation, judges: &[(&str, Judge)], chances: Option<&[Option<Chance>]>) -> String {
+    let row = |(at, &(name, judge)): (usize, &(&str, Judge))| {
         let aucs: Vec<f64> = result.fold_aucs(judge).into_iter().flatten().collect();
         let (lowest, highest) = (aucs.iter().copied().reduce(f64::min), aucs.iter().copied().reduce(f64::max));
         let figures = [Some(result.mean_auc(judge)), standard_deviation(&aucs), lowest, highest];
+        let chance = chances.map(|chances| [chances[at].map(|it| it.mean), chances[at].map(|it| it.high)]);
+        let figures = figures.into_iter().chain(chance.into_iter().flatten());
         let cells = figures.map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.3}")));
         [name.to_owned()].into_iter().chain(cells).collect()
     };
-    let header = ["Model", "AUC", "SD", "Lowest", "Highest"].map(String::from).to_vec();
-    columns(&[header].into_iter().chain(judges.iter().map(row)).collect::<Vec<_>>())
+    let header = ["Model", "AUC", "SD", "Lowest", "Highest", "By chance", "Up to"].map(String::from);
+    let header = header[..if chances.is_some() { 7 } else { 5 }].to_vec();
+    columns(&[header].into_iter().chain(judges.iter().enumerate().map(row)).collect::<Vec<_>>())
 }

@@ -1,10 +1,9 @@
 //! The viewer's button presses.
 
 use super::catalogue::Entry;
-use super::{Axis, Cell, Figure, Ink, Mark, Panel, Plot};
+use super::{Axis, Cell, Figure, Ink, Mark, Panel, Plot, decimal};
 use crate::math::quantile;
 use crate::study::{Behaviour, Group, Grouping, Outcome, Research};
-use crate::trial::TrialId;
 
 pub(super) const FIGURES: &[Entry] = &[
     Entry {
@@ -42,7 +41,11 @@ pub(crate) fn outcomes(research: &Research, behaviour: &Behaviour) -> Figure {
     let grouping = grouping(research);
     let everyone: Vec<_> = research.known.keys().copied().collect();
     let all = behaviour.count(everyone.iter().copied());
-    let row = |name: &str, trials: &[TrialId]| {
+    let named = grouping.groups.iter().map(|group| (&*group.name, &group.trials[..])).chain([("All", &everyone[..])]);
+    let (names, groups): (Vec<_>, Vec<_>) = named.unzip();
+    let chances = behaviour.d_primes_by_chance(research, &groups);
+    let row = |at: usize| {
+        let (name, trials) = (names[at], groups[at]);
         let counts = behaviour.count(trials.iter().copied());
         let [hits, misses, alarms, rejections] = Outcome::ALL.map(|outcome| counts.of(outcome) as f64);
         let of_targets = |count: f64| Cell::number((hits + misses > 0.0).then_some(count), 0);
@@ -54,19 +57,22 @@ pub(crate) fn outcomes(research: &Research, behaviour: &Behaviour) -> Figure {
             Cell::number(100.0 * (misses + alarms) / (hits + misses + alarms + rejections), 1),
             Cell::number(behaviour.median_response_s(trials.iter().copied()).map(|time_s| 1000.0 * time_s), 0),
             Cell::number(all.d_prime_against(counts), 2),
+            Cell::number(chances[at].map(|chance| chance.mean), 2),
         ]
     };
-    let mut rows: Vec<_> = grouping.groups.iter().map(|group| row(&group.name, &group.trials)).collect();
-    rows.push(row("All", &everyone));
+    let rows: Vec<_> = (0..names.len()).map(row).collect();
+    let high = chances.last().copied().flatten().map(|chance| decimal(chance.high, 2));
+    let high = high.map(|high| format!(" (for all, 95% of shuffles stay below {high})")).unwrap_or_default();
     let caption = format!(
         "Judged by {}. The time is the median response, and d′ sets all the targets against that row's non-targets. \
-         Presses given to no trial: {}.",
+         Chance is d′ with the presses shuffled{high}. Presses given to no trial: {}.",
         research.basis.describe(),
         behaviour.stray_presses
     );
     let height = 26.0 * (rows.len() + 1) as f32;
-    let table = Panel::table("", &["", "Hits", "Misses", "False alarms", "Errors (%)", "Time (ms)", "d′"], rows);
-    Figure::new("Outcomes", caption, vec![table]).print_size(640.0, height)
+    let header = ["", "Hits", "Misses", "False alarms", "Errors (%)", "Time (ms)", "d′", "Chance"];
+    let table = Panel::table("", &header, rows);
+    Figure::new("Outcomes", caption, vec![table]).print_size(700.0, height)
 }
 
 pub(crate) fn response_times(research: &Research, behaviour: &Behaviour) -> Figure {

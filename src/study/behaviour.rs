@@ -1,8 +1,10 @@
 //! What the button says of the viewer: response times, hits, misses and false alarms (Marathe et al. 2015).
 
+use std::ops::RangeInclusive;
+
 use super::{Group, Research, Role};
-use crate::math::{median, normal_quantile};
-use crate::session::{Pressing, RESPONSE_WINDOW_S};
+use crate::math::{median, normal_quantile, quantile};
+use crate::session::{Pressing, RESPONSE_WINDOW_S, Session};
 use crate::signal::Samples;
 use crate::trial::{Answers, Class, TrialId};
 
@@ -50,9 +52,29 @@ impl Behaviour {
     pub(crate) fn of(research: &Research) -> Option<Self> {
         let session = &research.session;
         let stored = session.truth.response_times_s.clone().filter(|times| times.iter().any(Option::is_some));
-        let response_times_s = stored.or_else(|| give_presses(research))?;
+        let response_times_s = stored.or_else(|| give_presses(session, RESPONSE_WINDOW_S, &claims(research)))?;
+        Some(Self::new(session, response_times_s, research.known.clone()))
+    }
+
+    pub(super) fn new(session: &Session, response_times_s: Vec<Option<f64>>, known: Answers) -> Self {
         let stray_presses = session.press_samples.len().saturating_sub(response_times_s.iter().flatten().count());
-        Some(Self { response_times_s, known: research.known.clone(), stray_presses })
+        Self { response_times_s, known, stray_presses }
+    }
+
+    pub(super) fn known(&self) -> &Answers {
+        &self.known
+    }
+
+    pub(super) fn response_times_s(&self) -> &[Option<f64>] {
+        &self.response_times_s
+    }
+
+    /// The window that the times were given in: the usual one, widened if more than a few lie outside it.
+    pub(super) fn window_s(&self) -> RangeInclusive<f64> {
+        let times_s: Vec<_> = self.response_times_s.iter().flatten().copied().collect();
+        let (earliest_s, latest_s) = RESPONSE_WINDOW_S.into_inner();
+        let bound = |share: f64| quantile(&times_s, share).unwrap_or(earliest_s);
+        bound(0.02).min(earliest_s)..=bound(0.98).max(latest_s)
     }
 
     pub(crate) fn response_time_s(&self, trial: TrialId) -> Option<f64> {
@@ -97,18 +119,20 @@ impl OutcomeCounts {
     }
 }
 
-/// Of the pictures that a press may belong to, it goes to a target, else a look-alike, else any.
-fn give_presses(research: &Research) -> Option<Vec<Option<f64>>> {
-    let session = &research.session;
+/// Each trial's response time by [`Pressing::response_times_s`]. `None` where no press has a place among the pictures.
+pub(super) fn give_presses<Claim: Copy + Ord>(
+    session: &Session,
+    window_s: RangeInclusive<f64>,
+    claims: &[Claim],
+) -> Option<Vec<Option<f64>>> {
     let Samples::Continuous { onset_samples, break_samples, .. } = &session.eeg.samples else { return None };
     let (press_samples, sample_rate_hz) = (&session.press_samples, session.eeg.sample_rate_hz);
-    let pressing =
-        Pressing { onset_samples, break_samples, press_samples, sample_rate_hz, window_s: RESPONSE_WINDOW_S };
-    (!press_samples.is_empty()).then(|| pressing.response_times_s(&claims(research)))
+    let pressing = Pressing { onset_samples, break_samples, press_samples, sample_rate_hz, window_s };
+    (!press_samples.is_empty()).then(|| pressing.response_times_s(claims))
 }
 
-/// One for each trial; the lowest has the best claim to a press.
-fn claims(research: &Research) -> Vec<Role> {
+/// One for each trial. Of the pictures that a press may belong to, it goes to a target, else a look-alike, else any.
+pub(super) fn claims(research: &Research) -> Vec<Role> {
     let mut claims = vec![Role::Background; research.session.trial_count()];
     let kinds = research.kinds.iter().flat_map(|kinds| &kinds.groups);
     for Group { role, trials, .. } in kinds.filter(|group| group.role < Role::Background) {
@@ -127,7 +151,6 @@ mod tests {
     use super::*;
     use crate::labels::Labels;
     use crate::model::CommitteeKind;
-    use crate::session::Session;
     use crate::session::fixture::{Planted, planted};
     use crate::study::Outlook;
 

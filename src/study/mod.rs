@@ -2,6 +2,7 @@
 
 pub(crate) mod advice;
 mod behaviour;
+mod chance;
 pub(crate) mod committee;
 pub(crate) mod confidence;
 mod cross_validation;
@@ -18,6 +19,7 @@ pub(crate) mod transfer;
 pub(crate) mod walkthrough;
 
 pub(crate) use behaviour::{Behaviour, Outcome};
+pub(crate) use chance::Chance;
 pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate};
 pub(crate) use grouping::{Group, GroupBy, Grouping, Role};
 pub(crate) use research::{Basis, FOLDS, Outlook, Research};

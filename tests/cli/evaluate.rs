@@ -42,6 +42,24 @@ fn scores_only_the_models_named() {
 }
 
 #[test]
+fn what_rests_on_the_button_stands_beside_its_chance_level() {
+    let sandbox = small();
+    let hits = (0..200).filter(|&trial| SmallSession::is_target(trial)).map(|trial| 256 + 64 * trial + 50 + trial % 7);
+    put(&sandbox.path("s.h5"), "presses", &hits.collect::<Vec<_>>());
+    let call = ["evaluate", "s.h5", "--models", "hdca", "--lock", "button"];
+    let result = sandbox.json(&call);
+    let chance = result["chance_auc"]["hdca"]["mean"].as_f64().unwrap();
+    assert!(result["auc"]["hdca"].as_f64().unwrap() > 0.9 && (0.4..0.6).contains(&chance), "{result}");
+    let table = sandbox.run(&call).succeeded().stdout;
+    assert!(table.contains("By chance") && table.contains(&format!("{chance:.3}")), "{table}");
+    assert!(sandbox.json(&call[..4])["chance_auc"].is_null());
+
+    let info = sandbox.json(&["info", "s.h5"]);
+    let [d_prime, chance] = [&info["d_prime"], &info["chance_d_prime"]["mean"]].map(|it| it.as_f64().unwrap());
+    assert!(d_prime > 4.0 && (0.3..1.0).contains(&chance), "{info}");
+}
+
+#[test]
 fn the_number_of_threads_changes_nothing() {
     let sandbox = Sandbox::new();
     SmallSession { pictures: 0, channels: 20, trials: 600, seed: 3 }.write(&sandbox.path("s.h5"));

@@ -3,6 +3,7 @@
 mod recording;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde_json::json;
 
@@ -13,6 +14,7 @@ use crate::import::{Content, ReadOptions, identify};
 use crate::labels::{LabelLog, Labels};
 use crate::session::Session;
 use crate::signal::Samples;
+use crate::study::{Behaviour, Chance, Research};
 use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
@@ -36,7 +38,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
 }
 
 fn of_session(path: &Path, output: &Output) -> Result<()> {
-    let session = output.with_progress(|progress| Session::open(path, progress))?;
+    let session = Arc::new(output.with_progress(|progress| Session::open(path, progress))?);
     let mut notices = session.notices.clone();
     // A log that cannot be used is a reason to look at the session, not one to refuse the look.
     let log = LabelLog::read(&session, &files::data_dir());
@@ -46,7 +48,9 @@ fn of_session(path: &Path, output: &Output) -> Result<()> {
     }
     output.notices(&notices);
     let labels = log.as_ref().ok().map(LabelLog::labels);
-    output.result(&as_json(&session, labels, &notices), &as_table(&session, labels))
+    let research = Research::of_truth(session.clone(), Default::default());
+    let sensitivity = Behaviour::of(&research).and_then(|behaviour| behaviour.sensitivity(&research));
+    output.result(&as_json(&session, labels, sensitivity, &notices), &as_table(&session, labels, sensitivity))
 }
 
 fn true_count(session: &Session, class: Option<Class>) -> Option<usize> {
@@ -57,7 +61,12 @@ fn labelled(labels: &Labels) -> usize {
     labels.count(Class::Target) + labels.count(Class::NonTarget)
 }
 
-fn as_json(session: &Session, labels: Option<&Labels>, notices: &[String]) -> serde_json::Value {
+fn as_json(
+    session: &Session,
+    labels: Option<&Labels>,
+    sensitivity: Option<(f64, Chance)>,
+    notices: &[String],
+) -> serde_json::Value {
     let Session { about, eeg, pictures, .. } = session;
     let (breaks, epoch_start_s) = match &eeg.samples {
         Samples::Continuous { break_samples, .. } => (&break_samples[..], None),
@@ -76,6 +85,8 @@ fn as_json(session: &Session, labels: Option<&Labels>, notices: &[String]) -> se
         "breaks": breaks,
         "epoch_start": epoch_start_s,
         "presses": session.press_samples.len(),
+        "d_prime": sensitivity.map(|(d_prime, _)| d_prime),
+        "chance_d_prime": sensitivity.map(|(_, chance)| chance),
         "subject": about.subject,
         "description": about.description,
         "credit": about.credit,
@@ -86,7 +97,7 @@ fn as_json(session: &Session, labels: Option<&Labels>, notices: &[String]) -> se
     })
 }
 
-fn as_table(session: &Session, labels: Option<&Labels>) -> String {
+fn as_table(session: &Session, labels: Option<&Labels>, sensitivity: Option<(f64, Chance)>) -> String {
     let Session { about, eeg, pictures, .. } = session;
     let names: Vec<&str> = eeg.channels.iter().map(|channel| channel.name.as_str()).collect();
     let placed = eeg.channels.iter().filter(|channel| channel.position.is_some()).count();
@@ -105,6 +116,9 @@ fn as_table(session: &Session, labels: Option<&Labels>) -> String {
         }
     });
     let storage = if pictures.is_linked() { "linked" } else { "embedded" };
+    let beside_chance = |(d_prime, Chance { mean, high })| {
+        format!("d' {d_prime:.2}, where shuffled presses give {mean:.2} and up to {high:.2}")
+    };
     let rows = [
         ("Session", Some(session.name() + if about.simulated { " (simulated)" } else { "" })),
         ("Subject", about.subject.clone()),
@@ -118,6 +132,7 @@ fn as_table(session: &Session, labels: Option<&Labels>) -> String {
         ("Trials", Some(session.trial_count().to_string())),
         ("Targets", Some(targets)),
         ("Button presses", Some(session.press_samples.len()).filter(|&count| count > 0).map(|count| count.to_string())),
+        ("Sensitivity", sensitivity.map(beside_chance)),
         (
             "Pictures",
             Some(if pictures.is_empty() { "none".into() } else { format!("{}, {storage}", pictures.count()) }),

@@ -8,7 +8,7 @@ use crate::model::ModelName;
 use crate::progress::Progress;
 use crate::signal::Lock;
 use crate::study::Research;
-use crate::study::scores::{Comparison, USES_THE_BUTTON, compare_models};
+use crate::study::scores::{Comparison, SHUFFLES, USES_THE_BUTTON, compare_models};
 
 pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progress: &Progress) -> Result<Figure> {
     let window = options.scores.training_window;
@@ -19,10 +19,14 @@ pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progres
     let aucs = |model: Option<ModelName>, lock: Lock| {
         results.iter().find(|result| (result.model, result.lock) == (model, lock)).map_or(&[][..], |found| &found.aucs)
     };
+    let chance = |model: Option<ModelName>| results.iter().filter(|it| it.model == model).find_map(|it| it.chance);
     let title = |model: Option<ModelName>| model.map_or("Committee", ModelName::title);
 
     let lowest = results.iter().flat_map(|result| &result.aucs).copied().fold(0.9, f64::min);
-    let mut marks = Vec::from_iter((lowest < 0.52).then(|| Mark::horizontal_rule("", Ink::Faint, 0.5).dashed()));
+    let by_chance = models.iter().enumerate().filter_map(|(at, &model)| Some([at as f64 + 0.19, chance(model)?.mean]));
+    let by_chance: Vec<_> = by_chance.collect();
+    let floor = by_chance.iter().map(|&[_, auc]| auc).fold(lowest, f64::min);
+    let mut marks = Vec::from_iter((floor < 0.52).then(|| Mark::horizontal_rule("", Ink::Faint, 0.5).dashed()));
     for &lock in locks {
         let (ink, offset) = match lock {
             Lock::Picture => (Ink::Accent, if has_button { -0.19 } else { 0.0 }),
@@ -38,8 +42,12 @@ pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progres
         marks.push(Mark::dots(format!("{name}, one fold"), ink, folds).size(2.25).opacity(0.45).not_in_legend());
         marks.push(Mark::dots(name, ink, means).symbol(Symbol::Diamond).size(5.5));
     }
+    if !by_chance.is_empty() {
+        marks
+            .push(Mark::dots("Chance, locked to the button", Ink::Series(1), by_chance).symbol(Symbol::Ring).size(4.5));
+    }
     let short_names = models.iter().map(|&model| title(model).trim_end_matches(" HDCA"));
-    let plot = Plot::new(Axis::categories("Model", short_names), Axis::new("AUC").range(lowest - 0.02, 1.005), marks);
+    let plot = Plot::new(Axis::categories("Model", short_names), Axis::new("AUC").range(floor - 0.02, 1.005), marks);
 
     let row = |&model: &Option<ModelName>| {
         let cells = locks.iter().flat_map(|&lock| {
@@ -47,18 +55,25 @@ pub(crate) fn auc_by_model(research: &Research, options: &FigureOptions, progres
             let shade = mean(aucs).map_or(0.0, |auc| ((auc - lowest.max(0.5)) / (1.0 - lowest.max(0.5))) as f32);
             [Cell::number(mean(aucs), 3).shaded(shade), Cell::number(standard_deviation(aucs), 3)]
         });
-        [Cell::text(title(model))].into_iter().chain(cells).collect()
+        [Cell::text(title(model))]
+            .into_iter()
+            .chain(cells)
+            .chain(has_button.then(|| Cell::number(chance(model).map(|it| it.mean), 3)))
+            .collect()
     };
-    let header = ["Model", "Picture-locked AUC", "SD of its folds", "Button-locked AUC", "SD of those folds"];
-    let table = Panel::table("", &header[..1 + 2 * locks.len()], models.iter().map(row).collect());
+    let header =
+        ["Model", "Picture-locked AUC", "SD of its folds", "Button-locked AUC", "SD of those folds", "By chance"];
+    let table = Panel::table("", &header[..if has_button { 6 } else { 3 }], models.iter().map(row).collect());
 
     let method = format!(
         "Trained on {}, over {} contiguous folds: a dot for each, and a diamond for their mean.",
         research.basis.describe(),
         research.fold_count()
     );
+    let locked =
+        format!("{USES_THE_BUTTON} Chance is the mean of {SHUFFLES} shuffles of the presses against the classes.");
     let button = match (has_button, notices.is_empty()) {
-        (true, _) => USES_THE_BUTTON,
+        (true, _) => &*locked,
         (false, true) => "The session records no button to lock to.",
         (false, false) => "",
     };

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::figure::catalogue::FigureOptions;
 use crate::figure::{Axis, Cell, Figure, Ink, Mark, Panel, Plot};
 use crate::progress::Progress;
-use crate::study::scores::{QuartileStudy, USES_THE_BUTTON, train_on_quartiles};
+use crate::study::scores::{QuartileStudy, SHUFFLES, USES_THE_BUTTON, train_on_quartiles};
 use crate::study::{Behaviour, Research};
 
 const TITLE: &str = "Trained on one quartile";
@@ -15,11 +15,14 @@ pub(crate) fn quartiles(research: &Research, options: &FigureOptions, progress: 
         return Ok(Figure::absent(TITLE, "The session records no button, so its targets have no response times."));
     }
     let (model, window) = (options.scores.quartile_model(), options.scores.training_window);
-    let QuartileStudy { ranges_s, hits, by_lock } =
+    let QuartileStudy { ranges_s, hits, by_lock, by_chance } =
         train_on_quartiles(research, model, window, options.erp.seed, progress)?;
-    let lowest = by_lock.iter().flat_map(|(_, aucs)| aucs.as_flattened()).flatten().copied().fold(0.5, f64::min);
+    let [picture, button] =
+        by_lock.map(|(lock, aucs)| (format!("Locked to the {}", lock.name()), format!("{}-locked", lock.name()), aucs));
+    let parts = [picture, button, ("Chance: locked to shuffled presses".into(), "by chance".into(), by_chance)];
+    let lowest = parts.iter().flat_map(|(.., aucs)| aucs.as_flattened()).flatten().copied().fold(0.5, f64::min);
 
-    let plots = by_lock.map(|(lock, aucs)| {
+    let plots = parts.each_ref().map(|(title, _, aucs)| {
         let mut marks = vec![Mark::horizontal_rule("", Ink::Faint, 0.5).dashed()];
         for (trained, aucs) in aucs.iter().enumerate() {
             let points = || (0..4).map(|tested| [tested as f64, aucs[tested].unwrap_or(f64::NAN)]);
@@ -29,24 +32,25 @@ pub(crate) fn quartiles(research: &Research, options: &FigureOptions, progress: 
         }
         let tested = Axis::categories("Quartile tested, fastest first", NAMES);
         let plot = Plot::new(tested, Axis::new("AUC").range(lowest - 0.03, 1.01), marks);
-        Panel::plot(format!("Locked to the {}", lock.name()), plot)
+        Panel::plot(title, plot)
     });
-    let tables = by_lock.map(|(lock, aucs)| {
+    let tables = parts.map(|(_, how, aucs)| {
         let row = |trained: usize| {
             let [from, to] = ranges_s[trained].map(|time_s| 1000.0 * time_s);
             let cell = |auc: Option<f64>| Cell::number(auc, 3).shaded(auc.map_or(0.0, |auc| 2.0 * auc as f32 - 1.0));
-            let name = Cell::text(format!("{}, {from:.0} to {to:.0} ms", NAMES[trained]));
+            let name = Cell::text(format!("{}, {from:.0}–{to:.0} ms", NAMES[trained]));
             [name].into_iter().chain(aucs[trained].map(cell)).collect()
         };
         let header = [&["Trained on"][..], &NAMES].concat();
-        Panel::table(format!("AUC by quartile tested, {}-locked", lock.name()), &header, (0..4).map(row).collect())
+        Panel::table(format!("AUC by quartile tested, {how}"), &header, (0..4).map(row).collect())
     });
     let caption = format!(
-        "{}, trained on {} and tested out of fold; the right half uses the button. The {hits} targets with a press are \
-         split by response time, and each AUC is the mean of four contiguous blocks. {USES_THE_BUTTON}",
+        "{}, trained on {} and tested out of fold. The {hits} targets with a press are split by response time, and \
+         each AUC is the mean of four contiguous blocks. Chance is the mean of {SHUFFLES} shuffles of the presses \
+         against the classes. {USES_THE_BUTTON}",
         model.title(),
         research.basis.describe()
     );
     let panels = plots.into_iter().chain(tables).collect();
-    Ok(Figure::new(TITLE, caption, panels).grid(&[1.0, 1.0], &[2.2, 1.0]).print_size(900.0, 560.0))
+    Ok(Figure::new(TITLE, caption, panels).grid(&[1.0; 3], &[2.2, 1.0]).print_size(1100.0, 560.0))
 }

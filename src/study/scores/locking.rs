@@ -10,11 +10,13 @@ use crate::math::quantile;
 use crate::model::{Committee, LatencySettings, ModelName, TrainingWindow};
 use crate::progress::Progress;
 use crate::signal::{Eeg, Lock, Samples};
-use crate::study::{Behaviour, Research};
+use crate::study::{Behaviour, Chance, Judge, Research, cross_validate};
 use crate::trial::TrialId;
 
 pub(crate) const USES_THE_BUTTON: &str = "Scores locked to the button use the button, so they are not from the EEG \
      alone. A trial without a press takes a response time drawn from those with one.";
+/// How often the presses are shuffled for the chance level of an AUC. Each time costs as much as the AUC itself.
+pub(crate) const SHUFFLES: usize = 5;
 /// Stored epochs are cut to what remains of all but this share of the earliest, and of the latest, once moved.
 const OUTLYING_SHARE: f64 = 0.025;
 
@@ -34,10 +36,58 @@ pub(crate) fn prepare_locked(
         Lock::Picture => {
             Committee::prepare_with(eeg, models, &LatencySettings { window, response_times_s }, &[], progress)
         }
-        Lock::Button => {
-            let moved = moved(eeg, &delays_s(&response_times_s, seed)?)?;
-            Committee::prepare_with(&moved, models, &LatencySettings { window, ..Default::default() }, &[], progress)
-        }
+        Lock::Button => prepare_at_presses(eeg, &response_times_s, models, window, seed, progress),
+    }
+}
+
+fn prepare_at_presses(
+    eeg: &Eeg,
+    response_times_s: &[Option<f64>],
+    models: &[ModelName],
+    window: TrainingWindow,
+    seed: u64,
+    progress: &Progress,
+) -> Result<Committee> {
+    let moved = moved(eeg, &delays_s(response_times_s, seed)?)?;
+    Committee::prepare_with(&moved, models, &LatencySettings { window, ..Default::default() }, &[], progress)
+}
+
+/// Models locked to presses that have been shuffled against the classes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shuffling<'a> {
+    pub(crate) research: &'a Research,
+    pub(crate) models: &'a [ModelName],
+    pub(crate) window: TrainingWindow,
+    pub(crate) seed: u64,
+    pub(crate) shuffles: usize,
+}
+
+impl Shuffling<'_> {
+    /// What `score` makes of each shuffle. One that it refuses, as for too few targets with a press, is left out.
+    pub(super) fn each<T>(
+        self,
+        progress: &Progress,
+        score: impl Fn(Committee, &Behaviour) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let Self { research, models, window, seed, shuffles } = self;
+        let Some(behaviour) = Behaviour::of(research) else { return Ok(Vec::new()) };
+        let scored = behaviour.shuffles(research, seed).take(shuffles).map(|shuffle| {
+            let times_s = shuffle.behaviour.response_times_s();
+            let committee = prepare_at_presses(&research.session.eeg, times_s, models, window, seed, progress)?;
+            score(committee, &shuffle.behaviour)
+        });
+        scored.filter(|result| !matches!(result, Err(Error::Failed { .. }))).collect()
+    }
+
+    /// The chance level of each judge's cross-validated AUC.
+    pub(crate) fn aucs(self, judges: &[Judge], fold_count: usize, progress: &Progress) -> Result<Vec<Option<Chance>>> {
+        let validate = |committee: Committee, shuffled: &Behaviour| {
+            let committee = if judges.contains(&Judge::Joint) { committee } else { committee.unfused() };
+            let folds = cross_validate(&committee, shuffled.known(), fold_count, progress)?;
+            Ok(judges.iter().map(|&judge| folds.mean_auc(judge)).collect::<Vec<_>>())
+        };
+        let aucs = self.each(progress, validate)?;
+        Ok((0..judges.len()).map(|at| Chance::of(&aucs.iter().map(|aucs| aucs[at]).collect::<Vec<_>>())).collect())
     }
 }
 

@@ -9,7 +9,7 @@ mod single_trials;
 mod tests;
 
 pub(crate) use comparison::{Comparison, compare_models};
-pub(crate) use locking::{USES_THE_BUTTON, prepare_locked};
+pub(crate) use locking::{SHUFFLES, Shuffling, USES_THE_BUTTON, prepare_locked};
 pub(crate) use quartiles::{QuartileStudy, train_on_quartiles};
 pub(crate) use signals::{Signals, Spaces, score_signals};
 pub(crate) use single_trials::{Order, error_curve, ordered, percent_error};

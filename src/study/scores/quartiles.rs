@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::prepare_locked;
+use super::{SHUFFLES, Shuffling, prepare_locked};
 use crate::error::{Error, Result};
 use crate::math::{auc, mean};
 use crate::model::{Committee, ModelName, TrainingWindow};
 use crate::progress::Progress;
 use crate::signal::Lock;
 use crate::study::{Behaviour, Research};
-use crate::trial::{Class, TrialId};
+use crate::trial::{Answers, Class, TrialId};
 
 const BLOCKS: usize = 4;
 const FEWEST_HITS: usize = 4 * BLOCKS;
@@ -25,6 +25,8 @@ pub(crate) struct QuartileStudy {
     pub(crate) ranges_s: [[f64; 2]; 4],
     pub(crate) hits: usize,
     pub(crate) by_lock: [(Lock, Aucs); 2],
+    /// Locked to shuffled presses: the mean over the shuffles that left enough targets with a press.
+    pub(crate) by_chance: Aucs,
 }
 
 pub(crate) fn train_on_quartiles(
@@ -35,41 +37,57 @@ pub(crate) fn train_on_quartiles(
     progress: &Progress,
 ) -> Result<QuartileStudy> {
     research.require_classes()?;
-    let behaviour = Behaviour::of(research);
-    let targets = research.known.iter().filter(|(_, class)| class.is_target());
-    let mut hits: Vec<_> =
-        targets.filter_map(|(&trial, _)| Some((trial, behaviour.as_ref()?.response_time_s(trial)?))).collect();
-    if hits.len() < FEWEST_HITS {
-        return Err(Error::new(
-            format!("quartiles of response time need {FEWEST_HITS} targets with a press, and there are {}", hits.len()),
-            "label more targets, or use a session with more button presses",
-        ));
-    }
-    hits.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let quartiles: [_; 4] = std::array::from_fn(|at| &hits[at * hits.len() / 4..(at + 1) * hits.len() / 4]);
-    let quartile_of: BTreeMap<_, _> =
-        quartiles.iter().enumerate().flat_map(|(at, hits)| hits.iter().map(move |hit| (hit.0, at))).collect();
+    let quartiles = Quartiles::of(Behaviour::of(research).as_ref())?;
     let locked = |lock| {
         let committee = prepare_locked(research, &[model], lock, window, seed, progress)?.unfused();
-        Ok((lock, aucs(&committee, research, &quartile_of, progress)?))
+        Ok((lock, aucs(&committee, &research.known, &quartiles.of_hit, progress)?))
     };
-    Ok(QuartileStudy {
-        ranges_s: quartiles.map(|hits| [hits[0].1, hits[hits.len() - 1].1]),
-        hits: hits.len(),
-        by_lock: [locked(Lock::Picture)?, locked(Lock::Button)?],
-    })
+    let by_lock = [locked(Lock::Picture)?, locked(Lock::Button)?];
+    let shuffling = Shuffling { research, models: &[model], window, seed, shuffles: SHUFFLES };
+    let shuffled = shuffling.each(progress, |committee, shuffled| {
+        aucs(&committee.unfused(), shuffled.known(), &Quartiles::of(Some(shuffled))?.of_hit, progress)
+    })?;
+    let by_chance = std::array::from_fn(|trained| {
+        std::array::from_fn(|tested| mean(&shuffled.iter().filter_map(|it| it[trained][tested]).collect::<Vec<_>>()))
+    });
+    Ok(QuartileStudy { ranges_s: quartiles.ranges_s, hits: quartiles.of_hit.len(), by_lock, by_chance })
+}
+
+/// Of the targets with a press, by response time.
+struct Quartiles {
+    ranges_s: [[f64; 2]; 4],
+    of_hit: BTreeMap<TrialId, usize>,
+}
+
+impl Quartiles {
+    fn of(behaviour: Option<&Behaviour>) -> Result<Self> {
+        let targets = behaviour.into_iter().flat_map(Behaviour::known).filter(|(_, class)| class.is_target());
+        let mut hits: Vec<_> =
+            targets.filter_map(|(&trial, _)| Some((trial, behaviour?.response_time_s(trial)?))).collect();
+        if hits.len() < FEWEST_HITS {
+            let count = hits.len();
+            return Err(Error::new(
+                format!("quartiles of response time need {FEWEST_HITS} targets with a press, and there are {count}"),
+                "label more targets, or use a session with more button presses",
+            ));
+        }
+        hits.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let quartiles: [_; 4] = std::array::from_fn(|at| &hits[at * hits.len() / 4..(at + 1) * hits.len() / 4]);
+        let of_hit = quartiles.iter().enumerate().flat_map(|(at, hits)| hits.iter().map(move |hit| (hit.0, at)));
+        Ok(Self { ranges_s: quartiles.map(|hits| [hits[0].1, hits[hits.len() - 1].1]), of_hit: of_hit.collect() })
+    }
 }
 
 /// Each of four contiguous blocks is tested on in turn, so even the trained quartile is scored out of fold.
 fn aucs(
     committee: &Committee,
-    research: &Research,
+    known: &Answers,
     quartile_of: &BTreeMap<TrialId, usize>,
     progress: &Progress,
 ) -> Result<Aucs> {
-    let known = || research.known.iter().map(|(&trial, &class)| (trial, class));
+    let answers = || known.iter().map(|(&trial, &class)| (trial, class));
     let part = |quartile: usize, in_block: &dyn Fn(usize) -> bool| -> Vec<(TrialId, Class)> {
-        let chosen = known().enumerate().filter(|(at, _)| in_block(at * BLOCKS / research.known.len()));
+        let chosen = answers().enumerate().filter(|(at, _)| in_block(at * BLOCKS / known.len()));
         let belongs =
             |(trial, class): &(TrialId, Class)| !class.is_target() || quartile_of.get(trial) == Some(&quartile);
         chosen.map(|(_, answer)| answer).filter(belongs).collect()

@@ -10,7 +10,8 @@ use crate::progress::Progress;
 use crate::session::Session;
 use crate::session::fixture::{Planted, jittered};
 use crate::signal::{Band, Lock, Samples};
-use crate::study::Research;
+use crate::study::chance::tests::pressed_at_random;
+use crate::study::{Judge, Research, cross_validate};
 use crate::trial::{Class, TrialId};
 
 const PLAN: Planted =
@@ -97,4 +98,34 @@ fn the_button_alone_tells_nothing() {
     let results = compare_models(&research, TrainingWindow::default(), 0, &Progress::default()).unwrap().results;
     assert_eq!(results.iter().filter(|result| result.lock == Lock::Button).count(), results.len() / 2);
     assert!(results.iter().all(|result| mean(&result.aucs).unwrap() < 0.6), "{results:?}");
+}
+
+#[test]
+fn locking_to_random_presses_lifts_the_auc_only_to_its_chance_level() {
+    let (models, window, progress) = (&[ModelName::Hdca], TrainingWindow::default(), Progress::default());
+    let results = (0..6).map(|seed| {
+        let mut session = pressed_at_random(3000, seed);
+        let Samples::Continuous { microvolts, .. } = &mut session.eeg.samples else { panic!("epoched") };
+        // Any press has its motor potential, whatever drew it.
+        for press in session.press_samples.iter().map(|&press| press as usize) {
+            microvolts.slice_mut(ndarray::s![.., press - 5..press]).map_inplace(|uv| *uv -= 30.0);
+        }
+        let research = research(session);
+        let committee = prepare_locked(&research, models, Lock::Button, window, 0, &progress).unwrap().unfused();
+        let auc = cross_validate(&committee, &research.known, 5, &progress).unwrap().mean_auc(Judge::Member(0));
+        let shuffling = Shuffling { research: &research, models, window, seed: 0, shuffles: SHUFFLES };
+        (auc, shuffling.aucs(&[Judge::Member(0)], 5, &progress).unwrap()[0].unwrap().mean)
+    });
+    let [auc, chance] = <[Vec<_>; 2]>::from(results.unzip::<_, _, Vec<_>, Vec<_>>()).map(|all| mean(&all).unwrap());
+    assert!(auc > 0.58 && (auc - chance).abs() < 0.03, "{auc} against {chance}");
+}
+
+#[test]
+fn a_real_response_does_not_raise_the_chance_level() {
+    let research = research(jittered(Planted { channels: 2, ..PLAN }));
+    let results = compare_models(&research, TrainingWindow::default(), 0, &Progress::default()).unwrap().results;
+    for result in results {
+        assert_eq!(result.chance.is_some(), result.lock == Lock::Button);
+        assert!(result.chance.is_none_or(|it| it.mean < 0.6 && mean(&result.aucs).unwrap() > it.high), "{result:?}");
+    }
 }

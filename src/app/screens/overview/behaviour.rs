@@ -25,7 +25,7 @@ pub(super) struct View {
 
 struct Summary {
     /// Each value with what it counts.
-    headline: [(String, &'static str); 5],
+    headline: [(String, &'static str); 6],
     figures: [Arc<Figure>; 2],
 }
 
@@ -39,12 +39,15 @@ impl Summary {
             1 => (grouped(1), outcome.describe()),
             count => (grouped(count), plural),
         };
+        let sensitivity = judged.sensitivity(research);
+        let d_prime = |value: Option<f64>| value.map_or("–".into(), |d_prime| decimal(d_prime, 2));
         let headline = [
             tally(Outcome::Hit, "hits"),
             tally(Outcome::Miss, "misses"),
             tally(Outcome::FalseAlarm, "false alarms"),
             (hit_time_s.map_or("–".into(), |time_s| format!("{:.0} ms", 1000.0 * time_s)), "to a hit, median"),
-            (counts.d_prime_against(counts).map_or("–".into(), |d_prime| decimal(d_prime, 2)), "sensitivity, d′"),
+            (d_prime(sensitivity.map(|(d_prime, _)| d_prime)), "sensitivity, d′"),
+            (d_prime(sensitivity.map(|(_, chance)| chance.mean)), "d′ by chance"),
         ];
         let figures = [behaviour::outcomes, behaviour::response_times].map(|draw| Arc::new(draw(research, &judged)));
         Ok(Self { headline, figures })
