@@ -109,7 +109,7 @@ impl Generator {
             }
             Self::Visual => Source {
                 pattern: patch(&["PO7", "Oz", "PO8"].map(position), 0.42),
-                microvolts: evoked(schedule, 3.0, dice, visual_response),
+                microvolts: evoked(schedule, 3.0, dice, |shown, dice| visual_response(shown, schedule.haste, dice)),
             },
             Self::P300 => Source {
                 pattern: patch(&[position("Pz")], 0.72),
@@ -150,11 +150,13 @@ impl Wave {
     }
 }
 
-/// P1, N1 and P2 for every picture, and an N2 for those that catch the eye.
-fn visual_response(shown: &Showing, dice: &mut Dice) -> Vec<Wave> {
+/// P1, N1 and P2 for every picture, and an N2 for those that catch the eye. The first three shrink in a fast stream,
+/// which leaves the cortex no time to recover, and run together into a steady-state response.
+fn visual_response(shown: &Showing, haste: f32, dice: &mut Dice) -> Vec<Wave> {
     let (gain, jitter_s) = (1.0 + 0.2 * dice.normal(), 0.005 * dice.normal());
     let n2_uv = if shown.kind == Kind::Background { 0.0 } else { -3.0 };
-    let waves = [(0.1, 0.017, 4.5), (0.165, 0.022, -5.5), (0.235, 0.03, 3.0), (0.29, 0.03, n2_uv)];
+    let [p1_uv, n1_uv, p2_uv] = [4.5, -5.5, 3.0].map(|peak_uv| peak_uv / haste.max(1.0).sqrt());
+    let waves = [(0.1, 0.017, p1_uv), (0.165, 0.022, n1_uv), (0.235, 0.03, p2_uv), (0.29, 0.03, n2_uv)];
     waves.map(|(peak_s, width_s, peak_uv)| Wave::even(peak_s + jitter_s, width_s, gain * peak_uv)).into()
 }
 
@@ -172,7 +174,7 @@ fn p300(shown: &Showing, dice: &mut Dice) -> Vec<Wave> {
     vec![Wave { peak_s, rise_s: 0.065, fall_s: 0.1, peak_uv: P300_UV * share * (0.2 * dice.normal()).exp() }]
 }
 
-/// Each picture's response, on top of the generator's ongoing activity.
+/// Each picture's response, on top of the generator's ongoing activity. Responses that overlap add up.
 fn evoked(
     schedule: &Schedule,
     ongoing_uv: f32,

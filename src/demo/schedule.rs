@@ -1,16 +1,20 @@
 //! What was shown when, and how the simulated analyst reacted.
 
+use super::DemoSettings;
 use super::dice::{Dice, Stream};
 use super::scene::Kind;
 
 pub(super) const RATE_HZ: f64 = 256.0;
-pub(super) const PICTURE_S: f64 = 0.5;
+pub(super) const USUAL_PER_SECOND: f64 = 2.0;
+/// Of targets. Look-alikes are as many as the targets, up to this share.
+pub(super) const USUAL_SHARE: f64 = 0.11;
 pub(super) const MEDIAN_DECISION_S: f32 = 0.55;
 
-/// Of targets, and again of look-alikes.
-const RARE_SHARE: f64 = 0.11;
+const FEWEST_TARGETS: usize = 2;
 const CLIP_SHARE: f64 = 0.03;
-const BLOCK_TRIALS: usize = 300;
+const BLOCK_S: f64 = 150.0;
+/// A finger cannot press twice within this.
+const PRESS_GAP_S: f64 = 0.15;
 /// Quiet recording at both ends of a block, so that every epoch is whole.
 const REST_S: f64 = 3.0;
 
@@ -40,14 +44,18 @@ pub(super) struct Schedule {
     pub(super) showings: Vec<Showing>,
     pub(super) break_samples: Vec<usize>,
     pub(super) sample_count: usize,
+    /// How many times as fast as usual the pictures come.
+    pub(super) haste: f32,
 }
 
 impl Schedule {
-    pub(super) fn draw(trials: usize, seed: u64) -> Self {
+    pub(super) fn draw(DemoSettings { seed, trials, share, per_second }: DemoSettings) -> Self {
         let mut dice = Dice::new(seed, Stream::Schedule, 0);
-        let kinds = sequence(trials, &mut dice);
-        let blocks = trials.div_ceil(BLOCK_TRIALS);
-        let (picture, rest) = (samples(PICTURE_S), samples(REST_S));
+        let kinds = sequence(trials, share, &mut dice);
+        let blocks = trials.div_ceil((BLOCK_S * per_second) as usize);
+        // Rounded from the whole time, so that a pace that does not divide the sample rate does not drift.
+        let shown_for = |trials: usize| samples(trials as f64 / per_second);
+        let (rest, haste) = (samples(REST_S), (per_second / USUAL_PER_SECOND) as f32);
         let show = |(trial, &kind): (usize, &Kind)| {
             let block = trial * blocks / trials;
             let neighbours = &kinds[trial.saturating_sub(1)..trials.min(trial + 2)];
@@ -56,7 +64,8 @@ impl Schedule {
                 Kind::Lookalike => (0.11, 0.06),
                 // Beside a rarer picture, a stray press would be credited to that picture.
                 Kind::Background if neighbours.iter().any(|&other| other != kind) => (0.0, 0.0),
-                Kind::Background => (0.005, 0.06),
+                // Stray presses come by the minute, not by the picture.
+                Kind::Background => (0.005 / haste, 0.06),
             };
             // Response times have a floor and a long slow tail.
             let decision_s = 0.25 + (MEDIAN_DECISION_S - 0.25) * (0.3 * dice.normal()).exp() + hesitation_s;
@@ -64,12 +73,15 @@ impl Schedule {
                 kind,
                 is_clip: false,
                 block,
-                onset_sample: trial * picture + (2 * block + 1) * rest,
+                onset_sample: shown_for(trial) + (2 * block + 1) * rest,
                 decision_s: decision_s.min(0.98),
                 pressed: dice.chance(press_chance),
             }
         };
         let mut showings: Vec<Showing> = kinds.iter().enumerate().map(show).collect();
+        if haste > 1.0 {
+            drop_hasty_presses(&mut showings);
+        }
         // The same share of each kind, so that movement says nothing about the class.
         for kind in Kind::ALL {
             let mut alike: Vec<_> = showings.iter_mut().filter(|shown| shown.kind == kind).collect();
@@ -79,17 +91,34 @@ impl Schedule {
         }
         let starts = showings.windows(2).filter(|pair| pair[0].block != pair[1].block);
         let break_samples = starts.map(|pair| pair[1].onset_sample - rest).collect();
-        Self { showings, break_samples, sample_count: trials * picture + 2 * blocks * rest }
+        Self { showings, break_samples, sample_count: shown_for(trials) + 2 * blocks * rest, haste }
     }
 }
 
-/// A random order in which a background follows every target and look-alike, so that each press has one owner.
-fn sequence(trials: usize, dice: &mut Dice) -> Vec<Kind> {
-    let rare = (trials as f64 * RARE_SHARE).round() as usize;
-    let mut pieces: Vec<&[Kind]> = vec![&[Kind::Background]; trials - 4 * rare];
-    for _ in 0..rare {
+/// Of two presses that would come too close together, the second is not made.
+fn drop_hasty_presses(showings: &mut [Showing]) {
+    let mut pressed: Vec<_> = showings.iter_mut().filter_map(|shown| Some((shown.press_sample()?, shown))).collect();
+    pressed.sort_by_key(|(press, _)| *press);
+    let mut free_from = 0;
+    for (press, shown) in pressed {
+        shown.pressed = press >= free_from;
+        if shown.pressed {
+            free_from = press + samples(PRESS_GAP_S);
+        }
+    }
+}
+
+/// A random order in which a background follows every target and look-alike, so that at the usual pace each press has
+/// one owner.
+fn sequence(trials: usize, share: f64, dice: &mut Dice) -> Vec<Kind> {
+    let count = |share: f64| ((trials as f64 * share).round() as usize).max(FEWEST_TARGETS);
+    let (targets, lookalikes) = (count(share), count(share.min(USUAL_SHARE)));
+    let mut pieces: Vec<&[Kind]> = vec![&[Kind::Background]; trials - 2 * (targets + lookalikes)];
+    for nth in 0..targets {
         pieces.push(&[Kind::Target, Kind::Background]);
-        pieces.push(&[Kind::Lookalike, Kind::Background]);
+        if nth < lookalikes {
+            pieces.push(&[Kind::Lookalike, Kind::Background]);
+        }
     }
     dice.shuffle(&mut pieces);
     pieces.concat()

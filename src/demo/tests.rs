@@ -4,11 +4,12 @@ use ndarray::{Array2, s};
 use super::schedule::{RATE_HZ, samples};
 use super::*;
 use crate::files::Overwrite;
+use crate::labels::LabelLog;
 use crate::signal::Samples;
 use crate::trial::TrialId;
 
 fn demo(seed: u64, trials: usize) -> Session {
-    generate(DemoSettings { seed, trials }, &Progress::default()).unwrap()
+    generate(DemoSettings { seed, trials, ..Default::default() }, &Progress::default()).unwrap()
 }
 
 fn recording(session: &Session) -> (&Array2<f32>, &[i64], &[usize]) {
@@ -128,9 +129,67 @@ fn every_allowed_size_has_whole_epochs_and_both_classes() {
         }
     }
     for trials in [0, 19, usize::MAX] {
-        let refusal = generate(DemoSettings { seed: 0, trials }, &Progress::default()).unwrap_err();
+        let refusal = generate(DemoSettings { trials, ..Default::default() }, &Progress::default()).unwrap_err();
         assert!(refusal.to_string().contains("20 to 30000"));
     }
+}
+
+fn search(trials: usize, share: f64, per_second: f64) -> Session {
+    generate(DemoSettings { seed: 0, trials, share, per_second }, &Progress::default()).unwrap()
+}
+
+#[test]
+fn rare_targets_in_a_fast_stream_keep_their_pace_shares_and_presses() {
+    let session = search(3000, 0.02, 10.0);
+    let (_, onsets, breaks) = recording(&session);
+    assert_eq!(Kind::ALL.map(|kind| of_kind(&session, kind).len()), [60, 60, 2880]);
+    assert_eq!((breaks.len(), onsets[1000] - onsets[0]), (1, samples(100.0) as i64));
+    assert!(onsets[..1500].windows(2).all(|pair| (25..=26).contains(&(pair[1] - pair[0]))));
+    assert_eq!(session.pictures.frame_duration_s * CLIP_FRAMES as f64, 0.1);
+    assert!((50..75).contains(&session.press_samples.len()), "{}", session.press_samples.len());
+
+    let crowded = search(600, 0.3, 20.0);
+    assert_eq!(Kind::ALL.map(|kind| of_kind(&crowded, kind).len()), [180, 66, 354]);
+    assert!(crowded.press_samples.windows(2).all(|pair| pair[1] - pair[0] >= samples(0.15) as i64));
+    assert_eq!(crowded.press_samples.len(), crowded.truth.response_times_s.unwrap().iter().flatten().count());
+}
+
+#[test]
+fn in_a_fast_stream_a_target_s_neighbours_share_its_response() {
+    let session = search(6000, 0.03, 10.0);
+    let (pz, everything) = (channel(&session, "Pz"), average(&session, &Vec::from_iter(0..6000)));
+    let targets = of_kind(&session, Kind::Target);
+    let latencies_s = [-2, 0, 2].map(|step| {
+        let neighbours = targets.iter().filter_map(|trial| trial.checked_add_signed(step).filter(|&it| it < 6000));
+        let effect = average(&session, &neighbours.collect::<Vec<_>>()) - &everything;
+        let latency_s = latency_s(&effect, pz);
+        assert!((8.0..18.0).contains(&mean_uv(&effect, pz, latency_s - 0.05, latency_s + 0.05)), "{step}");
+        latency_s + 0.1 * step as f64
+    });
+    assert!(latencies_s.iter().all(|latency_s| (0.43..0.53).contains(latency_s)), "{latencies_s:?}");
+}
+
+#[test]
+fn every_allowed_share_and_pace_works_at_any_size_and_others_are_refused() {
+    for (trials, share, per_second) in (20..40).flat_map(|trials| [(trials, 0.001, 20.0), (trials, 0.3, 1.0)]) {
+        let schedule = Schedule::draw(DemoSettings { seed: 0, trials, share, per_second });
+        assert_eq!(schedule.showings.len(), trials);
+        assert!(schedule.showings.iter().filter(|shown| shown.kind == Kind::Target).count() >= 2);
+        assert!(schedule.showings[trials - 1].onset_sample + samples(3.0) < schedule.sample_count);
+    }
+    for (share, per_second) in [(0.0, 2.0), (0.31, 2.0), (f64::NAN, 2.0), (0.1, 0.0), (0.1, f64::INFINITY)] {
+        assert!(generate(DemoSettings { share, per_second, ..Default::default() }, &Progress::default()).is_err());
+    }
+}
+
+#[test]
+fn the_usual_demo_keeps_its_released_label_log_and_any_other_has_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = |session: Session| LabelLog::read(&session, folder.path()).unwrap().path().to_owned();
+    assert!(log(demo(0, 120)).ends_with("demo-067d6f5f1be4763f.labels.jsonl"));
+    let logs =
+        [(0.11, 2.0), (0.111, 2.0), (0.11, 2.00001), (0.02, 10.0)].map(|(share, pace)| log(search(20, share, pace)));
+    assert_eq!(std::collections::BTreeSet::from(logs).len(), 4);
 }
 
 #[test]

@@ -14,6 +14,19 @@ fn writes_a_session_that_only_force_replaces() {
 }
 
 #[test]
+fn takes_a_share_of_targets_and_a_pace() {
+    let sandbox = Sandbox::new();
+    let written = sandbox.json(&["demo", "--out", "d.h5", "--trials", "20", "--share", "0.2", "--per-second", "7.5"]);
+    assert_eq!((&written["targets"], &written["per_second"]), (&4.into(), &7.5.into()));
+    assert!(sandbox.run(&["info", "d.h5"]).succeeded().stdout.contains("7.5 a second"));
+    for wrong in
+        [["--share", "2"], ["--share", "0"], ["--share", "NaN"], ["--per-second", "0"], ["--per-second", "inf"]]
+    {
+        assert_eq!(sandbox.run(&[&["demo", "--out", "e.h5"], &wrong[..]].concat()).status, Some(2), "{wrong:?}");
+    }
+}
+
+#[test]
 fn refuses_impossible_sizes_and_places() {
     let sandbox = Sandbox::new();
     for trials in ["0", "19", "30001", "many"] {

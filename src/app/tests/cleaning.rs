@@ -34,7 +34,7 @@ fn enter(user: &mut User, field: &str, text: &str) {
 #[test]
 fn the_demo_is_cleaned_into_a_session_with_its_history_and_labels() {
     let folder = tempfile::tempdir().unwrap();
-    let mut user = User::new(folder.path(), Some(Origin::Demo(DemoSettings { seed: 0, trials: 240 })));
+    let mut user = User::new(folder.path(), Some(Origin::Demo(DemoSettings { trials: 240, ..Default::default() })));
     user.answer(3);
     let answers = user.work().labels().answers();
     assert!(user.window().views.clean.watch_prepared().upgrade().is_none(), "nothing is computed before a visit");

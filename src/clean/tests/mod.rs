@@ -28,7 +28,7 @@ fn prepared(eeg: &Eeg, options: &str) -> Prepared {
 }
 
 fn demo(trials: usize) -> Session {
-    demo::generate(DemoSettings { seed: 0, trials }, &Progress::default()).unwrap()
+    demo::generate(DemoSettings { trials, ..Default::default() }, &Progress::default()).unwrap()
 }
 
 fn data(eeg: &Eeg) -> &Array2<f32> {
