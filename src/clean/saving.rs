@@ -84,6 +84,7 @@ pub(crate) fn save(
 
     let mut about = session.about.clone();
     about.history.extend_from_slice(&history);
+    about.source_digest = Some(session.source_digest());
     let cleaned = Session {
         path: None,
         about,

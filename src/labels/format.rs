@@ -1,6 +1,7 @@
 //! The text of a log: JSON Lines, a header and then an event a line. Every release must read what any earlier
 //! one wrote, so nothing here may change its meaning; `tests/fixtures/version-1.labels.jsonl` holds it to that.
 
+use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::Deserialize;
@@ -11,6 +12,7 @@ use sha2::{Digest, Sha256};
 use super::history::{Event, History, Round};
 use super::marks::{Change, Mark, Source};
 use super::settings::StoredSettings;
+use super::signature::{Signature, Waves};
 use crate::active::{Forecast, Strategy};
 use crate::error::{Error, Result};
 use crate::session::Session;
@@ -21,13 +23,14 @@ const FORMAT: &str = "oddball-labels";
 const VERSION: u64 = 1;
 
 /// What ties a log to its session.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(super) struct Identity {
     /// SHA-256 in hexadecimal.
     pub(super) fingerprint: String,
     pub(super) trial_count: usize,
     /// Only for people: a session may be renamed.
     pub(super) session_name: String,
+    waves: Arc<Waves>,
 }
 
 impl Identity {
@@ -45,7 +48,8 @@ impl Identity {
             }
             hash.update("\n");
         }
-        Self { fingerprint: format!("{:x}", hash.finalize()), trial_count, session_name: session.name() }
+        let (fingerprint, waves) = (format!("{:x}", hash.finalize()), Arc::new(Waves::of(session)));
+        Self { fingerprint, trial_count, session_name: session.name(), waves }
     }
 
     pub(super) fn first_stranger(&self, event: &Event) -> Option<TrialId> {
@@ -66,6 +70,7 @@ pub(super) fn header_line(identity: &Identity, settings: &StoredSettings) -> Str
         "trials": identity.trial_count,
         "fingerprint": identity.fingerprint,
         "settings": settings,
+        "eeg": identity.waves.signature(),
     }))
 }
 
@@ -104,6 +109,8 @@ struct StoredHeader {
     session: String,
     #[serde(default)]
     settings: StoredSettings,
+    /// Release 0.1.0 neither writes nor reads it.
+    eeg: Option<Signature>,
 }
 
 #[derive(Deserialize)]
@@ -157,6 +164,8 @@ impl From<StoredChange> for Change {
 #[derive(Debug, Default)]
 pub(super) struct Replay {
     pub(super) history: History,
+    /// Whether the header has a signature of the EEG, which the session then bears.
+    pub(super) is_signed: bool,
     /// The bytes before a torn last line; 0 when there is no header yet.
     pub(super) sound_len: usize,
     /// From 1.
@@ -176,7 +185,10 @@ pub(super) fn replay(text: &[u8], identity: &Identity) -> Result<Replay> {
         let is_header = replay.sound_len == 0;
         let is_last = || text[end..].trim_ascii().is_empty();
         match serde_json::from_slice::<Value>(line) {
-            Ok(header) if is_header => replay.history = History::starting_with(read_header(&header, identity)?),
+            Ok(header) if is_header => {
+                let StoredHeader { settings, eeg, .. } = read_header(&header, identity)?;
+                (replay.history, replay.is_signed) = (History::starting_with(settings), eeg.is_some());
+            }
             Ok(event) => {
                 if let Some(event) = read_event(&event, number, identity)? {
                     replay.history.record(event);
@@ -207,7 +219,7 @@ fn is_torn(raw: &[u8]) -> bool {
     }
 }
 
-fn read_header(line: &Value, identity: &Identity) -> Result<StoredSettings> {
+fn read_header(line: &Value, identity: &Identity) -> Result<StoredHeader> {
     if line["format"] != FORMAT {
         return Err(not_a_log());
     }
@@ -217,10 +229,12 @@ fn read_header(line: &Value, identity: &Identity) -> Result<StoredSettings> {
         _ => return Err(not_a_log()),
     }
     let header = StoredHeader::deserialize(line).map_err(|_| not_a_log())?;
-    if header.fingerprint == identity.fingerprint {
-        return Ok(header.settings);
-    }
-    let difference = if header.trials == identity.trial_count {
+    let difference = if header.fingerprint == identity.fingerprint {
+        if header.eeg.as_ref().is_none_or(|signature| identity.waves.bear(signature)) {
+            return Ok(header);
+        }
+        "with other EEG".to_owned()
+    } else if header.trials == identity.trial_count {
         "with other onsets or pictures".to_owned()
     } else {
         format!("with {} trials where this one has {}", header.trials, identity.trial_count)

@@ -10,6 +10,7 @@ mod marks;
 mod names;
 mod place;
 mod settings;
+mod signature;
 #[cfg(test)]
 mod tests;
 

@@ -57,6 +57,8 @@ pub(crate) struct About {
     pub(crate) simulated: bool,
     /// What was done to the EEG, oldest first, a line for each step.
     pub(crate) history: Vec<String>,
+    /// The digest of the EEG before it was first cleaned.
+    pub(crate) source_digest: Option<String>,
 }
 
 /// All that could betray a trial's class. It scores results and plays the oracle; no learner is given it.
@@ -78,6 +80,11 @@ impl Truth {
 impl Session {
     pub(crate) fn trial_count(&self) -> usize {
         self.eeg.trial_count()
+    }
+
+    /// The same for a session and for every cleaned copy of it.
+    pub(crate) fn source_digest(&self) -> String {
+        self.about.source_digest.clone().unwrap_or_else(|| self.eeg.digest())
     }
 
     /// The file's name, or what stands for it.

@@ -98,6 +98,7 @@ fn about(file: &hdf5::File, notices: &mut Vec<String>) -> About {
         credit: text("credit"),
         target: text("target"),
         simulated: text("simulated").is_some_and(|flag| !["0", "false", "no"].contains(&flag.to_lowercase().as_str())),
+        source_digest: text("source_digest"),
         history: text("history").iter().flat_map(|all| all.lines()).map(str::to_owned).collect(),
     }
 }

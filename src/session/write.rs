@@ -121,8 +121,8 @@ impl Session {
         attribute(root, "format", &text(FORMAT_NAME))?;
         attribute(root, "version", &FORMAT_VERSION)?;
         let about = &self.about;
-        let texts = [&about.subject, &about.description, &about.credit, &about.target];
-        for (key, value) in ["subject", "description", "credit", "target"].into_iter().zip(texts) {
+        let texts = [&about.subject, &about.description, &about.credit, &about.target, &about.source_digest];
+        for (key, value) in ["subject", "description", "credit", "target", "source_digest"].into_iter().zip(texts) {
             if let Some(value) = value {
                 attribute(root, key, &text(value))?;
             }

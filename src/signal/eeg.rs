@@ -1,6 +1,7 @@
 //! The recorded signal and the times of the pictures: all of a session that a model may see.
 
 use ndarray::{Array2, Array3, ArrayView2, ArrayViewMut2, Axis, s};
+use sha2::{Digest, Sha256};
 
 use super::layout::run_bounds;
 
@@ -70,6 +71,19 @@ impl Eeg {
             }
             Samples::Epoched { microvolts, .. } => microvolts.outer_iter_mut().collect(),
         }
+    }
+
+    /// The SHA-256, in hexadecimal, of a few thousand samples from all over the recording. Label logs keep it, so it
+    /// must never change.
+    pub(crate) fn digest(&self) -> String {
+        let values = match &self.samples {
+            Samples::Continuous { microvolts, .. } => microvolts.as_standard_layout().into_dyn(),
+            Samples::Epoched { microvolts, .. } => microvolts.as_standard_layout().into_dyn(),
+        };
+        let mut hash = Sha256::new();
+        let spread = values.as_slice().unwrap_or_default().iter().step_by((values.len() / 4096) | 1);
+        spread.filter(|value| value.is_finite()).for_each(|value| hash.update(value.to_le_bytes()));
+        format!("{:x}", hash.finalize())
     }
 
     /// The length of the recording, or of one epoch.

@@ -68,3 +68,17 @@ fn ica_does_not_spoil_real_sessions() {
         assert!(auc("c.h5") > auc(name) - 0.02, "{name}");
     }
 }
+
+#[test]
+fn labels_follow_any_cleaning_in_place_but_not_another_person() {
+    let sandbox = sandbox();
+    sandbox.json(&["label", "s.h5", "--from-truth", "--block", "1"]);
+    // This band leaves nothing of the waves by which a log knows its EEG.
+    for out in ["a.h5", "b.h5"] {
+        sandbox.json(&["clean", "s.h5", "--out", out, "--band", "40,50", "--reference", "average"]);
+        fs::rename(sandbox.path(out), sandbox.path("s.h5")).unwrap();
+        assert_eq!(sandbox.json(&["info", "s.h5"])["labelled"], 50);
+    }
+    SmallSession { seed: 2, ..SmallSession::default() }.write(&sandbox.path("s.h5"));
+    sandbox.run(&["export", "s.h5", "--out", "r.csv"]).refused(&["s.labels.jsonl", "other EEG"]);
+}

@@ -52,6 +52,7 @@ fn the_session_opens_with_every_entry() {
         target: Some("a wave".into()),
         simulated: true,
         history: history.map(String::from).into(),
+        source_digest: None,
     };
     assert_eq!(session.about, about);
 

@@ -1,4 +1,5 @@
 mod adopting;
+mod binding;
 mod files;
 mod properties;
 

@@ -19,6 +19,7 @@ fn every_entry_survives() {
         credit: some("c"),
         target: some("a cat"),
         simulated: true,
+        source_digest: some("0123abcd"),
     };
     session.eeg.channels[0].position = Some([0.01, 0.02, 0.09]);
     session.eeg.channels[1].position = None;
