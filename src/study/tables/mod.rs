@@ -7,6 +7,7 @@ mod features;
 #[cfg(test)]
 pub(crate) mod fixture;
 mod outcomes;
+mod row_identity;
 mod sheet;
 #[cfg(test)]
 mod tests;

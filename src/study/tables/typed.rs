@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use super::Sheet;
+use super::row_identity::{RowIdentity, find_rows};
 use crate::error::{Error, Result};
 use crate::files::{Journal, read_or_empty};
 
@@ -17,10 +17,8 @@ const VERSION: u32 = 1;
 struct Line {
     version: u32,
     column: String,
-    /// From 0, when it was typed.
-    row: usize,
-    /// Finds the row again after the table has been sorted or added to.
-    row_key: String,
+    #[serde(flatten)]
+    row: RowIdentity,
     /// `None` takes a value back.
     value: Option<String>,
 }
@@ -45,9 +43,7 @@ impl TypedValues {
         if bytes.is_empty() {
             return Ok(Self::default());
         }
-        let keys: Vec<String> = (0..sheet.row_count()).map(|row| row_key(sheet, column, row)).collect();
-        let rows: HashMap<&str, usize> = keys.iter().enumerate().rev().map(|(row, key)| (key.as_str(), row)).collect();
-        let (mut typed, mut damaged, mut strays) = (Self::default(), 0, HashMap::new());
+        let (mut lines, mut damaged) = (Vec::new(), 0);
         for text in bytes.split(|&byte| byte == b'\n').filter(|line| !line.trim_ascii().is_empty()) {
             let Ok(line) = serde_json::from_slice::<Line>(text) else {
                 damaged += 1;
@@ -56,14 +52,15 @@ impl TypedValues {
             if line.version > VERSION {
                 return Err(Error::new("the typed values were written by a newer Oddball", "update it").in_file(&path));
             }
-            if line.column != sheet.columns[column].name {
-                continue;
-            }
-            let in_place = (keys.get(line.row) == Some(&line.row_key)).then_some(line.row);
-            match (in_place.or_else(|| rows.get(line.row_key.as_str()).copied()), line.value) {
+            lines.extend((line.column == sheet.columns[column].name).then_some(line));
+        }
+        let rows = find_rows(sheet, column, &lines.iter().map(|line| &line.row).collect::<Vec<_>>());
+        let (mut typed, mut strays) = (Self::default(), HashMap::new());
+        for (line, row) in lines.into_iter().zip(rows) {
+            match (row, line.value) {
                 (Some(row), Some(value)) => drop(typed.by_row.insert(row, value)),
                 (Some(row), None) => drop(typed.by_row.remove(&row)),
-                (None, value) => drop(strays.insert(line.row_key, value)),
+                (None, value) => drop(strays.insert(line.row.row_key, value)),
             }
         }
         typed.by_row.retain(|&row, _| sheet.columns[column].is_missing(row));
@@ -78,8 +75,8 @@ impl TypedValues {
     /// On `Ok` the line is on disk, and on `Err` no part of it is.
     pub(crate) fn append(sheet: &Sheet, column: usize, row: usize, value: Option<String>) -> Result<()> {
         let path = Self::path_for(&sheet.path);
-        let (name, row_key) = (sheet.columns[column].name.clone(), row_key(sheet, column, row));
-        let line = serde_json::to_string(&Line { version: VERSION, column: name, row, row_key, value });
+        let (name, row) = (sheet.columns[column].name.clone(), RowIdentity::of(sheet, column, row));
+        let line = serde_json::to_string(&Line { version: VERSION, column: name, row, value });
         let saved = line.map_err(Into::into).and_then(|line| Journal::append_to(&path, &line));
         saved.map_err(|error| Error::io(&path, "save the value", &error))
     }
@@ -101,18 +98,6 @@ impl Sheet {
         let column = self.column(name)?;
         Ok(TypedValues::read(&self, column)?.fill(self, column))
     }
-}
-
-/// Of the row's other cells. Columns with gaps are left out, since those are the ones that people fill in.
-fn row_key(sheet: &Sheet, outcome: usize, row: usize) -> String {
-    let mut hash = Sha256::new();
-    for (_, column) in sheet.columns.iter().enumerate().filter(|&(at, column)| at != outcome && column.is_full()) {
-        match column.numbers().ok().and_then(|numbers| numbers[row]) {
-            Some(number) => hash.update(format!("{number:.5e}\n")),
-            None => hash.update(format!("{}\n", column.cells[row])),
-        }
-    }
-    format!("{:.16x}", hash.finalize())
 }
 
 #[cfg(test)]
@@ -141,6 +126,66 @@ mod tests {
         let filled = sheet_of("x;y\n4,50;\n3,6;\n2,5;\n1,5;11\n").with_typed_values("y").unwrap();
         assert_eq!(filled.columns[1].numbers().unwrap(), [Some(-0.4), None, None, Some(11.0)]);
         assert!(filled.notices.iter().any(|notice| notice.contains("have changed since: 1")));
+    }
+
+    /// The column `y` of each of the `later` tables, with 10 and 30 typed for the first and third row of `first`.
+    fn followed(first: &str, later: &[&str], is_released: bool) -> Vec<String> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("table.csv");
+        let sheet_of = |text: &str| fs::write(&path, text).map(|()| Sheet::read(&path).unwrap()).unwrap();
+        let sheet = sheet_of(first);
+        for (row, value) in [(0, "10"), (2, "30")] {
+            TypedValues::append(&sheet, sheet.column("y").unwrap(), row, Some(value.into())).unwrap();
+        }
+        if is_released {
+            let log = TypedValues::path_for(&path);
+            let cut = |line: &str| {
+                let mut line: serde_json::Map<_, _> = serde_json::from_str(line).unwrap();
+                line.retain(|key, _| ["version", "column", "row", "row_key", "value"].contains(&&**key));
+                format!("{}\n", serde_json::Value::Object(line))
+            };
+            fs::write(&log, fs::read_to_string(&log).unwrap().lines().map(cut).collect::<String>()).unwrap();
+        }
+        let typed = |text: &&str| {
+            let filled = sheet_of(text).with_typed_values("y").unwrap();
+            filled.columns[filled.column("y").unwrap()].cells.join("|")
+        };
+        later.iter().map(typed).collect()
+    }
+
+    const TABLE: &str = "who,a,b,y\nAnn,1.5,7,\nAnn,2.5,8,\nBo,3.5,9,\n";
+
+    #[test]
+    fn values_survive_added_columns_and_new_gaps_whichever_release_typed_them() {
+        let later = [
+            "who,a,b,y,c\nAnn,1.5,7,,4\nAnn,2.5,8,,5\nBo,3.5,9,,6\n",
+            "who,c,d,a,b,y\nAnn,4,1,1.5,7,\nAnn,5,1,2.5,8,\nBo,6,1,3.5,9,\n",
+            "who,a,b,y\nAnn,1.5,7,\nAnn,,8,\nBo,3.5,9,\n",
+            "who,a,b,c,y\nAnn,1.5,7,4,\nAnn,NA,,5,\nBo,3.5,9,6,\n",
+            "name,first,second,y\nAnn,1.5,7,\nAnn,2.5,8,\nBo,3.5,9,\n",
+        ];
+        for is_released in [false, true] {
+            assert_eq!(followed(TABLE, &later, is_released), ["10||30"; 5], "{is_released}");
+        }
+    }
+
+    #[test]
+    fn values_survive_a_gap_in_their_own_row_and_columns_that_move_or_go() {
+        let later = [
+            "who,a,b,y\nBo,,9,\nAnn,2.5,8,\nAnn,1.5,,\n",
+            "y,b,c,a,who\n,9,1,3.5,Bo\n,8,1,2.5,Ann\n,7,1,1.5,Ann\n",
+            "who,b,y\nBo,9,\nAnn,8,\nAnn,7,\n",
+            "who,a,b,y\nBo,3.5,9,\nAnn,lost,8,\nAnn,1.5,7,\n",
+        ];
+        assert_eq!(followed(TABLE, &later, false), ["30||10"; 4]);
+        let gappy = "who,a,y\nAnn,1.5,\nAnn,,\nAnn,3.5,\n";
+        assert_eq!(followed(gappy, &["who,a,y\nAnn,3.5,\nAnn,,\nAnn,1.5,\n"], false), ["30||10"]);
+    }
+
+    #[test]
+    fn a_value_never_goes_to_a_row_that_only_its_gaps_make_alike() {
+        let later = ["who,a,b,y\nAnn,,,\nAnn,2.5,8,\nBo,3.5,9.1,\n", "who,y\nAnn,\nAnn,\nBo,\n"];
+        assert_eq!(followed(TABLE, &later, false), ["||"; 2]);
     }
 
     #[test]
