@@ -60,6 +60,9 @@ pub(crate) fn saved(study: &Study, who: Who) -> Figure {
     }
     let marks = banded(&Method::IMPROVED, study.saving_sizes(), 1.0, |method| study.savings(method, who));
     let bands = if study.single(who).is_none() { " Bands: 95% interval of the mean over subjects." } else { "" };
-    let caption = format!("Of those that the baseline needs for the same accuracy. {}.{bands}", study.scope(who));
+    let caption = format!(
+        "Of those that the baseline needs for the same accuracy; below zero, what the baseline saves. {}.{bands}",
+        study.scope(who)
+    );
     Figure::new(TITLE, caption, vec![by_samples("Samples saved (%)", about_zero(marks))]).print_size(700.0, 360.0)
 }

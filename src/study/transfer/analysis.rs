@@ -1,7 +1,9 @@
 //! What a study's runs add up to.
 
+use std::collections::{BTreeMap, HashMap};
+
 use super::{Method, Study, SubjectRuns, Who};
-use crate::math::{holm, mean, paired_t, standard_deviation, t_quantile};
+use crate::math::{benjamini_hochberg, holm, mean, normal_sf, paired_t, standard_deviation, t_quantile};
 
 /// A mean over subjects, or over the runs of one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +36,8 @@ pub(crate) struct Comparison {
     pub(crate) difference: f64,
     pub(crate) t: f64,
     pub(crate) p: f64,
-    /// Corrected for the six pairs.
+    /// Corrected for the six pairs. For savings it is never below that for accuracy: a curve that is no higher saves
+    /// nothing, though it reaches a level sooner if it wobbles more.
     pub(crate) p_holm: f64,
 }
 
@@ -44,7 +47,7 @@ fn average(values: &[f64]) -> f64 {
 
 /// For each of `length` places, over those of the `curves` that reach it.
 fn estimates(curves: &[Vec<f64>], length: usize) -> Vec<Estimate> {
-    let mut quantiles = std::collections::HashMap::new();
+    let mut quantiles = HashMap::new();
     let estimate = |at: usize| {
         let values: Vec<f64> = curves.iter().filter_map(|curve| curve.get(at).copied()).collect();
         let (count, deviation) = (values.len() as f64, standard_deviation(&values).unwrap_or(f64::NAN));
@@ -62,11 +65,34 @@ pub(super) fn samples_to_reach(sizes: &[usize], curve: &[f64], level: f64) -> Op
     Some(sizes[before] as f64 + share * (sizes[at] - sizes[before]) as f64)
 }
 
-/// The percentage of the baseline's samples that `ours` saves in reaching its own accuracy at `sizes[at]`. A baseline
-/// that never gets there counts as doing so at its end, which understates the saving.
+/// The percentage of the other's samples that the curve ahead at `sizes[at]` saves in reaching its accuracy there,
+/// negative if that is the baseline. Both are treated alike: a level taken from `ours` alone is one that it is sure to
+/// reach, which favours it. A curve that never gets there counts as doing so at its end, which understates the saving.
 pub(super) fn saved_percent(sizes: &[usize], ours: &[f64], baseline: &[f64], at: usize) -> f64 {
-    let needed = |curve: &[f64]| samples_to_reach(sizes, curve, ours[at]).unwrap_or(sizes[curve.len() - 1] as f64);
-    100.0 * (1.0 - needed(ours) / needed(baseline))
+    let level = ours[at].max(baseline[at]);
+    let [ours, baseline] =
+        [ours, baseline].map(|curve| samples_to_reach(sizes, curve, level).unwrap_or(sizes[curve.len() - 1] as f64));
+    100.0 * (baseline - ours) / baseline.max(ours)
+}
+
+/// Marks the subjects whose methods end above chance, at a false discovery rate of 0.01. For the others no number of
+/// samples is of any use, and which curve first touches a level is luck.
+pub(super) fn mark_learnt(subjects: &mut [SubjectRuns]) {
+    let adjusted = benjamini_hochberg(&subjects.iter().map(SubjectRuns::p_of_chance).collect::<Vec<_>>());
+    subjects.iter_mut().zip(adjusted).for_each(|(subject, q)| subject.is_learnt = q < 0.01);
+}
+
+impl SubjectRuns {
+    /// One-sided, for the last accuracy of the methods together.
+    fn p_of_chance(&self) -> f64 {
+        let mut counts = BTreeMap::<usize, f64>::new();
+        self.classes.iter().for_each(|&class| *counts.entry(class).or_default() += 1.0);
+        let chance = (counts.len() as f64).recip();
+        // That of a mean of binomial recalls. It errs on the high side for a mean over runs.
+        let variance = counts.values().map(|count| chance.powi(3) * (1.0 - chance) / count).sum::<f64>();
+        let last = average(&self.means.each_ref().map(|curve| curve[self.sizes_reached - 1]));
+        normal_sf((last - chance) / variance.sqrt())
+    }
 }
 
 impl Study {
@@ -117,7 +143,8 @@ impl Study {
     fn savings_of(&self, method: Method, subject: &SubjectRuns) -> Vec<f64> {
         let [ours, baseline] =
             [method, Method::Baseline].map(|it| &subject.means[it as usize][..subject.sizes_reached]);
-        (1..self.saving_end(subject.sizes_reached)).map(|at| saved_percent(&self.sizes, ours, baseline, at)).collect()
+        let saved = |at: usize| if subject.is_learnt { saved_percent(&self.sizes, ours, baseline, at) } else { 0.0 };
+        (1..self.saving_end(subject.sizes_reached)).map(saved).collect()
     }
 
     /// The percentage of samples saved at each of [`Self::saving_sizes`].
@@ -150,12 +177,19 @@ impl Study {
         let compare = |method: Method, against: Method| {
             let pairs = values[method as usize].iter().zip(&values[against as usize]);
             let differences: Vec<f64> = pairs.map(|(a, b)| a - b).filter(|it| it.is_finite()).collect();
-            let (t, p) = paired_t(&differences).map_or((f64::NAN, f64::NAN), |test| (test.statistic, test.p));
+            let saves_nothing =
+                measure == Measure::SavedPercent && differences.len() > 1 && differences.iter().all(|&it| it == 0.0);
+            let untested = if saves_nothing { (0.0, 1.0) } else { (f64::NAN, f64::NAN) };
+            let (t, p) = paired_t(&differences).map_or(untested, |test| (test.statistic, test.p));
             Comparison { method, against, difference: average(&differences), t, p, p_holm: p }
         };
         let later = |against: Method| Method::ALL.into_iter().skip(against as usize + 1).map(move |it| (it, against));
         let all: Vec<_> = Method::ALL.into_iter().flat_map(later).map(|(it, against)| compare(it, against)).collect();
-        let adjusted = holm(&all.iter().map(|it| it.p).collect::<Vec<_>>());
+        let mut adjusted = holm(&all.iter().map(|it| it.p).collect::<Vec<_>>());
+        if measure == Measure::SavedPercent {
+            let both = adjusted.iter_mut().zip(self.comparisons(Measure::Accuracy));
+            both.filter(|(p, _)| !p.is_nan()).for_each(|(p, of_accuracy)| *p = p.max(of_accuracy.p_holm));
+        }
         all.into_iter().zip(adjusted).map(|(it, p_holm)| Comparison { p_holm, ..it }).collect()
     }
 }

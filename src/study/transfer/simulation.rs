@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
+use super::analysis::mark_learnt;
 use super::calibration::{Calibration, Labelled, Odds};
 use super::{Method, NOBODY_TO_LEARN_FROM, Protocol};
 use crate::error::{Error, Result};
@@ -42,6 +43,8 @@ pub(crate) struct SubjectRuns {
     pub(crate) plane: Plane,
     /// How many of the study's sizes the subject has rows for. Beyond them, its curves stay level.
     pub(crate) sizes_reached: usize,
+    /// Whether its curves end above chance.
+    pub(super) is_learnt: bool,
     /// `[run][method][size]`: balanced accuracy on the rows not drawn.
     pub(super) runs: Vec<[Vec<f64>; 4]>,
     /// `[method][size]`
@@ -74,11 +77,17 @@ pub(crate) fn conduct(dataset: &Dataset<usize>, protocol: &Protocol, progress: &
             classes: everyone[own].classes.clone(),
             plane: Plane::of(subject.features.view()),
             sizes_reached: sizes.partition_point(|&size| size <= supply(&everyone[own].counts)).max(1),
+            is_learnt: false,
             means: std::array::from_fn(|method| (0..sizes.len()).map(|size| mean(method, size)).collect()),
             runs,
         })
     };
-    let subjects = dataset.subjects.par_iter().enumerate().map(of_subject).collect::<Result<_>>()?;
+    let mut subjects: Vec<_> = dataset.subjects.par_iter().enumerate().map(of_subject).collect::<Result<_>>()?;
+    mark_learnt(&mut subjects);
+    let unlearnt = listed_in_quotes(subjects.iter().filter(|it| !it.is_learnt).map(|it| &*it.name));
+    if !unlearnt.is_empty() {
+        notices.push(format!("No better than chance at the end, and so counted as saving no samples: {unlearnt}."));
+    }
     let Dataset { path, outcome_name: label_name, feature_names, classes, .. } = dataset;
     Ok(Study { path, protocol: *protocol, label_name, feature_names, classes, sizes, subjects, notices })
 }

@@ -17,7 +17,11 @@ fn parsed(text: &str) -> Dataset<usize> {
 
 /// `counts` holds each subject's rows of each class, and `place` gives a row of a class its two features.
 fn table(counts: &[&[usize]], place: impl Fn(usize, &mut ChaCha8Rng) -> [f64; 2]) -> Dataset<usize> {
-    let (mut text, mut rng) = ("who,x,y,label\n".to_owned(), ChaCha8Rng::seed_from_u64(5));
+    seeded_table(5, counts, place)
+}
+
+fn seeded_table(seed: u64, counts: &[&[usize]], place: impl Fn(usize, &mut ChaCha8Rng) -> [f64; 2]) -> Dataset<usize> {
+    let (mut text, mut rng) = ("who,x,y,label\n".to_owned(), ChaCha8Rng::seed_from_u64(seed));
     for (subject, counts) in counts.iter().enumerate() {
         for class in (0..counts.len()).flat_map(|class| std::iter::repeat_n(class, counts[class])) {
             let [x, y] = place(class, &mut rng);
@@ -115,7 +119,24 @@ fn savings_compare_the_samples_needed_for_equal_accuracy() {
     assert_eq!(saved_percent(&sizes, &baseline, &baseline, 2), 0.0);
     assert_eq!(saved_percent(&sizes, &[0.5, 0.8, 0.9, 0.9], &baseline, 1), 50.0);
     assert_eq!(saved_percent(&sizes, &[0.5, 0.8, 0.9, 0.9], &baseline, 2), 25.0);
-    assert_eq!(saved_percent(&sizes, &[0.4, 0.5, 0.9, 0.9], &baseline, 1), -100.0);
+    assert!((saved_percent(&sizes, &[0.4, 0.5, 0.9, 0.9], &baseline, 1) + 100.0 * 0.5 / 4.5).abs() < 1e-9);
+    let wobbly = [0.52, 0.7, 0.5, 0.6];
+    for at in 1..4 {
+        assert_eq!(saved_percent(&sizes, &wobbly, &baseline, at), -saved_percent(&sizes, &baseline, &wobbly, at));
+    }
+}
+
+#[test]
+fn no_samples_are_saved_on_noise() {
+    for seed in 0..24 {
+        let noise = seeded_table(seed, &[&vec![20; 2 + seed as usize % 3][..]; 12], |_, rng| rng.random());
+        let study = study(&noise, Protocol { runs: 10, ..Protocol::default() });
+        for it in study.comparisons(Measure::SavedPercent) {
+            assert!(it.p > 0.05 && it.p_holm > 0.05 && it.difference.abs() < 5.0, "table {seed}: {it:?}");
+        }
+        assert!(has_notice(&study, &["No better than chance"]), "{:?}", study.notices);
+        assert!(study.summary()[1..].iter().all(|sentence| sentence.contains("no significant saving")));
+    }
 }
 
 #[test]

@@ -27,7 +27,7 @@ impl Study {
             "The baseline's balanced accuracy goes from {:.3} at {} samples to {:.3} at {}.",
             curve[0], self.sizes[0], curve[last], self.sizes[last]
         );
-        let verdict = |&Comparison { method, difference, p_holm, .. }: &Comparison| {
+        let verdict = |(&Comparison { method, difference, p_holm, .. }, savings): (&Comparison, Comparison)| {
             if method == Method::Tl && self.subjects.len() == 1 {
                 return NOBODY_TO_LEARN_FROM.to_owned();
             }
@@ -38,7 +38,8 @@ impl Study {
                 p => format!(" (not significant: Holm's p = {p:.2})"),
             };
             let saved = match self.measure(Measure::SavedPercent, method, None) {
-                Some(saved) if saved < 0.0 => format!(", and needs {:.1}% more samples", -saved),
+                Some(saved) if saved == 0.0 || savings.p_holm >= 0.05 => ", with no significant saving".to_owned(),
+                Some(saved) if saved < 0.0 => format!(", and the baseline saves {:.1}% of its samples", -saved),
                 Some(saved) => format!(", and saves {saved:.1}% of the samples"),
                 None => String::new(),
             };
@@ -46,7 +47,10 @@ impl Study {
             format!("{} is on average {points:.1} percentage points {side} it{test}{saved}.", method.title())
         };
         let comparisons = self.comparisons(Measure::Accuracy);
-        let against_baseline = comparisons.iter().filter(|it| it.against == Method::Baseline);
+        let against_baseline = comparisons
+            .iter()
+            .zip(self.comparisons(Measure::SavedPercent))
+            .filter(|it| it.0.against == Method::Baseline);
         [baseline].into_iter().chain(against_baseline.map(verdict)).collect()
     }
 
