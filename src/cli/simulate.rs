@@ -171,11 +171,14 @@ fn to_table(study: &Study) -> String {
         rows.push(row(format!("{:.0}", labels[point]), &cell));
     }
     rows.push(row("AUPC".into(), &|at| format!("{:.3}", curves[at].aupc())));
-    let tests = study.paired_tests(None);
-    if let Some(lead) = tests.first().map(|test| test.picking) {
+    let summed_up = study.subjects_of(None);
+    for who in summed_up.iter().copied().map(Some).chain((summed_up.len() > 1).then_some(None)) {
+        let tests = study.paired_tests(who);
+        let Some(lead) = tests.first().map(|test| test.picking) else { continue };
         let against = |at: usize| tests.iter().find(|test| (test.picking, test.against) == (lead, pickings[at]));
         let cell = |at: usize| against(at).map_or("-".into(), |test| Cell::p_value(test.p_holm).text);
-        rows.push(row("Paired with the first, Holm's p".into(), &cell));
+        let scope = who.map_or("across sessions", |subject| &study.subjects[subject].name);
+        rows.push(row(format!("Paired p against the first, {scope}"), &cell));
     }
     let reports: Vec<_> =
         pickings.iter().map(|&picking| study.advice_report(picking, None).map(|report| report.rows())).collect();

@@ -23,6 +23,9 @@ pub(crate) fn quartiles(research: &Research, options: &FigureOptions, progress: 
     let lowest = parts.iter().flat_map(|(.., aucs)| aucs.as_flattened()).flatten().copied().fold(0.5, f64::min);
 
     let plots = parts.each_ref().map(|(title, _, aucs)| {
+        if aucs.as_flattened().iter().all(Option::is_none) {
+            return Panel::absent(title, "Too few targets have a press to fill the quartiles.");
+        }
         let mut marks = vec![Mark::horizontal_rule("", Ink::Faint, 0.5).dashed()];
         for (trained, aucs) in aucs.iter().enumerate() {
             let points = || (0..4).map(|tested| [tested as f64, aucs[tested].unwrap_or(f64::NAN)]);

@@ -18,15 +18,16 @@ fn labels_along(study: &Study, view: StudyView) -> Vec<f64> {
     labels.into_iter().map(|labels| labels * unit).collect()
 }
 
-/// Each strategy's mean `value` of a subject's point, with its band.
+/// Each of these strategies' mean `value` of a subject's point, with its band.
 pub(super) fn bands_and_lines(
     study: &Study,
     view: StudyView,
+    pickings: &[Picking],
     along: &[f64],
     value: &dyn Fn(usize, &Point) -> f64,
 ) -> Vec<Mark> {
     let (mut bands, mut lines) = (Vec::new(), Vec::new());
-    for picking in study.protocol.pickings() {
+    for &picking in pickings {
         let band = study.band(picking, view.who, value);
         let points = || along.iter().zip(&band);
         bands.push(Mark::band(picking.title(), picking.into(), points().map(|(&x, &[_, low, high])| [x, low, high])));
@@ -47,7 +48,8 @@ fn marks(
     value: &dyn Fn(&Point) -> f64,
     reference: &dyn Fn(&Profile) -> f64,
 ) -> Vec<Mark> {
-    let curves = bands_and_lines(study, view, &labels_along(study, view), &|_, point| value(point));
+    let (pickings, along) = (study.protocol.pickings(), labels_along(study, view));
+    let curves = bands_and_lines(study, view, &pickings, &along, &|_, point| value(point));
     let references: Vec<_> =
         study.subjects_of(view.who).into_iter().map(|subject| reference(&study.subjects[subject])).collect();
     let reference =

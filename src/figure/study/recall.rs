@@ -3,7 +3,7 @@
 use super::curves::{bands_and_lines, unit_along};
 use super::{Amount, StudyView, scope};
 use crate::figure::{Axis, Figure, Ink, Mark, Panel, Plot};
-use crate::study::simulation::{Start, Study};
+use crate::study::simulation::{Picking, Start, Study};
 
 pub(crate) fn recall(study: &Study, view: StudyView) -> Figure {
     const TITLE: &str = "Targets found";
@@ -13,7 +13,12 @@ pub(crate) fn recall(study: &Study, view: StudyView) -> Figure {
     };
     let unit = unit_along(study, view);
     let along: Vec<_> = curve.answers.iter().map(|answers| answers * unit).collect();
-    let mut marks = bands_and_lines(study, view, &along, &|subject, point| study.pool(subject).recall(point));
+    // Class-matched picking gets the same targets by design, and its line would cover the one that matters.
+    let mut pickings = study.protocol.pickings();
+    if pickings.contains(&Picking::LeastConfident) {
+        pickings.retain(|&picking| picking != Picking::ClassMatched);
+    }
+    let mut marks = bands_and_lines(study, view, &pickings, &along, &|of, point| study.pool(of).recall(point));
     let at_random = along.iter().zip(curve.recall_at_random).map(|(&x, recall)| [x, recall]);
     marks.push(Mark::line("Looking in random order", Ink::Text, at_random).dashed().size(1.0));
 

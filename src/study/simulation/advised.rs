@@ -69,7 +69,7 @@ impl Study {
             .iter()
             .filter_map(|curve| Some((&curve.points[first_with(curve, Counsel::Stop)?], curve.points.last()?)))
             .collect();
-        let lost_by_stopping = stops.iter().map(|(stop, end)| end.auc - stop.auc).sum();
+        let lost_by_stopping = stops.iter().fold(0.0, |lost, (stop, end)| lost + (end.auc - stop.auc));
         let total = |count: fn(Advised) -> usize| {
             curves.iter().filter_map(|curve| curve.points.last()?.advised).map(count).sum::<usize>() as f64
         };

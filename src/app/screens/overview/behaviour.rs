@@ -76,7 +76,7 @@ impl View {
         let Ok(Summary { figures, .. }) = &**summary else { return };
         ui.add_space(space::TIGHT);
         let is_wide = ui.available_width() > 800.0;
-        let size = vec2(ui.available_width(), if is_wide { 210.0 } else { 420.0 });
+        let size = vec2(ui.available_width(), if is_wide { 226.0 } else { 452.0 });
         let (room, _) = ui.allocate_exact_size(size, Sense::hover());
         let rooms = if is_wide { across(room, [1.0; 2]) } else { down(room, [1.0; 2]) };
         for ((view, figure), room) in self.figures.iter_mut().zip(figures).zip(rooms) {
