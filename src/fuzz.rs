@@ -110,6 +110,7 @@ fn six_trials(folder: &Path) -> Session {
         truth: Truth::default(),
         blocks: None,
         press_samples: Vec::new(),
+        has_rebuilt_presses: false,
         pictures: Pictures::default(),
         notices: Vec::new(),
     }

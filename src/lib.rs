@@ -12,6 +12,7 @@ mod clean;
 mod cli;
 mod demo;
 mod error;
+mod evidence;
 mod figure;
 mod files;
 #[cfg(all(test, fuzzing))]

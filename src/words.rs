@@ -34,10 +34,14 @@ pub(crate) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String
 
 /// `'a', 'b' and 'c'`, for names that may hold commas or look like the words around them.
 pub(crate) fn listed_in_quotes<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    let quoted: Vec<String> = names.into_iter().map(|name| format!("'{name:.60}'")).collect();
-    match &quoted[..] {
+    listed_with_and(&names.into_iter().map(|name| format!("'{name:.60}'")).collect::<Vec<_>>())
+}
+
+/// `a, b and c`
+pub(crate) fn listed_with_and(names: &[String]) -> String {
+    match names {
         [others @ .., last] if (1..USUALLY_LISTED).contains(&others.len()) => format!("{} and {last}", listed(others)),
-        _ => listed(quoted),
+        _ => listed(names),
     }
 }
 

@@ -2,26 +2,24 @@
 
 use std::collections::HashSet;
 
-use super::{Learner, Strategy, order_questions, strategy_now};
-use crate::math::k_means;
-use crate::model::Verdicts;
-use crate::signal::{Eeg, Samples};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use super::{Learner, Stage, Strategy, order_questions};
+use crate::evidence::Verdicts;
+use crate::math::{Standardiser, k_means};
 use crate::trial::{Answers, PictureId, TrialId};
 
-/// A press this long after a picture may have been meant for it.
-const RESPONSE_WINDOW_S: [f64; 2] = [0.2, 1.0];
 /// In every so many teaching questions, one is random and one is the likeliest target.
 const PROBE_PERIOD: usize = 10;
 
 pub(crate) struct Asking<'a> {
     pub(crate) goal: Strategy,
-    /// Whether the search for first targets comes before the goal.
-    pub(crate) is_cold: bool,
+    pub(crate) stage: Stage,
     pub(crate) answers: &'a Answers,
     pub(crate) candidates: &'a [TrialId],
     pub(crate) verdicts: Option<&'a Verdicts>,
-    /// From [`before_presses`]: asked first while there is no model.
-    pub(crate) prompted: &'a [TrialId],
     /// A batch never holds a picture twice.
     pub(crate) picture_of: &'a dyn Fn(TrialId) -> Option<PictureId>,
     pub(crate) count: usize,
@@ -38,19 +36,16 @@ pub(crate) struct Batch {
 impl Asking<'_> {
     /// `learner` is `None` while it is still being prepared.
     pub(crate) fn batch(&self, learner: Option<&Learner>) -> Batch {
-        let strategy = match self.verdicts {
-            Some(_) if !self.is_cold => self.goal,
-            _ => strategy_now(self.goal, self.answers, self.verdicts),
-        };
+        let strategy = if self.verdicts.is_some() { self.stage.strategy(self.goal) } else { Strategy::Random };
         let ordered = |strategy| {
             let mut order = order_questions(strategy, self.candidates, self.verdicts, self.seed);
-            let is_prompted = |trial| {
-                self.verdicts.is_none() && self.goal != Strategy::Random && self.prompted.binary_search(&trial).is_ok()
-            };
-            // An answer about a trial with no usable EEG teaches nothing, so those come last.
-            order.sort_by_key(|&trial| {
-                (learner.is_some_and(|learner| learner.exclusion(trial).is_some()), !is_prompted(trial))
-            });
+            if let Some(learner) = learner {
+                if self.verdicts.is_none() && self.goal != Strategy::Random {
+                    order = self.standing_out_first(order, learner);
+                }
+                // An answer about a trial that no source can judge teaches nothing, so those come last.
+                order.sort_by_key(|&trial| !learner.covers(trial));
+            }
             order
         };
         let mut order = ordered(strategy);
@@ -58,8 +53,7 @@ impl Asking<'_> {
             order = self.spread_out(order, learner);
         }
 
-        let is_teaching = matches!(strategy, Strategy::LeastConfident | Strategy::Diverse);
-        let has_probes = is_teaching && learner.is_some_and(Learner::has_probes);
+        let has_probes = strategy.is_teaching() && learner.is_some_and(Learner::has_probes);
         let probes = |strategy| if has_probes { ordered(strategy) } else { Vec::new() };
         let mut queues = [order, probes(Strategy::Random), probes(Strategy::Likeliest)].map(Vec::into_iter);
         let mut is_new = self.first_sight();
@@ -72,6 +66,23 @@ impl Asking<'_> {
             queues[queue].find(|&trial| is_new(trial))
         };
         Batch { strategy, trials: (0..self.count).map_while(next).collect() }
+    }
+
+    /// Until there is a model, trials whose EEG stands out are targets a little more often. Artefacts stand out too, so
+    /// chance keeps an equal say.
+    fn standing_out_first(&self, order: Vec<TrialId>, learner: &Learner) -> Vec<TrialId> {
+        let energies: Vec<_> = order.iter().filter_map(|&trial| learner.energy(trial)).collect();
+        if energies.is_empty() {
+            return order;
+        }
+        let (standardiser, mut rng) = (Standardiser::of(&energies), ChaCha8Rng::seed_from_u64(self.seed));
+        let mut promise = |trial| {
+            learner.energy(trial).map_or(0.0, |energy| standardiser.apply(energy))
+                + rng.sample::<f64, _>(StandardNormal)
+        };
+        let mut keyed: Vec<_> = order.into_iter().map(|trial| (promise(trial), trial)).collect();
+        keyed.sort_by(|a, b| b.0.total_cmp(&a.0));
+        keyed.into_iter().map(|(_, trial)| trial).collect()
     }
 
     /// True of a trial the first time that it, or its picture, comes up.
@@ -98,18 +109,4 @@ impl Asking<'_> {
             .chain(order)
             .collect()
     }
-}
-
-/// The trials shown 200 to 1000 ms before a press, ascending. It takes only the times of the presses, since the trial
-/// that a press was given to may betray the truth. Stored epochs have no onsets, and so give none.
-pub(crate) fn before_presses(eeg: &Eeg, press_samples: &[i64]) -> Vec<TrialId> {
-    let Samples::Continuous { onset_samples, .. } = &eeg.samples else { return Vec::new() };
-    let is_followed = |trial: &TrialId| {
-        let [earliest, latest] =
-            RESPONSE_WINDOW_S.map(|after_s| onset_samples[trial.0] as f64 + after_s * eeg.sample_rate_hz);
-        press_samples
-            .get(press_samples.partition_point(|&press| (press as f64) < earliest))
-            .is_some_and(|&press| press as f64 <= latest)
-    };
-    TrialId::all(onset_samples.len()).filter(is_followed).collect()
 }

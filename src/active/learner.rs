@@ -3,17 +3,19 @@
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::model::{Committee, CommitteeKind, Earlier, LatencySettings, Verdicts};
+use crate::evidence::{self, Evidence, EvidenceKind, Source, Verdicts};
+use crate::model::{Committee, CommitteeKind, Earlier, LatencySettings};
 use crate::progress::Progress;
 use crate::signal::{Eeg, Exclusion};
 use crate::trial::{Answers, TrialId};
 
-/// It is made from the signal alone, so it cannot reach a session's truth, and it keeps nothing from one fit to the
+/// It is made from the evidence alone, so it cannot reach a session's truth, and it keeps nothing from one fit to the
 /// next, so the same answers give the same verdicts by whatever path they came.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Learner {
     kind: CommitteeKind,
     committee: Arc<Committee>,
+    sources: Vec<Arc<dyn Source>>,
 }
 
 impl Learner {
@@ -21,7 +23,7 @@ impl Learner {
         Self::prepare_with(eeg, kind, &[], progress)
     }
 
-    /// With other sessions as a prior, which only the extended committee uses.
+    /// With other sessions as a prior, which only the extended committee uses. The EEG is its only evidence.
     pub(crate) fn prepare_with(
         eeg: &Eeg,
         kind: CommitteeKind,
@@ -29,7 +31,19 @@ impl Learner {
         progress: &Progress,
     ) -> Result<Self> {
         let committee = Committee::prepare_with(eeg, kind.members(), &LatencySettings::default(), earlier, progress)?;
-        Ok(Self { kind, committee: Arc::new(committee) })
+        let committee = Arc::new(committee);
+        Ok(Self { kind, sources: vec![committee.clone()], committee })
+    }
+
+    /// The same learner, ranking by those of its committee and `others` that `evidence` names.
+    pub(crate) fn using(&self, evidence: &Evidence, mut others: Vec<Arc<dyn Source>>) -> Self {
+        others.push(self.committee.clone());
+        others.retain(|source| evidence.contains(&source.kind()));
+        Self { sources: others, ..self.clone() }
+    }
+
+    pub(crate) fn evidence(&self) -> Evidence {
+        self.sources.iter().map(|source| source.kind()).collect()
     }
 
     pub(crate) fn kind(&self) -> CommitteeKind {
@@ -47,9 +61,19 @@ impl Learner {
         self.kind == CommitteeKind::Extended
     }
 
-    /// Why the models cannot use this trial, if they cannot.
+    /// Whether some source can judge this trial.
+    pub(crate) fn covers(&self, trial: TrialId) -> bool {
+        self.sources.iter().any(|source| source.covers(trial))
+    }
+
+    /// Why the EEG models cannot use this trial, if they cannot.
     pub(crate) fn exclusion(&self, trial: TrialId) -> Option<Exclusion> {
         self.committee.exclusion(trial)
+    }
+
+    /// How far the trial's EEG stands out, as a weak sign of a target while there is no model.
+    pub(super) fn energy(&self, trial: TrialId) -> Option<f64> {
+        self.committee.energy(trial).filter(|_| self.sources.iter().any(|source| source.kind() == EvidenceKind::Eeg))
     }
 
     /// Trials and channels left out, lost rank and shortened epochs, as whole sentences.
@@ -57,8 +81,8 @@ impl Learner {
         self.committee.notices()
     }
 
-    /// `None` until there is enough to learn from. Answers for unusable trials are ignored.
+    /// `None` until there is enough to learn from.
     pub(crate) fn fit(&self, answers: &Answers) -> Option<Verdicts> {
-        self.committee.fit(answers)
+        evidence::join(&self.sources, answers)
     }
 }

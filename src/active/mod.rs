@@ -1,13 +1,17 @@
-//! The learner: it is given signals and answers, and says what to ask next.
+//! The learner: it is given evidence and answers, and says what to ask next.
 
 mod advice;
 mod asking;
+mod hypotheses;
 mod learner;
+mod stage;
 mod strategy;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use advice::{Advice, Counsel, Estimate, Forecast, Track, doubted};
-pub(crate) use asking::{Asking, Batch, before_presses};
+pub(crate) use advice::{Advice, Counsel, Estimate, Forecast, WANTED_RECALL, doubted};
+pub(crate) use asking::{Asking, Batch};
+pub(crate) use hypotheses::Track;
 pub(crate) use learner::Learner;
-pub(crate) use strategy::{Strategy, order_questions, strategy_now};
+pub(crate) use stage::{Stage, TEACHING_ANSWERS};
+pub(crate) use strategy::{Strategy, order_questions};

@@ -5,18 +5,16 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use crate::model::Verdicts;
-use crate::trial::{Answers, TrialId};
-
-/// The search for targets that opens a session ends at whichever of these comes first.
-const ENOUGH_TARGETS: usize = 15;
-const ENOUGH_ANSWERS: usize = 150;
+use crate::evidence::Verdicts;
+use crate::trial::TrialId;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Strategy {
-    /// The lowest sum of the members' confidences.
+    /// First the least confident, to teach the model, and then the likeliest, to confirm its finds.
     #[default]
+    Guided,
+    /// The lowest confidence.
     LeastConfident,
     /// The highest probability of being a target.
     Likeliest,
@@ -29,24 +27,17 @@ impl Strategy {
     /// The spelling in files and on the command line.
     pub(crate) fn name(self) -> &'static str {
         match self {
+            Self::Guided => "guided",
             Self::LeastConfident => "least-confident",
             Self::Likeliest => "likeliest",
             Self::Diverse => "diverse",
             Self::Random => "random",
         }
     }
-}
 
-/// The cold-start rule: random until there is a model, the likeliest until 15 targets or 150 answers, then `goal`.
-/// A random goal stays random.
-pub(crate) fn strategy_now(goal: Strategy, answers: &Answers, verdicts: Option<&Verdicts>) -> Strategy {
-    let targets = answers.values().filter(|class| class.is_target()).count();
-    if verdicts.is_none() || goal == Strategy::Random {
-        Strategy::Random
-    } else if targets < ENOUGH_TARGETS && answers.len() < ENOUGH_ANSWERS {
-        Strategy::Likeliest
-    } else {
-        goal
+    /// Whether a round asked in this way teaches the model where its boundary lies.
+    pub(crate) fn is_teaching(self) -> bool {
+        matches!(self, Self::LeastConfident | Self::Diverse)
     }
 }
 
@@ -64,7 +55,7 @@ pub(crate) fn order_questions(
     let Some(verdicts) = verdicts else { return order };
     let lateness = |trial| match strategy {
         Strategy::LeastConfident | Strategy::Diverse => verdicts.confidence(trial),
-        Strategy::Likeliest => verdicts.joint_score(trial).map(|score| -score),
+        Strategy::Likeliest | Strategy::Guided => verdicts.joint_score(trial).map(|score| -score),
         Strategy::Random => verdicts.joint_score(trial).map(|_| 0.0),
     };
     let mut keyed: Vec<_> = order.into_iter().map(|trial| (lateness(trial).unwrap_or(f64::INFINITY), trial)).collect();

@@ -26,9 +26,12 @@ fn learns_from_no_labels_through_the_three_phases() {
         |answers: &Answers| TrialId::all(TRIALS).skip(1).filter(|id| !answers.contains_key(id)).collect::<Vec<_>>();
     for round in 0..15 {
         let verdicts = learner.fit(&answers);
-        phases.push(strategy_now(Strategy::LeastConfident, &answers, verdicts.as_ref()));
-        let order = order_questions(phases[round], &unasked(&answers), verdicts.as_ref(), round as u64);
-        answers.extend(order[..10].iter().map(|&trial| (trial, truth[trial.0])));
+        let candidates = unasked(&answers);
+        let asking =
+            Asking { seed: round, ..asking(Strategy::LeastConfident, &answers, &candidates, verdicts.as_ref()) };
+        let batch = asking.batch(Some(&learner));
+        phases.push(batch.strategy);
+        answers.extend(batch.trials.iter().map(|&trial| (trial, truth[trial.0])));
     }
     phases.dedup();
     assert_eq!(phases, [Strategy::Random, Strategy::Likeliest, Strategy::LeastConfident]);
@@ -60,14 +63,16 @@ fn orders_questions_by_the_strategy_with_unusable_trials_last() {
 }
 
 #[test]
-fn the_search_for_targets_ends_at_150_answers_and_spares_a_random_goal() {
-    let (learner, _) = prepared();
-    let answers = |count| TrialId::all(count).map(|trial| (trial, Class::from_is_target(trial.0 < 5))).collect();
-    let verdicts = learner.fit(&answers(20));
-    let now = |goal, count| strategy_now(goal, &answers(count), verdicts.as_ref());
-    assert_eq!(now(Strategy::LeastConfident, 149), Strategy::Likeliest);
-    assert_eq!(now(Strategy::LeastConfident, 150), Strategy::LeastConfident);
-    assert_eq!(now(Strategy::Random, 20), Strategy::Random);
+fn the_stages_follow_the_targets_found_and_the_answers_taught() {
+    let now = |goal, targets, count, taught| {
+        let answers = TrialId::all(count).map(|trial| (trial, Class::from_is_target(trial.0 < targets))).collect();
+        Stage::of(goal, &answers, taught).strategy(goal)
+    };
+    use Strategy::{Guided, LeastConfident, Likeliest, Random};
+    assert_eq!([now(Guided, 5, 149, 0), now(Guided, 4, 400, 0), now(Guided, 14, 20, 0)], [Likeliest; 3]);
+    assert_eq!([now(Guided, 5, 150, 0), now(Guided, 15, 20, TEACHING_ANSWERS - 1)], [LeastConfident; 2]);
+    assert_eq!([now(Guided, 15, 90, TEACHING_ANSWERS), now(LeastConfident, 15, 900, 800)], [Likeliest, LeastConfident]);
+    assert_eq!(now(Random, 5, 20, 0), Random);
 }
 
 #[test]
@@ -93,32 +98,18 @@ fn asking<'a>(
     goal: Strategy,
     answers: &'a Answers,
     candidates: &'a [TrialId],
-    verdicts: Option<&'a crate::model::Verdicts>,
+    verdicts: Option<&'a crate::evidence::Verdicts>,
 ) -> Asking<'a> {
     Asking {
         goal,
-        is_cold: true,
+        stage: Stage::of(goal, answers, 0),
         answers,
         candidates,
         verdicts,
-        prompted: &[],
         picture_of: &|_| None,
         count: 10,
         seed: 0,
     }
-}
-
-#[test]
-fn presses_come_first_until_there_is_a_model() {
-    let session = planted(Planted::default());
-    // Pictures come every 64 samples from sample 256; this press is 0.25 s after trial 10.
-    let prompted = before_presses(&session.eeg, &[256 + 640 + 32]);
-    assert_eq!(prompted, [TrialId(9), TrialId(10)]);
-    let (answers, all) = (Answers::new(), TrialId::all(200).collect::<Vec<_>>());
-    let first_two =
-        |goal| Asking { prompted: &prompted, count: 2, ..asking(goal, &answers, &all, None) }.batch(None).trials;
-    assert!(first_two(Strategy::LeastConfident).iter().all(|trial| prompted.contains(trial)));
-    assert!(!first_two(Strategy::Random).iter().all(|trial| prompted.contains(trial)));
 }
 
 #[test]

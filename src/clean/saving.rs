@@ -92,6 +92,7 @@ pub(crate) fn save(
         truth: session.truth.clone(),
         blocks: session.blocks.clone(),
         press_samples: session.press_samples.clone(),
+        has_rebuilt_presses: session.has_rebuilt_presses,
         pictures: session.pictures.clone(),
         notices: Vec::new(),
     };

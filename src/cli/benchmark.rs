@@ -12,6 +12,7 @@ use crate::active::{Learner, Strategy, order_questions};
 use crate::app::frame_times;
 use crate::clean::Decomposition;
 use crate::error::Result;
+use crate::evidence::EvidenceKind;
 use crate::figure::erp::raster;
 use crate::figure::{Canvas, draw};
 use crate::labels::Labels;
@@ -20,7 +21,7 @@ use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::session::Session;
 use crate::study::erp::{Erp, ErpOptions, Filtered, Sort};
-use crate::study::{Outlook, Research};
+use crate::study::{Outlook, Research, evidence};
 use crate::theme::Theme;
 use crate::trial::{Answers, Class, TrialId};
 
@@ -32,6 +33,10 @@ pub(super) struct Args {
     /// The committee to time.
     #[arg(long, value_enum, default_value_t)]
     committee: CommitteeKind,
+
+    /// What the ranking rests on.
+    #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',', ignore_case = true, default_value = "eeg")]
+    evidence: Vec<EvidenceKind>,
 
     /// The numbers of labels to refit with, separated by commas.
     #[arg(long, value_delimiter = ',', value_name = "LIST", default_value = "100,1030")]
@@ -60,6 +65,8 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let (learner, prepare_s) =
         output.with_progress(|progress| timed(|| Learner::prepare(&session.eeg, args.committee, progress)));
     let learner = learner.map_err(|error| error.in_file(&args.session))?;
+    let learner = evidence::equip(&learner, &session, &args.evidence.iter().copied().collect());
+    evidence::check_named(&learner, &args.evidence).map_err(|error| error.in_file(&args.session))?;
     output.notices(session.notices.iter().chain(&learner.notices()));
 
     let mut times = vec![
@@ -101,6 +108,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let committee = args.committee.name();
     let json = json!({
         "committee": committee,
+        "evidence": args.evidence,
         "trials": trials,
         "channels": channels,
         "threads": threads,
@@ -119,7 +127,7 @@ fn clean_by_ica(session: &Session, args: &Args, progress: &Progress) -> Result<D
 
 /// `count` usable trials drawn at random with their classes, and the other usable trials.
 fn draw_labels(session: &Session, learner: &Learner, count: usize, seed: u64) -> Option<(Answers, Vec<TrialId>)> {
-    let usable: Vec<_> = TrialId::all(session.trial_count()).filter(|&id| learner.exclusion(id).is_none()).collect();
+    let usable: Vec<_> = TrialId::all(session.trial_count()).filter(|&id| learner.covers(id)).collect();
     let class = |trial: TrialId| {
         let truth = session.truth.classes.as_ref().and_then(|classes| classes[trial.0]);
         truth.unwrap_or(Class::from_is_target(trial.0.is_multiple_of(10)))

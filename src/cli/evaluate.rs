@@ -6,13 +6,15 @@ use std::sync::Arc;
 use serde_json::{Map, Value, json};
 
 use super::output::{Output, columns};
+use crate::active::Learner;
 use crate::error::{Error, Result};
-use crate::math::standard_deviation;
+use crate::evidence::{Evidence, EvidenceKind};
+use crate::math::{mean, standard_deviation};
 use crate::model::{CommitteeKind, ModelName, TrainingWindow};
 use crate::session::Session;
 use crate::signal::Lock;
 use crate::study::scores::{SHUFFLES, Shuffling, USES_THE_BUTTON, prepare_locked};
-use crate::study::{Chance, CrossValidation, Judge, Research, cross_validate};
+use crate::study::{Chance, CrossValidation, Judge, Research, cross_validate, cross_validate_joined, evidence};
 use crate::trial::Class;
 
 #[derive(Debug, clap::Args)]
@@ -27,6 +29,14 @@ pub(super) struct Args {
     /// Score only these models, separated by commas.
     #[arg(long, value_enum, value_delimiter = ',', value_name = "LIST")]
     models: Vec<ModelName>,
+
+    /// What the joint decision rests on [default: eeg]. The members are always of the EEG alone.
+    #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    evidence: Vec<EvidenceKind>,
+
+    /// Add the button presses to the evidence.
+    #[arg(long)]
+    presses: bool,
 
     /// The number of contiguous blocks of trials.
     #[arg(long, default_value_t = 10, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
@@ -50,6 +60,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
+    let named = if args.evidence.is_empty() { &[EvidenceKind::Eeg][..] } else { &args.evidence };
+    let wanted: Evidence = named.iter().copied().chain(args.presses.then_some(EvidenceKind::Presses)).collect();
+    let is_joined = wanted != [EvidenceKind::Eeg].into();
+    if is_joined && (!args.models.is_empty() || args.lock == Lock::Button) {
+        return Err(Error::new("--models and --lock button score the EEG alone", "leave out the other evidence"));
+    }
     let mut models = if args.models.is_empty() { args.committee.members().to_vec() } else { args.models.clone() };
     models.sort_unstable();
     models.dedup();
@@ -63,6 +79,11 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let research = Research::of_truth(Arc::new(session), args.committee);
     let result = validate(&research, &models, &args, output).map_err(|error| error.in_file(&args.session))?;
     output.notices(result.notices());
+    let joined = is_joined.then(|| validate_joined(&research.session, &wanted, &args, output));
+    let joined = joined.transpose().map_err(|error| error.in_file(&args.session))?;
+    judges.retain(|(_, judge)| *judge == Judge::Joint || wanted.contains(&EvidenceKind::Eeg));
+    let fold_aucs =
+        |judge: Judge| joined.clone().filter(|_| judge == Judge::Joint).unwrap_or_else(|| result.fold_aucs(judge));
     let chances = chances(&research, &models, &judges, &args, output)?;
 
     let (targets, others) = (result.count(Class::Target), result.count(Class::NonTarget));
@@ -71,25 +92,27 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     };
     let json = json!({
         "committee": args.models.is_empty().then(|| args.committee.name()),
+        "evidence": wanted,
         "trials": targets + others,
         "targets": targets,
         "folds": args.folds,
         "lock": args.lock.name(),
         "training_window_ms": args.training_window.ms(),
-        "auc": by_judge(&|judge| json!(result.mean_auc(judge))),
-        "fold_auc": by_judge(&|judge| json!(result.fold_aucs(judge))),
+        "auc": by_judge(&|judge| json!(mean(&fold_aucs(judge).into_iter().flatten().collect::<Vec<_>>()))),
+        "fold_auc": by_judge(&|judge| json!(fold_aucs(judge))),
         "chance_auc": chances.as_ref().map(|chances| {
             Map::from_iter(judges.iter().zip(chances).map(|(&(name, _), chance)| (name.to_owned(), json!(chance))))
         }),
     });
     let locked = if args.lock == Lock::Button { ", locked to the button" } else { "" };
     let heading = format!(
-        "{}: {} trials, {targets} targets, {} folds{locked}",
+        "{}: {} trials, {targets} targets, {} folds{locked}, by {}",
         research.session.name(),
         targets + others,
-        args.folds
+        args.folds,
+        evidence::describe(&wanted)
     );
-    output.result(&json, &format!("{}\n{}", columns(&[[heading]]), table(&result, &judges, chances.as_deref())))
+    output.result(&json, &format!("{}\n{}", columns(&[[heading]]), table(&fold_aucs, &judges, chances.as_deref())))
 }
 
 fn validate(research: &Research, models: &[ModelName], args: &Args, output: &Output) -> Result<CrossValidation> {
@@ -106,6 +129,15 @@ fn validate(research: &Research, models: &[ModelName], args: &Args, output: &Out
     output.notices(committee.notices());
     output.notices((args.lock == Lock::Button).then(|| USES_THE_BUTTON.to_owned()));
     output.with_progress(|progress| cross_validate(&committee, &research.known, args.folds as usize, progress))
+}
+
+fn validate_joined(session: &Session, wanted: &Evidence, args: &Args, output: &Output) -> Result<Vec<Option<f64>>> {
+    let learner = output.with_progress(|progress| Learner::prepare(&session.eeg, args.committee, progress))?;
+    let learner = evidence::equip(&learner, session, wanted);
+    evidence::check_named(&learner, &wanted.iter().copied().collect::<Vec<_>>())?;
+    output.notices(evidence::notices(session, wanted));
+    let known = session.truth.answers();
+    output.with_progress(|progress| cross_validate_joined(&learner, &known, args.folds as usize, progress))
 }
 
 /// One for each judge. Locked to the picture, chance is 0.5 and needs no shuffle.
@@ -125,11 +157,15 @@ fn chances(
     output.with_progress(|progress| shuffling.aucs(&judges, args.folds as usize, progress)).map(Some)
 }
 
-fn table(result: &CrossValidation, judges: &[(&str, Judge)], chances: Option<&[Option<Chance>]>) -> String {
+fn table(
+    fold_aucs: &dyn Fn(Judge) -> Vec<Option<f64>>,
+    judges: &[(&str, Judge)],
+    chances: Option<&[Option<Chance>]>,
+) -> String {
     let row = |(at, &(name, judge)): (usize, &(&str, Judge))| {
-        let aucs: Vec<f64> = result.fold_aucs(judge).into_iter().flatten().collect();
+        let aucs: Vec<f64> = fold_aucs(judge).into_iter().flatten().collect();
         let (lowest, highest) = (aucs.iter().copied().reduce(f64::min), aucs.iter().copied().reduce(f64::max));
-        let figures = [Some(result.mean_auc(judge)), standard_deviation(&aucs), lowest, highest];
+        let figures = [mean(&aucs), standard_deviation(&aucs), lowest, highest];
         let chance = chances.map(|chances| [chances[at].map(|it| it.mean), chances[at].map(|it| it.high)]);
         let figures = figures.into_iter().chain(chance.into_iter().flatten());
         let cells = figures.map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.3}")));

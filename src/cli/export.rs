@@ -7,12 +7,14 @@ use serde_json::json;
 use super::output::{Output, columns};
 use crate::active::Counsel;
 use crate::error::{Error, Result};
+use crate::evidence::EvidenceKind;
 use crate::files::{Overwrite, data_dir};
 use crate::labels::LabelLog;
 use crate::model::CommitteeKind;
 use crate::report::{RankBy, RankingFormat, export_ranking, rank};
 use crate::session::Session;
-use crate::study::advice;
+use crate::study::advice::{self, Message};
+use crate::study::evidence;
 use crate::study::priors::Prepared;
 use crate::trial::Class;
 
@@ -37,6 +39,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "SESSION")]
     prior: Vec<PathBuf>,
 
+    /// What the ranking rests on [default: what the window uses for this session].
+    #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    evidence: Vec<EvidenceKind>,
+
     /// Replace the file if it exists.
     #[arg(long)]
     force: bool,
@@ -59,11 +65,18 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     if let Some(refusal) = prepared.refusals().next().filter(|_| !args.prior.is_empty()) {
         return Err(refusal.clone());
     }
-    let verdicts = prepared.learner.fit(&labels.answers());
+    let wanted = match &args.evidence[..] {
+        [] => evidence::chosen(&session, log.settings()),
+        named => named.iter().copied().collect(),
+    };
+    let learner = evidence::equip(&prepared.learner, &session, &wanted);
+    evidence::check_named(&learner, &args.evidence).map_err(|error| error.in_file(&args.session))?;
+    let verdicts = learner.fit(&labels.answers());
     let rows = rank(args.by, session.trial_count(), &session.pictures, labels, verdicts.as_ref());
     export_ranking(&rows, &session, &args.out, overwrite)?;
 
     output.notices(session.notices.iter().chain(log.notices()).chain(&prepared.notices()));
+    output.notices(evidence::notices(&session, &learner.evidence()));
     let (targets, non_targets) = (labels.count(Class::Target), labels.count(Class::NonTarget));
     if verdicts.is_none() {
         output.notices([format!(
@@ -76,7 +89,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     };
     let advice = verdicts.as_ref().map(advise).filter(|advice| advice.counsel != Counsel::TooEarly);
     output.notices(
-        advice.filter(|advice| advice.counsel == Counsel::NoSignal).map(|advice| advice.sentences().remove(0)),
+        advice.filter(|advice| advice.message() == Message::NoSignal).map(|advice| advice.sentences().remove(0)),
     );
     let out = args.out.display().to_string();
     let json = json!({
@@ -86,6 +99,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         "targets": targets,
         "non_targets": non_targets,
         "committee": committee.name(),
+        "evidence": learner.evidence(),
         "fitted": verdicts.is_some(),
         "advice": advice,
         "simulated": session.about.simulated,
@@ -94,6 +108,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let lines = [
         ("Wrote", format!("{out} ({} rows{simulated})", rows.len())),
         ("Labels", format!("{targets} target, {non_targets} non-target")),
+        ("Ranked by", evidence::describe(&learner.evidence())),
         ("Committee", format!("{}{}", committee.name(), if verdicts.is_some() { "" } else { ", not fitted" })),
     ];
     output.result(&json, &columns(&lines.map(|(name, value)| [name.to_owned(), value])))

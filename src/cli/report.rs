@@ -12,6 +12,7 @@ use crate::labels::LabelLog;
 use crate::model::CommitteeKind;
 use crate::report::Report;
 use crate::session::Session;
+use crate::study::evidence;
 use crate::study::priors::Prepared;
 use crate::study::simulation::Store;
 use crate::study::{Outlook, Research, advice};
@@ -55,9 +56,11 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let prepared = output
         .with_progress(|progress| Prepared::of(&session, settings.committee, &settings.priors, &data_dir(), progress));
     let prepared = prepared.map_err(|error| error.in_file(&args.session))?;
-    let notices: Vec<_> = session.notices.iter().chain(log.notices()).cloned().chain(prepared.notices()).collect();
+    let learner = evidence::equip(&prepared.learner, &session, &evidence::chosen(&session, &settings));
+    let of_learner = prepared.notices().into_iter().chain(evidence::notices(&session, &learner.evidence()));
+    let notices: Vec<_> = session.notices.iter().chain(log.notices()).cloned().chain(of_learner).collect();
     output.notices(&notices);
-    let verdicts = prepared.learner.fit(&labels.answers());
+    let verdicts = learner.fit(&labels.answers());
     let advice = verdicts.as_ref().map(|verdicts| {
         advice::of(&session.pictures, session.trial_count(), &settings, labels, log.forecasts(), verdicts)
     });
@@ -74,5 +77,5 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     };
     output.with_progress(|progress| report.write(&args.out, overwrite, progress))?;
     let out = args.out.display().to_string();
-    output.result(&json!({ "out": out }), &format!("Wrote {out}"))
+    output.result(&json!({ "out": out, "evidence": learner.evidence() }), &format!("Wrote {out}"))
 }

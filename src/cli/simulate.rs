@@ -7,11 +7,13 @@ use serde_json::{Value, json};
 
 use super::output::{Output, columns};
 use crate::error::Result;
+use crate::evidence::EvidenceKind;
 use crate::figure::Cell;
 use crate::figure::study::{CAVEAT, StudyView};
 use crate::files::{Overwrite, data_dir};
 use crate::report::export_study;
 use crate::session::Session;
+use crate::study::evidence;
 use crate::study::priors::{check_takes_priors, read_earlier};
 use crate::study::simulation::{
     MeanCurve, PairedTest, Picking, Profile, Protocol, Run, Store, Study, Subject, Who, conduct,
@@ -59,6 +61,10 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
             }
         }
         let notices = session.notices.iter().cloned().chain(subject.learner.notices());
+        let lacks_presses = protocol.presses && !subject.profile.evidence.contains(&EvidenceKind::Presses);
+        let notices = notices
+            .chain(evidence::notices(&session, &subject.profile.evidence))
+            .chain(lacks_presses.then(|| "It has no button presses, so it is ranked without them.".to_owned()));
         output.notices(notices.map(|notice| format!("{}: {notice}", session.name())));
         Ok(subject)
     };
@@ -121,6 +127,7 @@ fn to_json(study: &Study) -> Value {
     let session = |(at, subject): (usize, &Profile)| {
         json!({
             "name": subject.name, "simulated": subject.simulated, "trials": subject.trials, "priors": subject.priors,
+            "evidence": subject.evidence,
             "signal": study.signal_test(at).signal, "signal_p": study.signal_test(at).p,
             "in_summaries": summed_up.contains(&at),
             "aupc_p": study.staged_tests(Some(at)).overall.map(|test| test.p),
@@ -128,13 +135,12 @@ fn to_json(study: &Study) -> Value {
             "cross_validation": subject.cross_validation, "strategies": strategies(study, Some(at)),
         })
     };
-    let evidence: Vec<_> = ["eeg"].into_iter().chain(study.protocol.presses.then_some("presses")).collect();
     json!({
         "strategies": strategies(study, None),
         "cross_validation": study.cross_validation(None),
         "paired_tests": paired_tests(study, None),
         "sessions": study.subjects.iter().enumerate().map(session).collect::<Vec<_>>(),
-        "evidence": evidence,
+        "evidence": study.evidence(),
         "protocol": study.protocol,
     })
 }
@@ -189,10 +195,11 @@ fn to_table(study: &Study) -> String {
     let is_simulated = study.subjects_of(None).into_iter().any(|subject| study.subjects[subject].simulated);
     let simulated = if is_simulated { ", with simulated EEG" } else { "" };
     format!(
-        "Mean validation AUC (and targets labelled) over {} runs{simulated}\n\n{}\n\
+        "Mean validation AUC (and targets labelled) over {} runs{simulated}, ranked by {}\n\n{}\n\
          Mean recall: the share of the pool's targets found\n\n{}\n\
          Cross-validation with every label: {:.3}\n{CAVEAT}",
         study.runs_of(None).count(),
+        evidence::describe(&study.evidence()),
         columns(&rows),
         recall_table(&pickings, &curves),
         study.cross_validation(None).unwrap_or(0.5)

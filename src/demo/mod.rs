@@ -92,6 +92,7 @@ pub(crate) fn generate(settings: DemoSettings, progress: &Progress) -> Result<Se
         },
         blocks: Some(showings.iter().map(|shown| shown.block as i64 + 1).collect()),
         press_samples,
+        has_rebuilt_presses: false,
         pictures: pictures(showings, settings),
         notices: Vec::new(),
     })

@@ -4,7 +4,7 @@ use super::catalogue::Entry;
 use super::scalp::scalp_map;
 use super::{Axis, ColourScale, Drag, Figure, Ink, Mark, Panel, Plot, Symbol};
 use crate::error::Result;
-use crate::model::{ModelName, Verdicts};
+use crate::model::{CommitteeVerdicts, ModelName};
 use crate::progress::Progress;
 use crate::study::committee::{self, Curves};
 use crate::study::{Grouping, Judge, Research};
@@ -37,7 +37,11 @@ fn vote_axis(member: ModelName) -> Axis {
 }
 
 /// Where a trial lies between two members. One beyond the limit sits on it.
-fn vote_point(verdicts: &Verdicts, [first, second]: [usize; 2], trial: TrialId) -> Option<(TrialId, [f64; 2])> {
+fn vote_point(
+    verdicts: &CommitteeVerdicts,
+    [first, second]: [usize; 2],
+    trial: TrialId,
+) -> Option<(TrialId, [f64; 2])> {
     Some((
         trial,
         [verdicts.vote(first, trial)?, verdicts.vote(second, trial)?].map(|vote| vote.clamp(-VOTE_LIMIT, VOTE_LIMIT)),

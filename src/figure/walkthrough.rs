@@ -7,7 +7,7 @@ use emath::Align2;
 use super::erp::average_marks;
 use super::{Axis, Bar, Figure, Geometry, Ink, Mark, Panel, Plot, Symbol};
 use crate::math::{mean, standard_deviation};
-use crate::model::Verdicts;
+use crate::model::CommitteeVerdicts;
 use crate::study::simulation::Picking;
 use crate::study::walkthrough::{Moment, Stage, Step, Stream, Tour};
 use crate::theme::text;
@@ -139,7 +139,7 @@ fn sets(tour: &Tour, stage: &Stage, step: Step) -> Panel {
 
 /// The first and the last member's scores, standardised over the pool so that the axes hold still.
 struct Plane<'a> {
-    verdicts: &'a Verdicts,
+    verdicts: &'a CommitteeVerdicts,
     members: [usize; 2],
     spreads: [(f64, f64); 2],
     /// Where the members' votes sum to zero, as nearly as a straight line can say.
@@ -148,7 +148,7 @@ struct Plane<'a> {
 
 impl<'a> Plane<'a> {
     fn of(stage: &'a Stage, trials: &[TrialId]) -> Option<Self> {
-        let verdicts = stage.replay.verdicts.as_ref()?;
+        let verdicts = stage.replay.verdicts.as_ref()?.committee()?;
         let members = [0, verdicts.members().len() - 1];
         let spread = |member: usize| {
             let scores: Vec<_> = trials.iter().filter_map(|&trial| verdicts.score(member, trial)).collect();
@@ -217,7 +217,7 @@ fn histogram(stage: &Stage, step: Step) -> Panel {
     const TITLE: &str = "How sure it is";
     const BINS: usize = 24;
     let Some(verdicts) = &stage.replay.verdicts else { return Panel::absent(TITLE, "There is no model yet.") };
-    let range = [0.0, verdicts.members().len() as f64];
+    let range = [0.0, verdicts.full_confidence()];
     let is_picked = |trial: TrialId| step >= Step::Pick && stage.batch.iter().any(|(picked, _)| *picked == trial);
     let bars = |name: &str, ink, wanted: bool| {
         let trials = stage.replay.pool.iter().filter(|&&trial| is_picked(trial) == wanted);

@@ -26,6 +26,7 @@ pub(crate) struct Plan {
     pub(crate) trials: Vec<PlannedTrial>,
     /// Ascending.
     pub(crate) press_samples: Vec<i64>,
+    pub(crate) has_rebuilt_presses: bool,
     /// What was assumed or set aside, the readers' notices included, as whole sentences.
     pub(crate) notices: Vec<String>,
     pub(super) runs: Vec<Run>,
@@ -124,6 +125,7 @@ impl Plan {
             sample_count: recordings.iter().map(|run| run.sample_count).sum(),
             trials,
             press_samples: Vec::new(),
+            has_rebuilt_presses: false,
             notices,
             runs,
             epochs: EpochGrid::of(first),

@@ -32,6 +32,7 @@ fn keep_stated(plan: &mut Plan, window: Option<ResponseWindow>) {
         }
         plan.press_samples.sort_unstable();
         plan.press_samples.dedup();
+        plan.has_rebuilt_presses = true;
     }
     let Some(window) = window else { return };
     let is_outside = |time_s: &mut f64| !window.span_s().contains(time_s);

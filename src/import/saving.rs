@@ -76,6 +76,7 @@ impl Plan {
             },
             blocks: Some(self.trials.iter().map(|trial| trial.block).collect()),
             press_samples: self.press_samples.clone(),
+            has_rebuilt_presses: self.has_rebuilt_presses,
             pictures: self.pictures(),
             notices: Vec::new(),
         }

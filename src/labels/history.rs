@@ -1,6 +1,6 @@
 //! The events of a log, and the state that they add up to.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::marks::{Change, Labels};
@@ -63,6 +63,8 @@ pub(super) struct History {
     pub(super) settings: StoredSettings,
     /// From the last round that held each trial.
     pub(super) forecasts: BTreeMap<TrialId, Forecast>,
+    /// The trials whose last round asked about the least confident.
+    pub(super) teaching: BTreeSet<TrialId>,
     round: Option<Arc<Round>>,
     done: Vec<Step>,
     undone: Vec<UndoneStep>,
@@ -109,7 +111,9 @@ impl History {
             Event::Round(round) => {
                 for trial in &round.trials {
                     self.forecasts.remove(trial);
+                    self.teaching.remove(trial);
                 }
+                self.teaching.extend(round.trials.iter().filter(|_| round.strategy.is_teaching()));
                 self.forecasts.extend(round.forecasts.iter().copied());
                 self.round = Some(Arc::new(round));
             }

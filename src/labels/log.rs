@@ -120,6 +120,11 @@ impl LabelLog {
         &self.history.forecasts
     }
 
+    /// How many answers were given in rounds that asked about the least confident.
+    pub(crate) fn taught(&self) -> usize {
+        self.history.teaching.iter().filter(|&&trial| self.labels().class(trial).is_some()).count()
+    }
+
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }

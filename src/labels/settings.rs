@@ -1,5 +1,6 @@
 //! The choices that belong to one session's labelling, and so travel in its log.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +8,7 @@ use serde_json::{Map, Value};
 
 use crate::active::Strategy;
 use crate::error::{Error, Result};
+use crate::evidence::EvidenceKind;
 use crate::model::CommitteeKind;
 use crate::session::Pictures;
 
@@ -23,12 +25,23 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     /// Earlier sessions that give the model a start.
     pub(crate) priors: Vec<PathBuf>,
+    /// The sources of evidence that the analyst has switched on or off, by name, so that a later release can add some.
+    pub(crate) evidence: BTreeMap<String, bool>,
 }
 
 /// Settings as the file holds them, those of later releases included.
 pub(super) type StoredSettings = Map<String, Value>;
 
 impl Settings {
+    /// `None` unless the analyst has switched it.
+    pub(crate) fn uses(&self, kind: EvidenceKind) -> Option<bool> {
+        self.evidence.get(kind.name()).copied()
+    }
+
+    pub(crate) fn switch(&mut self, kind: EvidenceKind, is_on: bool) {
+        self.evidence.insert(kind.name().to_owned(), is_on);
+    }
+
     /// A value that this release cannot use gives way to the default, with a notice: no setting may lock
     /// the analyst out of the labels.
     pub(super) fn from_stored(stored: &StoredSettings) -> (Self, Vec<String>) {

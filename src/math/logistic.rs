@@ -42,6 +42,18 @@ pub(crate) fn sigmoid(logit: f64) -> f64 {
     1.0 / (1.0 + (-logit).exp())
 }
 
+pub(crate) fn logit(probability: f64) -> f64 {
+    (probability / (1.0 - probability)).ln()
+}
+
+/// From logarithms that are right up to a constant to probabilities.
+pub(crate) fn softmax(logs: &[f64]) -> Vec<f64> {
+    let peak = logs.iter().copied().fold(f64::MIN, f64::max);
+    let odds: Vec<_> = logs.iter().map(|log| (log - peak).exp()).collect();
+    let total: f64 = odds.iter().sum();
+    odds.into_iter().map(|odds| odds / total).collect()
+}
+
 /// Minimises the summed log loss plus `ridge / 2` times the squared weights of the standardised columns of
 /// `rows` (`[row, feature]`). Both classes must be present.
 pub(crate) fn logistic_regression(

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod block_toeplitz;
+mod calibration;
 mod clustering;
 mod components;
 mod ica;
@@ -17,6 +18,7 @@ mod vector;
 
 pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
 pub(crate) use block_toeplitz::BlockToeplitz;
+pub(crate) use calibration::{Calibrating, Calibration, Prior};
 pub(crate) use clustering::k_means;
 pub(crate) use components::{Components, Plane};
 pub(crate) use ica::Ica;
@@ -26,11 +28,11 @@ pub(crate) use inference::{
     Pairwise, TestResult, anova, benjamini_hochberg, dunn, holm, kruskal_wallis, normal_quantile, normal_sf, paired_t,
     quantile, t_quantile, tukey, tukey_on_ranks, wilcoxon,
 };
-pub(crate) use logistic::{Linear, Weighting, logistic_regression, sigmoid};
+pub(crate) use logistic::{Linear, Weighting, logistic_regression, logit, sigmoid, softmax};
 pub(crate) use partition::Partition;
 pub(crate) use points::Points;
 pub(crate) use ridge::Ridge;
 pub(crate) use ridge_path::RidgePath;
 pub(crate) use rough_eigen::rough_eigen;
-pub(crate) use statistics::{auc, mean, median, robust_spread, standard_deviation, upper_median};
-pub(crate) use vector::{add_scaled, centre_columns, dot, weighted_row_sum};
+pub(crate) use statistics::{Standardiser, auc, mean, median, robust_spread, standard_deviation, upper_median};
+pub(crate) use vector::{add_scaled, centre_columns, dot, row_dots, weighted_row_sum};

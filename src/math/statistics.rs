@@ -28,6 +28,24 @@ pub(crate) fn standard_deviation(values: &[f64]) -> Option<f64> {
     Some((values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt())
 }
 
+/// Gives a sample mean 0 and variance 1, or makes it all zero if it does not vary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Standardiser {
+    centre: f64,
+    pub(crate) scale: f64,
+}
+
+impl Standardiser {
+    pub(crate) fn of(values: &[f64]) -> Self {
+        let scale = standard_deviation(values).filter(|spread| spread.is_normal()).map_or(0.0, f64::recip);
+        Self { centre: mean(values).unwrap_or_default(), scale }
+    }
+
+    pub(crate) fn apply(self, value: f64) -> f64 {
+        (value - self.centre) * self.scale
+    }
+}
+
 /// Reorders `values`.
 pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
     let count = values.len();

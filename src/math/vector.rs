@@ -53,7 +53,7 @@ pub(crate) fn add_scaled(total: &mut [f32], factor: f32, values: &[f32]) {
 }
 
 /// `rows · vector`
-pub(super) fn row_dots(rows: ArrayView2<f32>, vector: &[f32]) -> Vec<f32> {
+pub(crate) fn row_dots(rows: ArrayView2<f32>, vector: &[f32]) -> Vec<f32> {
     let mut dots = vec![0.0; rows.nrows()];
     let rows = rows.as_standard_layout();
     Arch::new().dispatch(Dots { rows: rows.as_slice().unwrap_or_default(), vector, dots: &mut dots });

@@ -15,11 +15,11 @@ use super::hdca::Hdca;
 use super::latency::{Aligned, Correlation, LatencySettings, LongEpochs, Sliding, smoothed};
 use super::verdicts::Opinion;
 use super::xdawn::Xdawn;
-use super::{CommitteeKind, Model, ModelName, Scorer, Training, Verdicts};
+use super::{CommitteeKind, CommitteeVerdicts, Model, ModelName, OtherEvidence, Scorer, Training};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::signal::{Eeg, Exclusion};
-use crate::trial::{Answers, Class, TrialId};
+use crate::trial::{Answers, TrialId};
 
 /// What a fit needs, among the usable trials.
 pub(crate) const FEWEST_OF_EACH_CLASS: usize = 2;
@@ -106,6 +106,15 @@ impl Committee {
         self.models[0].features(trial)
     }
 
+    /// A weak sign of a target that needs no label, if the committee has one and the trial is usable.
+    pub(crate) fn energy(&self, trial: TrialId) -> Option<f64> {
+        self.space.as_ref().filter(|_| self.exclusion(trial).is_none()).map(|space| space.energy(trial))
+    }
+
+    pub(crate) fn trial_count(&self) -> usize {
+        self.exclusions.len()
+    }
+
     pub(crate) fn members(&self) -> &[ModelName] {
         &self.members
     }
@@ -127,11 +136,16 @@ impl Committee {
 
     /// A pure function of `answers`. `None` until they hold [`FEWEST_OF_EACH_CLASS`], or for the extended
     /// committee one target.
-    pub(crate) fn fit(&self, answers: &Answers) -> Option<Verdicts> {
+    pub(crate) fn fit(&self, answers: &Answers) -> Option<CommitteeVerdicts> {
+        self.fit_beside(answers, None)
+    }
+
+    /// As [`Self::fit`], and the extended committee also learns from what `others` say of the unlabelled trials.
+    pub(crate) fn fit_beside(&self, answers: &Answers, others: Option<&OtherEvidence>) -> Option<CommitteeVerdicts> {
         let usable = answers.iter().filter(|(trial, _)| self.exclusion(**trial).is_none());
         let training: Training = usable.map(|(&trial, &class)| (trial, class)).collect();
         if let Some(space) = &self.space {
-            return extended::fit(space, &self.members, &self.models, &self.exclusions, &training);
+            return extended::fit(space, &self.members, &training, others);
         }
         if training.fewest() < FEWEST_OF_EACH_CLASS {
             return None;
@@ -140,7 +154,7 @@ impl Committee {
             || self.models.par_iter().map(|model| self.opinion(model.as_ref(), &training)).collect(),
             || self.fusion(&training),
         );
-        Some(Verdicts::new(&self.members, opinions, fusion, training.of_class(Class::Target).len() as f64))
+        Some(CommitteeVerdicts::new(&self.members, opinions, fusion))
     }
 
     fn opinion(&self, model: &dyn Model, training: &Training) -> Opinion {

@@ -26,7 +26,8 @@ pub(crate) use extended::Earlier;
 pub(crate) use few_shot::{Classifier, FewShot, Queries, Setting, squared_distance};
 pub(crate) use latency::{LatencySettings, ScoreSpace, TrainingWindow};
 pub(crate) use names::{CommitteeKind, ModelName};
-pub(crate) use verdicts::Verdicts;
+pub(crate) use training::OtherEvidence;
+pub(crate) use verdicts::CommitteeVerdicts;
 
 use crate::trial::TrialId;
 use training::Training;

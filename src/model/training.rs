@@ -1,6 +1,21 @@
-//! The labelled trials that a model is fitted to.
+//! What a model is fitted to: the labelled trials, and what other evidence says of all of them.
 
 use crate::trial::{Class, TrialId};
+
+/// What the other sources of evidence say together.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct OtherEvidence {
+    /// Of a trial about which they say nothing.
+    pub(crate) base_logit: f64,
+    /// For each trial, what they add to that. For a labelled trial it was found without its answer.
+    pub(crate) log_ratios: Vec<f64>,
+}
+
+impl OtherEvidence {
+    pub(crate) fn logit(&self, trial: TrialId) -> f64 {
+        self.base_logit + self.log_ratios[trial.0]
+    }
+}
 
 /// Usable trials in ascending order, with the class of each. A model is only given one with both classes.
 #[derive(Clone, Debug, Default)]

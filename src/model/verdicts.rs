@@ -3,7 +3,7 @@
 use super::ModelName;
 use super::confidence::Confidence;
 use super::fusion::{Fusion, Inputs};
-use crate::math::{mean, sigmoid, standard_deviation};
+use crate::math::{logit, mean, sigmoid};
 use crate::trial::TrialId;
 
 /// One member's view.
@@ -23,54 +23,33 @@ impl Opinion {
 /// It covers the labelled trials too, though on those the members have seen the answer. A trial with no usable
 /// EEG gets `None` from every method. A `member` is an index into [`Self::members`].
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Verdicts {
+pub(crate) struct CommitteeVerdicts {
     members: Vec<ModelName>,
     kept: Vec<ModelName>,
     opinions: Vec<Opinion>,
     fusion: Fusion,
-    experience: f64,
-    lent: f64,
+    prior_targets: f64,
     prior_weights: Vec<f64>,
-    /// The mean and the standard deviation of the joint score over the usable trials.
-    spread: (f64, f64),
     base_logit: f64,
 }
 
-impl Verdicts {
-    pub(super) fn new(members: &[ModelName], opinions: Vec<Opinion>, fusion: Fusion, experience: f64) -> Self {
+impl CommitteeVerdicts {
+    pub(super) fn new(members: &[ModelName], opinions: Vec<Opinion>, fusion: Fusion) -> Self {
         let kept = fusion.kept.iter().map(|&member| members[member]).collect();
         let trials = TrialId::all(opinions[0].scores.len());
         let (members, prior_weights) = (members.to_vec(), Vec::new());
-        let partial = Self {
-            members,
-            kept,
-            opinions,
-            fusion,
-            experience,
-            lent: 0.0,
-            prior_weights,
-            spread: (0.0, 0.0),
-            base_logit: 0.0,
-        };
-        let logits: Vec<_> = trials.filter_map(|trial| partial.joint_score(trial)).collect();
-        let share =
-            mean(&logits.iter().copied().map(sigmoid).collect::<Vec<_>>()).unwrap_or(0.5).clamp(1e-6, 1.0 - 1e-6);
-        let spread = (mean(&logits).unwrap_or_default(), standard_deviation(&logits).unwrap_or_default());
-        Self { spread, base_logit: (share / (1.0 - share)).ln(), ..partial }
+        let partial = Self { members, kept, opinions, fusion, prior_targets: 0.0, prior_weights, base_logit: 0.0 };
+        let chances: Vec<_> = trials.filter_map(|trial| partial.probability(trial)).collect();
+        Self { base_logit: logit(mean(&chances).unwrap_or(0.5).clamp(1e-6, 1.0 - 1e-6)), ..partial }
     }
 
-    pub(super) fn with_priors(self, prior_weights: Vec<f64>, lent: f64) -> Self {
-        Self { prior_weights, lent, ..self }
+    pub(super) fn with_priors(self, prior_weights: Vec<f64>, prior_targets: f64) -> Self {
+        Self { prior_weights, prior_targets, ..self }
     }
 
-    /// How many targets the earlier sessions count for.
-    pub(crate) fn lent(&self) -> f64 {
-        self.lent
-    }
-
-    /// How many of this session's targets it has learnt from.
-    pub(crate) fn experience(&self) -> f64 {
-        self.experience
+    /// How many targets the earlier sessions and the other evidence count for.
+    pub(crate) fn prior_targets(&self) -> f64 {
+        self.prior_targets
     }
 
     /// From 0 to 1 for each earlier session that was offered.
@@ -81,12 +60,6 @@ impl Verdicts {
     /// The logit of a trial about which nothing is known.
     pub(crate) fn base_logit(&self) -> f64 {
         self.base_logit
-    }
-
-    /// The joint score in standard deviations from the session's mean.
-    pub(crate) fn standing(&self, trial: TrialId) -> Option<f64> {
-        let (centre, spread) = self.spread;
-        self.joint_score(trial).map(|score| if spread > 0.0 { (score - centre) / spread } else { 0.0 })
     }
 
     /// The logit of labelled trials by members that had not seen their answers.

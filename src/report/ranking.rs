@@ -6,9 +6,9 @@ use serde_json::{Map, Value, json};
 
 use super::csv::to_csv;
 use crate::error::{Error, Result};
+use crate::evidence::Verdicts;
 use crate::files::{self, Overwrite};
 use crate::labels::{Labels, Source};
-use crate::model::Verdicts;
 use crate::session::{Pictures, Session};
 use crate::trial::{Class, PictureId, TrialId};
 

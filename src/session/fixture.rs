@@ -72,6 +72,7 @@ pub(crate) fn planted(plan: Planted) -> Session {
         truth: Truth { classes: Some(classes.into_iter().map(Some).collect()), ..Truth::default() },
         blocks: None,
         press_samples: Vec::new(),
+        has_rebuilt_presses: false,
         pictures: Pictures {
             names: (0..plan.trials).map(|trial| format!("picture-{trial}.png")).collect(),
             shown: (0..plan.trials).map(|trial| vec![PictureId(trial)]).collect(),

@@ -42,6 +42,8 @@ pub(crate) struct Session {
     pub(crate) blocks: Option<Vec<i64>>,
     /// When the button was pressed, ascending, with no word of the trial that it was meant for.
     pub(crate) press_samples: Vec<i64>,
+    /// Whether those were made from the response times, which often only the hits have.
+    pub(crate) has_rebuilt_presses: bool,
     pub(crate) pictures: Pictures,
     /// What the reader assumed or set aside, as whole sentences for the user.
     pub(crate) notices: Vec<String>,

@@ -44,8 +44,8 @@ fn read(path: &Path, progress: &Progress) -> Result<Session> {
     let lists = TrialLists { file: &file, trial_count };
     let truth = lists.truth(&mut notices)?;
     let blocks = lists.blocks()?;
-    let press_samples = match stored.epoch_count() {
-        Some(_) => Vec::new(),
+    let (press_samples, has_rebuilt_presses) = match stored.epoch_count() {
+        Some(_) => (Vec::new(), false),
         None => timeline.presses(&onset_samples, &truth, &mut notices)?,
     };
     let pictures = stimuli::read(&file, path, trial_count, &mut notices)?;
@@ -59,7 +59,17 @@ fn read(path: &Path, progress: &Progress) -> Result<Session> {
         }
     };
     let eeg = Eeg { channels, sample_rate_hz, samples };
-    Ok(Session { path: Some(path.to_owned()), about, eeg, truth, blocks, press_samples, pictures, notices })
+    Ok(Session {
+        path: Some(path.to_owned()),
+        about,
+        eeg,
+        truth,
+        blocks,
+        press_samples,
+        has_rebuilt_presses,
+        pictures,
+        notices,
+    })
 }
 
 fn check_format(file: &hdf5::File) -> Result<()> {

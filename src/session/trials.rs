@@ -81,15 +81,20 @@ impl Timeline<'_> {
         Ok(self.inside(breaks, "breaks", notices).into_iter().map(|sample| sample as usize).collect())
     }
 
-    pub(super) fn presses(&self, onsets: &[i64], truth: &Truth, notices: &mut Vec<String>) -> Result<Vec<i64>> {
+    /// And whether they were rebuilt from response times, here or by whoever wrote the file.
+    pub(super) fn presses(&self, onsets: &[i64], truth: &Truth, notices: &mut Vec<String>) -> Result<(Vec<i64>, bool)> {
         if let Some(presses) = self.samples("/presses")? {
-            return Ok(self.inside(presses, "button presses", notices));
+            let mark = Entry::dataset(self.file, "/presses")?.and_then(|presses| presses.attr("rebuilt").ok()?);
+            let is_rebuilt = mark.is_some_and(|mark| mark.integers().is_ok_and(|values| values != [0]));
+            return Ok((self.inside(presses, "button presses", notices), is_rebuilt));
         }
         let press = |(onset, time_s): (&i64, &Option<f64>)| {
             Some(onset.saturating_add(((*time_s)? * self.sample_rate_hz).round() as i64))
         };
         let presses = onsets.iter().zip(truth.response_times_s.iter().flatten()).filter_map(press);
-        Ok(ascending(presses.filter(|&sample| self.holds(sample)).collect()))
+        let presses = ascending(presses.filter(|&sample| self.holds(sample)).collect());
+        let is_rebuilt = !presses.is_empty();
+        Ok((presses, is_rebuilt))
     }
 
     fn inside(&self, mut samples: Vec<i64>, things: &str, notices: &mut Vec<String>) -> Vec<i64> {

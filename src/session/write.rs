@@ -100,7 +100,10 @@ impl Session {
         write_eeg(&group(&file, "eeg")?, &self.eeg, stream, progress)?;
         self.write_trials(&group(&file, "trials")?)?;
         if !self.press_samples.is_empty() {
-            dataset(&file, "presses", &self.press_samples)?;
+            let presses = dataset(&file, "presses", &self.press_samples)?;
+            if self.has_rebuilt_presses {
+                attribute(&presses, "rebuilt", &1_u8)?;
+            }
         }
         if !self.pictures.is_empty() {
             let (stimuli, folder) = (group(&file, "stimuli")?, std::path::absolute(folder_of(draft))?);

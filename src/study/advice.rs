@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::active::{Advice, Counsel, Forecast, Strategy, Track, order_questions};
+use crate::active::{Advice, Counsel, Forecast, Strategy, Track, WANTED_RECALL, order_questions};
+use crate::evidence::Verdicts;
 use crate::labels::{Labels, Settings, Source, answer_covers_repeats, has_few_pictures};
-use crate::model::Verdicts;
 use crate::session::Pictures;
 use crate::trial::{Answers, Class, TrialId};
 
@@ -26,12 +26,14 @@ pub(crate) fn of(
             _ => None,
         }));
     }
-    let (covers_repeats, mut seen) = (answer_covers_repeats(settings, pictures), HashSet::new());
-    let mut is_counted =
-        |trial| pictures.cover(trial).filter(|_| covers_repeats).is_none_or(|cover| seen.insert(cover));
-    let unlabelled: Vec<_> =
-        TrialId::all(trial_count).filter(|&trial| labels.class(trial).is_none() && is_counted(trial)).collect();
-    track.advise(verdicts, &unlabelled)
+    let covers_repeats = answer_covers_repeats(settings, pictures);
+    let with_class = |class: Option<Class>| {
+        let mut seen = HashSet::new();
+        let mut is_new =
+            |trial| pictures.cover(trial).filter(|_| covers_repeats).is_none_or(|cover| seen.insert(cover));
+        TrialId::all(trial_count).filter(|&trial| labels.class(trial) == class && is_new(trial)).collect::<Vec<_>>()
+    };
+    track.advise(verdicts, &with_class(None), with_class(Some(Class::Target)).len())
 }
 
 /// Where a few pictures repeat, a round holds each once, so its questions are chosen by what they show. But the answers
@@ -56,34 +58,59 @@ fn other_showings(
     }
     let shuffled = order_questions(Strategy::Random, &TrialId::all(trial_count).collect::<Vec<_>>(), None, 0);
     let unlabelled = shuffled.into_iter().filter(|&trial| labels.class(trial).is_none());
-    let scored =
-        unlabelled.filter_map(|trial| Some((Forecast::of(trial, Some(verdicts), &[])?, *classes.get(&trial)?)));
+    let scored = unlabelled.filter_map(|trial| Some((Forecast::of(trial, Some(verdicts))?, *classes.get(&trial)?)));
     scored.take(labels.answers().len()).collect()
 }
 
-impl Counsel {
-    pub(crate) fn headline(self) -> &'static str {
+/// The one thing that the advice has to say just now.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Message {
+    TooEarly,
+    TooFewTargets,
+    NoSignal,
+    Learning,
+    Learnt,
+    Finished,
+}
+
+impl Message {
+    pub(crate) fn headline(self) -> String {
         match self {
-            Self::TooEarly => "Too early to say",
-            Self::GoOn => "More labels will help",
-            Self::Stop => "You can stop",
-            Self::NoSignal => "The EEG seems to carry no signal",
+            Self::TooEarly => "Too early to say".into(),
+            Self::TooFewTargets => "Too few targets seen to tell".into(),
+            Self::NoSignal => "The EEG seems to carry no signal".into(),
+            Self::Learning => "More labels will help".into(),
+            Self::Learnt => "Targets are probably left".into(),
+            Self::Finished => format!("You have probably found at least {:.0}% of the targets", 100.0 * WANTED_RECALL),
         }
     }
 
     pub(crate) fn reason(self) -> &'static str {
         match self {
             Self::TooEarly => "Answer a couple of rounds, and the ranking can be judged.",
-            Self::GoOn => "The ranking is still improving.",
-            Self::Stop => "More labels would hardly improve the ranking.",
+            Self::TooFewTargets => "Where targets are rare this is usual, and says nothing against the recording.",
             Self::NoSignal => "The model's guesses have been little better than chance, so do not trust the ranking.",
+            Self::Learning => "The ranking is still improving.",
+            Self::Learnt => "The ranking is about as good as it will get, so work down from its top.",
+            Self::Finished => "Any that are left would take many more pictures each.",
         }
     }
 }
 
 impl Advice {
+    pub(crate) fn message(&self) -> Message {
+        match self.counsel {
+            _ if self.finished => Message::Finished,
+            _ if self.too_few_targets => Message::TooFewTargets,
+            Counsel::TooEarly => Message::TooEarly,
+            Counsel::GoOn => Message::Learning,
+            Counsel::Stop => Message::Learnt,
+            Counsel::NoSignal => Message::NoSignal,
+        }
+    }
+
     pub(crate) fn sentences(&self) -> Vec<String> {
-        let mut sentences = vec![format!("{}. {}", self.counsel.headline(), self.counsel.reason())];
+        let mut sentences = vec![format!("{}. {}", self.message().headline(), self.message().reason())];
         if self.counsel != Counsel::TooEarly {
             let ([low, likely, high], unfound) =
                 ([self.quality.low, self.quality.likely, self.quality.high].map(|auc| 100.0 * auc), self.unfound);

@@ -3,9 +3,10 @@
 
 use rayon::prelude::*;
 
+use crate::active::Learner;
 use crate::error::{Error, Result};
 use crate::math::{auc, mean};
-use crate::model::{Committee, FEWEST_OF_EACH_CLASS, Verdicts};
+use crate::model::{Committee, CommitteeVerdicts, FEWEST_OF_EACH_CLASS};
 use crate::progress::Progress;
 use crate::trial::{Answers, Class, TrialId};
 use crate::words::counted;
@@ -19,7 +20,7 @@ pub(crate) enum Judge {
 }
 
 impl Judge {
-    pub(super) fn score(self, verdicts: &Verdicts, trial: TrialId) -> Option<f64> {
+    pub(super) fn score(self, verdicts: &CommitteeVerdicts, trial: TrialId) -> Option<f64> {
         match self {
             Self::Member(member) => verdicts.score(member, trial),
             Self::Joint => verdicts.joint_score(trial),
@@ -37,12 +38,12 @@ struct Fold {
     /// Ascending, and not empty.
     held_out: Vec<(TrialId, Class)>,
     /// Of a committee fitted to the other folds, if they held enough of each class.
-    verdicts: Option<Verdicts>,
+    verdicts: Option<CommitteeVerdicts>,
 }
 
 impl CrossValidation {
     /// The verdicts of the committee that did not train on `trial`. A trial of unknown class goes with its neighbours.
-    pub(crate) fn verdicts(&self, trial: TrialId) -> Option<&Verdicts> {
+    pub(crate) fn verdicts(&self, trial: TrialId) -> Option<&CommitteeVerdicts> {
         let fold = self.folds.partition_point(|fold| fold.held_out[0].0 <= trial).saturating_sub(1);
         self.folds[fold].verdicts.as_ref()
     }
@@ -91,25 +92,56 @@ pub(crate) fn cross_validate(
 ) -> Result<CrossValidation> {
     let usable = known.iter().filter(|(trial, _)| committee.exclusion(**trial).is_none());
     let usable: Vec<_> = usable.map(|(&trial, &class)| (trial, class)).collect();
-    check_enough(&usable, fold_count)?;
+    let folds = by_fold(&usable, fold_count, progress, |held_out, training| Fold {
+        held_out: held_out.to_vec(),
+        verdicts: committee.fit(training),
+    })?;
+    let result = CrossValidation { folds };
+    check_some_fold(&result.fold_aucs(Judge::Joint)).map(|()| result)
+}
 
-    let start = |fold: usize| fold_start(fold, fold_count, usable.len());
+/// As [`cross_validate`], for all the evidence that `learner` joins. Gives the AUC of each fold that holds both classes.
+pub(crate) fn cross_validate_joined(
+    learner: &Learner,
+    known: &Answers,
+    fold_count: usize,
+    progress: &Progress,
+) -> Result<Vec<Option<f64>>> {
+    let usable = known.iter().filter(|(trial, _)| learner.covers(**trial)).map(|(&trial, &class)| (trial, class));
+    let aucs = by_fold(&usable.collect::<Vec<_>>(), fold_count, progress, |held_out, training| {
+        let verdicts = learner.fit(training)?;
+        let scores: Option<Vec<_>> = held_out.iter().map(|&(trial, _)| verdicts.joint_score(trial)).collect();
+        auc(&scores?, &held_out.iter().map(|&(_, class)| class).collect::<Vec<_>>())
+    })?;
+    check_some_fold(&aucs).map(|()| aucs)
+}
+
+/// `judge` is given each fold, and the answers of all the others.
+fn by_fold<T: Send>(
+    usable: &[(TrialId, Class)],
+    fold_count: usize,
+    progress: &Progress,
+    judge: impl Fn(&[(TrialId, Class)], &Answers) -> T + Sync,
+) -> Result<Vec<T>> {
+    check_enough(usable, fold_count)?;
     progress.begin("Cross-validating", fold_count);
-    let fit = |fold: usize| {
+    let of_fold = |fold: usize| {
         progress.check()?;
-        let (from, to) = (start(fold), start(fold + 1));
-        let verdicts = committee.fit(&usable[..from].iter().chain(&usable[to..]).copied().collect());
-        progress.step()?;
-        Ok(Fold { held_out: usable[from..to].to_vec(), verdicts })
+        let [from, to] = [fold, fold + 1].map(|fold| fold_start(fold, fold_count, usable.len()));
+        let judged = judge(&usable[from..to], &usable[..from].iter().chain(&usable[to..]).copied().collect());
+        progress.step().map(|()| judged)
     };
-    let result = CrossValidation { folds: (0..fold_count).into_par_iter().map(fit).collect::<Result<_>>()? };
-    if result.fold_aucs(Judge::Joint).iter().all(Option::is_none) {
+    (0..fold_count).into_par_iter().map(of_fold).collect()
+}
+
+fn check_some_fold(aucs: &[Option<f64>]) -> Result<()> {
+    if aucs.iter().all(Option::is_none) {
         return Err(Error::new(
-            format!("none of the {fold_count} folds holds both classes and leaves enough of each to train on"),
+            format!("none of the {} folds holds both classes and leaves enough of each to train on", aucs.len()),
             "use another number of folds, and keep the trials in the order in which they were shown",
         ));
     }
-    Ok(result)
+    Ok(())
 }
 
 /// The standard deviation of [`CrossValidation::mean_auc`] where the EEG says nothing of `classes`, which are those of

@@ -7,6 +7,7 @@ pub(crate) mod committee;
 pub(crate) mod confidence;
 mod cross_validation;
 pub(crate) mod erp;
+pub(crate) mod evidence;
 pub(crate) mod features;
 mod grouping;
 pub(crate) mod priors;
@@ -20,6 +21,6 @@ pub(crate) mod walkthrough;
 
 pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use chance::Chance;
-pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate};
+pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate, cross_validate_joined};
 pub(crate) use grouping::{Group, GroupBy, Grouping, Role};
 pub(crate) use research::{Basis, FOLDS, Outlook, Research};

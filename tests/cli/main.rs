@@ -18,6 +18,7 @@ mod priors;
 mod regress;
 mod report;
 mod scores;
+mod search;
 mod simulate;
 mod support;
 mod transfer;

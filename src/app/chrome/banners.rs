@@ -2,7 +2,6 @@
 
 use egui::{Align, Frame, Layout, Margin, Ui};
 
-use crate::active::Counsel;
 use crate::app::actions::Action;
 use crate::app::commands::Command;
 use crate::app::screens::Screen;
@@ -10,6 +9,7 @@ use crate::app::style;
 use crate::app::widgets::{Severity, button, counted, note};
 use crate::app::workspace::Workspace;
 use crate::error::Error;
+use crate::study::advice::Message;
 
 pub(crate) fn show(ui: &mut Ui, screen: Screen, work: &Workspace, actions: &mut Vec<Action>) {
     let mut banner = |severity: Severity, sentence: &str, way_out: Option<(&str, Action)>| {
@@ -49,7 +49,7 @@ pub(crate) fn show(ui: &mut Ui, screen: Screen, work: &Workspace, actions: &mut 
         None => {}
     }
     if let Some(advice) =
-        work.advice().filter(|advice| screen == Screen::Results && advice.counsel == Counsel::NoSignal)
+        work.advice().filter(|advice| screen == Screen::Results && advice.message() == Message::NoSignal)
     {
         banner(Severity::Error, &advice.sentences()[0], None);
     }

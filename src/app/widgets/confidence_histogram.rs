@@ -6,7 +6,7 @@ use egui_plot::{Bar, BarChart, MarkerShape, Plot, Points};
 use super::{counted, small};
 use crate::app::style;
 use crate::app::workspace::Workspace;
-use crate::model::Verdicts;
+use crate::evidence::Verdicts;
 use crate::theme::text;
 use crate::trial::TrialId;
 
@@ -17,7 +17,7 @@ pub(crate) fn show(ui: &mut Ui, work: &Workspace, verdicts: &Verdicts, height: f
     let unlabelled = TrialId::all(work.session.trial_count()).filter(|&trial| work.labels().class(trial).is_none());
     let confidences: Vec<f64> = unlabelled.filter_map(|trial| verdicts.confidence(trial)).collect();
     // A fixed scale holds still between answers; the last bar takes the few beyond it.
-    let most = verdicts.members().len() as f64;
+    let most = verdicts.full_confidence();
     let width = most / BINS as f64;
     let mut counts = [0_usize; BINS];
     for confidence in &confidences {
@@ -41,7 +41,7 @@ pub(crate) fn show(ui: &mut Ui, work: &Workspace, verdicts: &Verdicts, height: f
         plot.points(Points::new("Asked", marks).shape(MarkerShape::Up).radius(4.5).color(palette.accent));
     });
     shown.response.accessible_name("Histogram of confidence").on_hover_text(format!(
-        "{} without a label, by the committee's confidence from 0 to {most}. The tallest bar holds {tallest}.",
+        "{} without a label, by the model's confidence from 0 to {most}. The tallest bar holds {tallest}.",
         counted(confidences.len(), "trial")
     ));
     let ends = |ui: &mut Ui| {

@@ -12,6 +12,8 @@ use crate::trial::{Class, PictureId, TrialId};
 
 /// With no key or move of the pointer for this long, clips stop, so that a window left alone uses no processor.
 const CLIPS_REST_AFTER_S: f64 = 60.0;
+/// A clip from a fast stream is slowed to this, or it would only flicker.
+const SHORTEST_FRAME_S: f64 = 0.08;
 const LAST_ACTIVITY: &str = "last activity";
 const WHOLE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
 
@@ -51,7 +53,7 @@ pub(crate) fn frame_now(ui: &Ui, work: &Workspace, frame_count: usize) -> usize 
     if frame_count < 2 || ui.input(|input| input.time) - active_at_s > CLIPS_REST_AFTER_S {
         return 0;
     }
-    let duration_s = work.pictures().frame_duration_s.clamp(0.01, 60.0);
+    let duration_s = work.pictures().frame_duration_s.clamp(SHORTEST_FRAME_S, 60.0);
     let elapsed = ui.input(|input| input.time) / duration_s;
     ui.ctx().request_repaint_after_secs(((1.0 - elapsed.fract()) * duration_s) as f32);
     elapsed as usize % frame_count

@@ -53,6 +53,9 @@ fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId) {
     };
     let confidence = verdicts.confidence(trial).unwrap_or_default();
     ui.label(format!("{} likely a target, confidence {confidence:.2}", percent(probability)));
+    let Some(verdicts) = verdicts.committee().filter(|committee| committee.joint_score(trial).is_some()) else {
+        return;
+    };
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = space::HAIR;
         for (member, name) in verdicts.members().iter().enumerate() {

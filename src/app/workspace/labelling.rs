@@ -6,9 +6,10 @@ use std::time::Instant;
 
 use super::rounds::{Lookahead, Plan, ROUND_LENGTH};
 use super::{FOLLOW_INTERVAL, Workspace};
-use crate::active::{Batch, Strategy};
+use crate::active::{Batch, Stage, Strategy};
 use crate::app::commands::EditCommand;
 use crate::app::jobs::Jobs;
+use crate::evidence::EvidenceKind;
 use crate::labels::{Change, LabelLog, Labels, Mark, Round, Source};
 use crate::progress::Progress;
 use crate::trial::{Class, TrialId};
@@ -99,6 +100,16 @@ impl Workspace {
         let round = self.log.round()?;
         let place = round.trials.iter().position(|&trial| self.labels().mark(trial).is_none())?;
         Some(Question { trial: round.trials[place], round, place })
+    }
+
+    pub(crate) fn stage(&self) -> Stage {
+        Stage::of(self.log.settings().goal, &self.labels().answers(), self.log.taught())
+    }
+
+    /// For each picture with a target among its labels, the first such trial.
+    pub(crate) fn finds(&self) -> Vec<TrialId> {
+        let is_target = |trial: &&TrialId| self.labels().class(**trial) == Some(Class::Target);
+        self.showings.by_picture().filter_map(|trials| trials.iter().find(is_target)).copied().collect()
     }
 
     pub(crate) fn has_open_trials(&self) -> bool {
@@ -195,7 +206,10 @@ impl Workspace {
         }
         let is_retry_due = self.round_failed_at.is_some_and(|then| then.elapsed() >= FOLLOW_INTERVAL);
         if self.question().is_none() && (self.write_failure.is_none() || is_retry_due) {
-            let is_cold = self.tally.labelled() == 0 && self.log.settings().priors.is_empty();
+            // With nothing to go by before the first answer, the first round need not wait for the model.
+            let has_head_start =
+                !self.log.settings().priors.is_empty() || self.evidence() != [EvidenceKind::Eeg].into();
+            let is_cold = self.tally.labelled() == 0 && !has_head_start;
             if (is_cold || self.model.is_up_to_date() || self.model.error().is_some())
                 && let Some(round) = self.round_from_latest_fit()
             {
@@ -222,22 +236,22 @@ impl Workspace {
     }
 
     fn look_ahead(&mut self, jobs: &Jobs) {
-        let (Some(Question { trial, round, place }), Some(prepared)) = (self.question(), self.model.prepared()) else {
+        let (Some(Question { trial, round, place }), Some(learner)) = (self.question(), self.model.learner()) else {
             return;
         };
         if round.trials[place + 1..].iter().any(|&later| self.labels().mark(later).is_none()) {
             return;
         }
-        let (prepared, showings) = (prepared.clone(), self.showings.clone());
+        let (learner, showings) = (learner.clone(), self.showings.clone());
         let mut lookahead = std::mem::take(&mut self.lookahead);
         lookahead.want(jobs, (self.revision, trial), || {
             let (plan, reaches) = (self.plan(), Reply::ALL.map(|reply| (reply, self.reach(trial, reply))));
             move |progress: &Progress| {
-                let (mut rounds, learner) = (Vec::new(), &prepared.learner);
+                let mut rounds = Vec::new();
                 for (reply, trials) in reaches {
                     progress.check()?;
                     let plan = plan.after(&trials, reply.class());
-                    let round = plan.round(&showings.pictures, Some(learner), learner.fit(&plan.answers).as_ref());
+                    let round = plan.round(&showings.pictures, Some(&learner), learner.fit(&plan.answers).as_ref());
                     rounds.extend(round.map(|round| (reply, round)));
                 }
                 Ok(Lookahead(rounds))
@@ -252,7 +266,8 @@ impl Workspace {
             answers: self.labels().answers(),
             candidates: self.showings.open(self.labels()),
             settings: self.log.settings().clone(),
-            prompted: self.prompted.clone(),
+            taught: self.log.taught(),
+            is_teaching: self.log.round().is_some_and(|round| round.strategy.is_teaching()),
         }
     }
 

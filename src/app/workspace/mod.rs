@@ -19,11 +19,11 @@ pub(crate) use rounds::ROUND_LENGTH;
 
 use super::jobs::{Derived, Jobs};
 use super::picture_cache::PictureCache;
-use crate::active::before_presses;
 use crate::error::{Error, Result};
+use crate::evidence::Evidence;
 use crate::labels::{self, LabelLog, Labels, Settings};
 use crate::session::{Pictures, Session};
-use crate::study::{Outlook, Research};
+use crate::study::{Outlook, Research, evidence};
 use crate::trial::TrialId;
 use rounds::{Lookahead, Showings};
 
@@ -45,8 +45,6 @@ pub(crate) struct Workspace {
     /// Why the last write to the log failed, until one succeeds.
     pub(crate) write_failure: Option<Error>,
     pub(crate) data_dir: PathBuf,
-    /// The trials shown just before a button press.
-    prompted: Arc<[TrialId]>,
     /// Set when the settings have changed, until the round has been chosen anew.
     is_round_outdated: bool,
     showings: Arc<Showings>,
@@ -74,7 +72,6 @@ impl Workspace {
             missing_pictures,
             write_failure: None,
             data_dir,
-            prompted: before_presses(&session.eeg, &session.press_samples).into(),
             is_round_outdated: false,
             covers_repeats: labels::answer_covers_repeats(log.settings(), &pictures),
             showings: Arc::new(Showings::new(pictures, session.trial_count())),
@@ -138,13 +135,14 @@ impl Workspace {
         self.edit(|log| log.set_settings(settings));
     }
 
-    /// Takes a new goal, committee or list of earlier sessions.
+    /// Takes a new goal, committee, choice of evidence or list of earlier sessions.
     pub(crate) fn configure(&mut self, settings: Settings) {
         self.is_round_outdated |= self.edit(|log| log.set_settings(settings)).is_some();
     }
 
-    pub(crate) fn prompted(&self) -> &[TrialId] {
-        &self.prompted
+    /// The sources that the session offers and the analyst has not switched off.
+    pub(crate) fn evidence(&self) -> Evidence {
+        evidence::chosen(&self.session, self.log.settings())
     }
 
     pub(crate) fn use_pictures(&mut self, ctx: &egui::Context, pictures: Pictures, missing: usize) {

@@ -7,12 +7,13 @@ use super::{Revision, Workspace};
 use crate::active::{self, Advice, Learner};
 use crate::app::jobs::{Derived, Jobs};
 use crate::error::{Error, Result};
+use crate::evidence::{Evidence, Verdicts};
 use crate::labels::LabelLog;
-use crate::model::{CommitteeKind, Verdicts};
+use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::session::Session;
-use crate::study::advice;
 use crate::study::priors::Prepared;
+use crate::study::{advice, evidence};
 use crate::trial::TrialId;
 
 /// What the learner makes of the labels as they stood at one revision.
@@ -26,6 +27,7 @@ pub(crate) struct Fit {
 
 pub(crate) struct Model {
     prepared: Derived<(CommitteeKind, Vec<PathBuf>), Prepared>,
+    learner: Derived<(CommitteeKind, Vec<PathBuf>, Evidence), Learner>,
     /// A change of settings is a revision too.
     fit: Derived<Revision, Fit>,
     advice: Derived<Revision, Option<Advice>>,
@@ -33,7 +35,12 @@ pub(crate) struct Model {
 
 impl Model {
     pub(super) fn new() -> Self {
-        Self { prepared: Derived::titled("Preparing the EEG"), fit: Derived::default(), advice: Derived::default() }
+        Self {
+            prepared: Derived::titled("Preparing the EEG"),
+            learner: Derived::default(),
+            fit: Derived::default(),
+            advice: Derived::default(),
+        }
     }
 
     pub(super) fn update(
@@ -50,10 +57,16 @@ impl Model {
             move |progress: &Progress| Prepared::of(&session, kind, &priors, &data_dir, progress)
         });
         let Some(prepared) = self.prepared.current() else { return };
+        let wanted = evidence::chosen(session, log.settings());
+        self.learner.want(jobs, (kind, priors.clone(), wanted.clone()), || {
+            let (prepared, session) = (prepared.clone(), session.clone());
+            move |_: &Progress| Ok(evidence::equip(&prepared.learner, &session, &wanted))
+        });
+        let Some(learner) = self.learner.current() else { return };
         self.fit.want(jobs, revision, || {
-            let (prepared, answers) = (prepared.clone(), log.labels().answers());
+            let (learner, answers) = (learner.clone(), log.labels().answers());
             move |_: &Progress| {
-                let verdicts = prepared.learner.fit(&answers);
+                let verdicts = learner.fit(&answers);
                 let doubted = verdicts.as_ref().map(|verdicts| active::doubted(verdicts, &answers)).unwrap_or_default();
                 Ok(Fit { revision, verdicts, doubted })
             }
@@ -75,7 +88,7 @@ impl Model {
     }
 
     pub(crate) fn learner(&self) -> Option<&Learner> {
-        self.prepared().map(|prepared| &prepared.learner)
+        self.prepared().and(self.learner.current()).map(Arc::as_ref)
     }
 
     /// The newest fit, which may lack the last answer or two.
@@ -96,11 +109,12 @@ impl Model {
     }
 
     pub(crate) fn error(&self) -> Option<&Error> {
-        self.prepared.error().or_else(|| self.fit.error())
+        self.prepared.error().or_else(|| self.learner.error()).or_else(|| self.fit.error())
     }
 
     pub(crate) fn retry(&mut self) {
         self.prepared.retry();
+        self.learner.retry();
         self.fit.retry();
     }
 }
@@ -120,12 +134,13 @@ impl Workspace {
         let (session, settings, data_dir) = (self.session.clone(), self.log.settings().clone(), self.data_dir.clone());
         let (answers, prepared, has_failed) =
             (self.labels().answers(), self.model.prepared().cloned(), self.model.error().is_some());
-        move |progress| match &prepared {
-            Some(prepared) => Ok(prepared.learner.fit(&answers)),
-            None if has_failed => Ok(None),
-            None => Ok(Prepared::of(&session, settings.committee, &settings.priors, &data_dir, progress)?
-                .learner
-                .fit(&answers)),
+        move |progress| {
+            let learner = match &prepared {
+                Some(prepared) => prepared.learner.clone(),
+                None if has_failed => return Ok(None),
+                None => Prepared::of(&session, settings.committee, &settings.priors, &data_dir, progress)?.learner,
+            };
+            Ok(evidence::equip(&learner, &session, &evidence::chosen(&session, &settings)).fit(&answers))
         }
     }
 }

@@ -1,11 +1,10 @@
 //! Choosing the next round of questions.
 
 use std::collections::{BTreeMap, HashSet};
-use std::sync::Arc;
 
-use crate::active::{Asking, Batch, Forecast, Learner};
+use crate::active::{Asking, Batch, Forecast, Learner, Stage};
+use crate::evidence::Verdicts;
 use crate::labels::{Labels, Round, Settings};
-use crate::model::Verdicts;
 use crate::session::Pictures;
 use crate::trial::{Answers, Class, PictureId, TrialId};
 
@@ -48,7 +47,10 @@ pub(super) struct Plan {
     pub(super) answers: Answers,
     pub(super) candidates: Vec<TrialId>,
     pub(super) settings: Settings,
-    pub(super) prompted: Arc<[TrialId]>,
+    /// The answers given in rounds that asked about the least confident.
+    pub(super) taught: usize,
+    /// Whether the round in hand is one of those.
+    pub(super) is_teaching: bool,
 }
 
 impl Plan {
@@ -61,11 +63,10 @@ impl Plan {
     ) -> Option<Round> {
         let asking = Asking {
             goal: self.settings.goal,
-            is_cold: true,
+            stage: Stage::of(self.settings.goal, &self.answers, self.taught),
             answers: &self.answers,
             candidates: &self.candidates,
             verdicts,
-            prompted: &self.prompted,
             picture_of: &|trial| pictures.cover(trial),
             count: ROUND_LENGTH,
             seed: self.settings.seed.wrapping_add(self.number as u64),
@@ -74,8 +75,7 @@ impl Plan {
     }
 
     pub(super) fn round_of(&self, Batch { strategy, trials }: Batch, verdicts: Option<&Verdicts>) -> Option<Round> {
-        let forecasts =
-            trials.iter().filter_map(|&trial| Some((trial, Forecast::of(trial, verdicts, &self.prompted)?))).collect();
+        let forecasts = trials.iter().filter_map(|&trial| Some((trial, Forecast::of(trial, verdicts)?))).collect();
         (!trials.is_empty()).then_some(Round { number: self.number, strategy, trials, forecasts })
     }
 
@@ -84,6 +84,7 @@ impl Plan {
         let mut plan = self.clone();
         let gone: HashSet<_> = trials.iter().collect();
         plan.candidates.retain(|trial| !gone.contains(trial));
+        plan.taught += usize::from(self.is_teaching && class.is_some());
         plan.answers.extend(class.into_iter().flat_map(|class| trials.iter().map(move |&trial| (trial, class))));
         plan
     }

@@ -54,6 +54,7 @@ pub(crate) const FIGURES: &[(&str, Maker)] = &[
 impl From<Picking> for Ink {
     fn from(picking: Picking) -> Self {
         match picking {
+            Picking::Guided => Self::Series(4),
             Picking::LeastConfident => Self::Accent,
             Picking::Likeliest => Self::Series(1),
             Picking::Diverse => Self::Series(3),

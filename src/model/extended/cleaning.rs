@@ -4,10 +4,10 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::math::{Eigen, add_gram, gram, product, robust_spread, solve_positive, tall_product};
+use crate::math::{Eigen, add_gram, gram, product, robust_spread, solve_positive, tall_product, upper_median};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
-use crate::signal::{Band, Eeg, Epochs, Sampling, Span, epochs};
+use crate::signal::{Band, Eeg, Epochs, Samples, Sampling, Span, epochs};
 
 const BAND: Band = Band { low_hz: 0.4, high_hz: 16.0 };
 pub(super) const SPAN: Span = Span { start_s: 0.0, end_s: 0.8 };
@@ -28,6 +28,8 @@ const LOCAL_WIDTH: f32 = 2.0;
 pub(super) struct Cut {
     /// The session's number for each row of `microvolts`.
     pub(super) trials: Vec<usize>,
+    /// One for each row; none for stored epochs.
+    pub(super) onsets_s: Vec<f64>,
     pub(super) channel_names: Vec<String>,
     /// `[row, sample, channel]`
     pub(super) microvolts: Array3<f32>,
@@ -43,7 +45,14 @@ impl Cut {
         let trials: Vec<_> = (0..survey.exclusions.len()).filter(|&trial| survey.exclusions[trial].is_none()).collect();
         let times_s = (0..all.dim().1).map(|sample| start_s + sample as f64 / rate_hz).collect();
         let microvolts = usable_part(all, &trials, &survey.live);
+        let onsets_s = match &eeg.samples {
+            Samples::Continuous { onset_samples, .. } => {
+                trials.iter().map(|&trial| onset_samples[trial] as f64 / eeg.sample_rate_hz).collect()
+            }
+            Samples::Epoched { .. } => Vec::new(),
+        };
         let cut = Self {
+            onsets_s,
             microvolts,
             channel_names: survey.live.iter().map(|&(channel, _)| eeg.channels[channel].name.clone()).collect(),
             times_s,
@@ -127,7 +136,7 @@ pub(super) struct Components {
 }
 
 impl Components {
-    pub(super) fn of(scaled: &Array3<f32>, covariance: ArrayView2<f64>) -> Self {
+    pub(super) fn of(scaled: &Array3<f32>, covariance: ArrayView2<f64>, onsets_s: &[f64]) -> Self {
         let Eigen { values, vectors } = Eigen::of(covariance);
         let count = values.len().min(MOST_COMPONENTS);
         let floor = (SHRINKAGE * values.iter().sum::<f64>() / values.len() as f64).max(1e-12);
@@ -136,8 +145,11 @@ impl Components {
         let spreads = variances.mapv(f32::sqrt);
 
         let mut white = tall_product(instants(scaled), (&rotation / &spreads).view());
-        // A covariance of more components needs more trials behind it.
-        weigh_locally(&mut white, count.div_ceil(4) * scaled.dim().1);
+        // A covariance of more components needs more EEG behind it. In a fast stream the trials overlap, and a stretch of
+        // only a few would take a response for local noise and damp it.
+        let interval_s = upper_median(onsets_s.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+        let overlapping = interval_s.map_or(1, |interval_s| (SPAN.end_s / interval_s).clamp(1.0, 20.0) as usize);
+        weigh_locally(&mut white, count.div_ceil(4) * overlapping * scaled.dim().1);
         white *= &spreads;
         let mut trials =
             white.into_shape_with_order((scaled.dim().0, scaled.dim().1, count)).expect("the rows are whole trials");

@@ -1,13 +1,15 @@
 //! The extended committee. Noise does not depend on the label, so it is learnt from all trials beforehand, and the
 //! labels are spent on the response alone.
 
-mod calibration;
 mod cleaning;
+mod jitter;
 mod out_of_fold;
+mod overlap;
 mod prior;
 mod response;
 mod riemann;
 mod space;
+mod spectra;
 mod tangent;
 #[cfg(test)]
 mod tests;

@@ -1,160 +1,225 @@
 //! Fitting the extended committee: confidence and calibration both come from out-of-fold scores.
 
+use ndarray::{Array1, Array2, ArrayView1, Axis};
 use rayon::prelude::*;
 
-use super::Space;
-use super::calibration::Line;
-use super::response::Evidence;
-use crate::math::Linear;
+use super::response::{Response, Unlabelled};
+use super::{Space, riemann};
+use crate::math::{Calibrating, Calibration, Linear, Prior, Standardiser, dot, softmax};
 use crate::model::confidence::Confidence;
 use crate::model::fusion::{Fusion, Inputs};
 use crate::model::verdicts::Opinion;
-use crate::model::{Model, ModelName, Training, Verdicts};
-use crate::signal::Exclusion;
+use crate::model::{CommitteeVerdicts, ModelName, OtherEvidence, Scorer, Training};
 use crate::trial::{Class, TrialId};
 
 const FOLDS: usize = 4;
 /// Below this many of either class, a threshold from the labels would be noise.
 const FEWEST_FOR_THRESHOLD: usize = 5;
-/// The ranking must neither vanish nor turn over when hard questions hide the scores' worth.
-const LEAST_SLOPE: f64 = 0.05;
+/// Other evidence must be worth this many targets before the EEG learns from it alone.
+const FEWEST_SOFT_TARGETS: f32 = 0.5;
+/// The prior on `riemann`'s share of the joint score, once many targets are known.
+const RIEMANN_SHARE: Prior = Prior { mean: 0.3, deviation: 0.2 };
+/// The share of the distance between the classes, as a response promises it, that new trials bear out.
+const KEPT_DISTANCE: f64 = 0.85;
+/// The other evidence comes calibrated.
+const OTHERS_WEIGHT: Prior = Prior { mean: 1.0, deviation: 0.3 };
 
-/// The prior on `riemann`'s share of the joint score: its mean once many targets are known, and its standard deviation.
-const RIEMANN_SHARE: (f64, f64) = (0.3, 0.2);
-
-/// The members' standardised scores in a weighted sum, and the logit that goes with it.
-struct Blend {
-    /// They give the sum unit variance over the session.
-    weights: Vec<f64>,
-    /// One for each training trial, or none.
-    held_out: Vec<(f64, Class)>,
-    line: Line,
-}
-
-impl Blend {
-    /// At the posterior mean of the share. `riemann` is weak until it has seen some targets, and a few labels cannot move
-    /// the share far; many can, as they should where the response varies in time and `riemann` is the better member.
-    fn likeliest(at_share: impl Fn(f64) -> Self, targets: f64) -> Self {
-        let expected = RIEMANN_SHARE.0 * (targets + 1.0) / (targets + 10.0);
-        let log_posterior = |share: f64| {
-            let blend = at_share(share);
-            blend.line.log_likelihood(&blend.held_out) - 0.5 * ((share - expected) / RIEMANN_SHARE.1).powi(2)
-        };
-        let shares = [0.0, 0.15, 0.3, 0.5, 0.7, 0.9];
-        let logs = shares.map(log_posterior);
-        let peak = logs.into_iter().fold(f64::MIN, f64::max);
-        let odds = logs.map(|log| (log - peak).exp());
-        at_share(shares.iter().zip(odds).map(|(share, odds)| share * odds).sum::<f64>() / odds.iter().sum::<f64>())
-    }
-}
-
-/// `None` until there is a target, or an earlier session to stand in for one.
+/// `None` until there is a target, or an earlier session or other evidence to stand in for one.
 pub(in crate::model) fn fit(
     space: &Space,
     members: &[ModelName],
-    models: &[Box<dyn Model>],
-    exclusions: &[Option<Exclusion>],
     training: &Training,
-) -> Option<Verdicts> {
-    let evidence = Evidence::of(space, training);
-    let targets = training.of_class(Class::Target).len();
-    if targets == 0 && space.lessons.is_empty() {
+    others: Option<&OtherEvidence>,
+) -> Option<CommitteeVerdicts> {
+    let unlabelled = Unlabelled::of(space, training, others);
+    let (targets, soft_labels) = (training.of_class(Class::Target).len(), unlabelled.soft_labels());
+    let has_stand_in = !space.prior_responses.is_empty() || dot(&soft_labels, &soft_labels) >= FEWEST_SOFT_TARGETS;
+    if targets == 0 && !has_stand_in {
         return None;
     }
-    // With one target and no prior, its own fold would have nothing to learn from.
-    let can_hold_out = targets > 1 || !space.lessons.is_empty();
-    let of_member = |model: &dyn Model| {
-        let held_out = || if can_hold_out { held_out_scores(space, model, training) } else { Vec::new() };
-        rayon::join(|| standardised_scores(space, model, training, exclusions), held_out)
-    };
-    let (scores, held_out): (Vec<_>, Vec<_>) = models.par_iter().map(|model| of_member(model.as_ref())).unzip();
+    let fitting = Fitting { space, members, unlabelled };
+    let ((response, scores), held_out) = rayon::join(
+        || fitting.scores(training, &space.trials),
+        // With one target alone, its own fold would have nothing to learn from.
+        || if targets > 1 || has_stand_in { fitting.held_out_scores(training) } else { fitting.no_scores() },
+    );
+    let mut scores = Scores { space, members, training, others, response: &response, all: scores, held_out };
+    let mut blend = scores.likeliest_blend(targets as f64);
+    scores.explain_away(&blend);
+    blend = scores.blend(blend.weights);
 
-    let at_share = |share: f64| {
-        let weights = members.iter().map(|&member| if member == ModelName::Riemann { share } else { 1.0 - share });
-        let sum = |score: &dyn Fn(usize) -> f64| {
-            weights.clone().enumerate().map(|(member, weight)| weight * score(member)).sum::<f64>()
-        };
-        let over_session =
-            space.reference.iter().map(|trial| sum(&|member| scores[member][trial.0].unwrap_or_default()));
-        let scale = Line::standardising(&over_session.collect::<Vec<_>>()).slope;
-        let held_out: Vec<_> = (0..held_out[0].len())
-            .map(|at| (scale * sum(&|member| held_out[member][at]), training.classes[at]))
-            .collect();
-        Blend {
-            weights: weights.clone().map(|weight| scale * weight).collect(),
-            line: Line::calibrating(&held_out),
-            held_out,
-        }
-    };
-    let Blend { weights, held_out: scored, mut line } = Blend::likeliest(at_share, targets as f64);
-    line.slope = line.slope.max(LEAST_SLOPE);
-
+    let (slope, intercept) = (blend.calibration.weights[0], blend.calibration.intercept);
+    let held_out_logits = scores.held_out.dot(&blend.weights).mapv(|score| intercept + slope * score);
     let fusion = Fusion {
         logit: Linear {
-            weights: weights.iter().map(|weight| (weight * line.slope) as f32).collect(),
-            bias: line.intercept,
+            weights: blend.weights.iter().map(|weight| (weight * slope) as f32).collect(),
+            bias: intercept,
         },
         inputs: Inputs::Scores,
         kept: (0..members.len()).collect(),
-        held_out: training.trials.iter().zip(&scored).map(|(&trial, &(score, _))| (trial, line.at(score))).collect(),
-    };
-    let opinion = |(scores, held_out): (Vec<Option<f64>>, Vec<f64>)| {
-        let is_enough = training.fewest() >= FEWEST_FOR_THRESHOLD;
-        let confidence =
-            if is_enough { Confidence::fit(&held_out, &training.classes) } else { Confidence::OF_STANDARD_SCORES };
-        Opinion { scores, confidence }
+        held_out: training.trials.iter().copied().zip(held_out_logits).collect(),
     };
     let mut prior_weights = vec![0.0; space.priors.len()];
-    space
-        .lessons
-        .iter()
-        .zip(&evidence.weights)
-        .for_each(|(lesson, &weight)| prior_weights[lesson.source] = weight.into());
-    let opinions = scores.into_iter().zip(held_out).map(opinion).collect();
-    Some(
-        Verdicts::new(members, opinions, fusion, targets as f64)
-            .with_priors(prior_weights, (f64::from(evidence.targets) - targets as f64).max(0.0)),
-    )
-}
-
-/// Of mean 0 and variance 1 over the session, which needs no label and puts every fit on one scale.
-fn standardised_scores(
-    space: &Space,
-    model: &dyn Model,
-    training: &Training,
-    exclusions: &[Option<Exclusion>],
-) -> Vec<Option<f64>> {
-    let scorer = model.fit(training);
-    let score = |(trial, why): (usize, &Option<Exclusion>)| why.is_none().then(|| scorer(TrialId(trial)));
-    let scores: Vec<_> = exclusions.par_iter().enumerate().with_min_len(256).map(score).collect();
-    let line = Line::standardising(&space.reference.iter().filter_map(|trial| scores[trial.0]).collect::<Vec<_>>());
-    scores.into_iter().map(|score| score.map(|score| line.at(score))).collect()
-}
-
-/// One for each training trial. A fold is a stretch of each class, since neighbouring epochs share their noise.
-fn held_out_scores(space: &Space, model: &dyn Model, training: &Training) -> Vec<f64> {
-    let sizes = [Class::NonTarget, Class::Target].map(|class| training.of_class(class).len());
-    let mut seen = [0; 2];
-    let mut fold_of = |class: &Class| {
-        let side = usize::from(class.is_target());
-        seen[side] += 1;
-        (seen[side] - 1) * FOLDS / sizes[side]
-    };
-    let folds: Vec<_> = training.classes.iter().map(&mut fold_of).collect();
-    let score_fold = |fold: usize| -> Vec<(usize, f64)> {
-        let held: Vec<_> = (0..folds.len()).filter(|&at| folds[at] == fold).collect();
-        if held.is_empty() {
-            return Vec::new();
-        }
-        let rest: Training =
-            training.answers().zip(&folds).filter(|(_, own)| **own != fold).map(|(answer, _)| answer).collect();
-        let scorer = model.fit(&rest);
-        let line = Line::standardising(&space.reference.iter().map(|&trial| scorer(trial)).collect::<Vec<_>>());
-        held.into_iter().map(|at| (at, line.at(scorer(training.trials[at])))).collect()
-    };
-    let mut scores = vec![0.0; folds.len()];
-    for (at, score) in (0..FOLDS).into_par_iter().map(score_fold).collect::<Vec<_>>().concat() {
-        scores[at] = score;
+    for (prior, &weight) in space.prior_responses.iter().zip(&response.prior_weights) {
+        prior_weights[prior.source] = weight.into();
     }
-    scores
+    let opinions = (0..members.len()).map(|member| scores.opinion(member)).collect();
+    let prior_targets = (f64::from(response.targets) - targets as f64).max(0.0);
+    Some(CommitteeVerdicts::new(members, opinions, fusion).with_priors(prior_weights, prior_targets))
+}
+
+struct Fitting<'a> {
+    space: &'a Space,
+    members: &'a [ModelName],
+    unlabelled: Unlabelled,
+}
+
+impl Fitting<'_> {
+    fn no_scores(&self) -> Array2<f64> {
+        Array2::zeros((0, self.members.len()))
+    }
+
+    /// `[trial, member]` for `trials`. Each member has mean 0 and variance 1 over the session, which needs no label and
+    /// puts every fit on one scale.
+    fn scores(&self, training: &Training, trials: &[TrialId]) -> (Response, Array2<f64>) {
+        let response = Response::of(self.space, training, &self.unlabelled);
+        let mut scores = Array2::zeros((trials.len(), self.members.len()));
+        for (member, mut column) in self.members.iter().zip(scores.columns_mut()) {
+            let scorer: Scorer = match member {
+                ModelName::Riemann => riemann::scorer(self.space, training, &response),
+                _ => response.toeplitz_scorer(self.space),
+            };
+            let score_all = |trials: &[TrialId]| {
+                trials.par_iter().with_min_len(256).map(|&trial| scorer(trial)).collect::<Vec<_>>()
+            };
+            let standardiser = Standardiser::of(&score_all(&self.space.reference));
+            column.assign(&Array1::from(score_all(trials)).mapv(|score| standardiser.apply(score)));
+        }
+        (response, scores)
+    }
+
+    /// A row for each training trial. A fold is a stretch of each class, since neighbouring epochs share their noise.
+    fn held_out_scores(&self, training: &Training) -> Array2<f64> {
+        let sizes = [Class::NonTarget, Class::Target].map(|class| training.of_class(class).len());
+        let mut seen = [0; 2];
+        let mut fold_of = |class: &Class| {
+            let side = usize::from(class.is_target());
+            seen[side] += 1;
+            (seen[side] - 1) * FOLDS / sizes[side]
+        };
+        let folds: Vec<_> = training.classes.iter().map(&mut fold_of).collect();
+        let score_fold = |fold: usize| {
+            let held: Vec<_> = (0..folds.len()).filter(|&at| folds[at] == fold).collect();
+            if held.is_empty() {
+                return (held, self.no_scores());
+            }
+            let rest: Training =
+                training.answers().zip(&folds).filter(|(_, own)| **own != fold).map(|(answer, _)| answer).collect();
+            let trials: Vec<_> = held.iter().map(|&at| training.trials[at]).collect();
+            (held, self.scores(&rest, &trials).1)
+        };
+        let mut scores = Array2::zeros((folds.len(), self.members.len()));
+        for (held, of_fold) in (0..FOLDS).into_par_iter().map(score_fold).collect::<Vec<_>>() {
+            held.into_iter().zip(of_fold.outer_iter()).for_each(|(at, row)| scores.row_mut(at).assign(&row));
+        }
+        scores
+    }
+}
+
+/// The members' standardised scores.
+struct Scores<'a> {
+    space: &'a Space,
+    members: &'a [ModelName],
+    training: &'a Training,
+    others: Option<&'a OtherEvidence>,
+    response: &'a Response,
+    /// `[row of the space, member]`
+    all: Array2<f64>,
+    /// `[training trial, member]`, or with no rows.
+    held_out: Array2<f64>,
+}
+
+/// The members' scores in a weighted sum, and the odds that go with it.
+struct Blend {
+    /// They give the sum unit variance over the session.
+    weights: Array1<f64>,
+    calibration: Calibration,
+}
+
+impl Scores<'_> {
+    fn of_reference(&self) -> Array2<f64> {
+        let rows: Vec<_> = self.space.reference.iter().map(|&trial| self.space.row(trial)).collect();
+        self.all.select(Axis(0), &rows)
+    }
+
+    fn blend(&self, weights: Array1<f64>) -> Blend {
+        let of_reference = self.of_reference().dot(&weights);
+        let scale = Standardiser::of(&of_reference.to_vec()).scale;
+        // The other evidence chose the questions too, so the slope is only right beside it.
+        let beside_others = |scores: ArrayView1<f64>, trials: &[TrialId]| {
+            let shape = (scores.len(), 1 + usize::from(self.others.is_some()));
+            Array2::from_shape_fn(shape, |(at, column)| match self.others.filter(|_| column == 1) {
+                Some(others) => others.log_ratios[trials[at].0],
+                None => scale * scores[at],
+            })
+        };
+        let held_out = beside_others(self.held_out.dot(&weights).view(), &self.training.trials);
+        let session = beside_others(of_reference.view(), &self.space.reference);
+        // A response that was learnt from a few chosen targets promises more than it keeps.
+        let Response { targets, power, .. } = *self.response;
+        let expected_slope = KEPT_DISTANCE * f64::from(power * targets / (targets + 4.0)).sqrt();
+        let slope = Prior { mean: expected_slope, deviation: 0.2 + 0.35 * expected_slope };
+        let calibrating = Calibrating {
+            held_out: held_out.view(),
+            classes: &self.training.classes[..held_out.nrows()],
+            session: session.view(),
+            weights: &[slope, OTHERS_WEIGHT][..session.ncols()],
+            share_logit: self
+                .others
+                .map_or(Prior::OF_SHARE, |others| Prior { mean: others.base_logit, ..Prior::OF_SHARE }),
+        };
+        Blend { weights: weights * scale, calibration: calibrating.fit() }
+    }
+
+    /// At the posterior mean of `riemann`'s share. It is weak until it has seen some targets, and a few labels cannot move
+    /// the share far; many can, as they should where the response varies in time and `riemann` is the better member.
+    fn likeliest_blend(&self, targets: f64) -> Blend {
+        let at_share = |share: f64| {
+            let weight = |&member: &ModelName| if member == ModelName::Riemann { share } else { 1.0 - share };
+            self.blend(self.members.iter().map(weight).collect())
+        };
+        let expected = RIEMANN_SHARE.mean * (targets + 1.0) / (targets + 10.0);
+        let log_posterior = |&share: &f64| {
+            at_share(share).calibration.log_likelihood - 0.5 * ((share - expected) / RIEMANN_SHARE.deviation).powi(2)
+        };
+        let shares = [0.0, 0.15, 0.3, 0.5, 0.7, 0.9];
+        let chances = softmax(&shares.par_iter().map(log_posterior).collect::<Vec<_>>());
+        at_share(shares.iter().zip(chances).map(|(share, chance)| share * chance).sum())
+    }
+
+    /// Takes from every score what the known targets beside the trial explain.
+    fn explain_away(&mut self, Blend { weights, calibration }: &Blend) {
+        let scores = self.all.dot(weights).to_vec();
+        let mut is_target = vec![false; scores.len()];
+        self.training.of_class(Class::Target).into_iter().for_each(|trial| is_target[self.space.row(trial)] = true);
+        // The distance between the classes' mean scores that this slope stands for.
+        let (slope, share) = (calibration.weights[0], calibration.share);
+        let distance = 2.0 * slope / (1.0 + (1.0 + 4.0 * share * (1.0 - share) * slope * slope).sqrt());
+        let explained = self.space.overlaps.explained(&scores, &is_target, distance);
+        let explained = Array1::from(explained) / weights.sum().max(f64::MIN_POSITIVE);
+        self.all -= &explained.view().insert_axis(Axis(1));
+        for (mut row, &trial) in self.held_out.outer_iter_mut().zip(&self.training.trials) {
+            row -= explained[self.space.row(trial)];
+        }
+    }
+
+    fn opinion(&self, member: usize) -> Opinion {
+        let confidence = if self.training.fewest() >= FEWEST_FOR_THRESHOLD {
+            Confidence::fit(&self.held_out.column(member).to_vec(), &self.training.classes)
+        } else {
+            Confidence::OF_STANDARD_SCORES
+        };
+        let scores = self.space.rows.iter().map(|row| row.map(|row| self.all[[row, member]])).collect();
+        Opinion { scores, confidence }
+    }
 }

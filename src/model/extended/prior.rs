@@ -1,13 +1,12 @@
-//! Earlier sessions as a prior: each lends its mean response, and fades if it does not fit.
+//! Earlier sessions as a prior: each gives its mean response, and fades if it does not fit.
 
 use ndarray::{Array1, Array2, Array3, ArrayView2, Axis};
 
 use super::Space;
-use super::calibration::{Line, SLOPE_PRIOR};
 use super::cleaning::{Cut, SHRINKAGE, spatial_covariance};
-use super::response::Evidence;
+use super::response::{EXPECTED_POWER, posterior_variances};
 use crate::error::{Error, Result};
-use crate::math::{Eigen, dot, product};
+use crate::math::{Calibrating, Eigen, Prior, Standardiser, dot, product};
 use crate::model::Training;
 use crate::progress::Progress;
 use crate::signal::Eeg;
@@ -18,6 +17,8 @@ const MOST_TARGETS: usize = 30;
 const FEWEST_SHARED_CHANNELS: usize = 3;
 /// A source never vanishes altogether, so that there is a ranking even before the first target.
 const LEAST_WEIGHT: f64 = 0.01;
+/// Of the logit in the standardised scores of a sound source.
+const SOUND_SLOPE: Prior = Prior { mean: 0.9, deviation: 0.7 };
 
 /// What is kept of an earlier session.
 #[derive(Clone, Debug)]
@@ -133,7 +134,7 @@ fn is_same_recording(earlier: &Array3<f32>, present: &Array3<f32>, retiming: &Ar
 
 /// An earlier session in this one's space.
 #[derive(Debug)]
-pub(super) struct Lesson {
+pub(super) struct PriorResponse {
     /// Its place among the sessions offered.
     pub(super) source: usize,
     pub(super) response: Array1<f32>,
@@ -141,24 +142,35 @@ pub(super) struct Lesson {
     pub(super) targets: f32,
     /// How it alone would score a trial.
     discriminant: Vec<f32>,
-    standardising: Line,
+    standardiser: Standardiser,
+    /// `[reference trial, 1]`, standardised.
+    reference_scores: Array2<f64>,
 }
 
-impl Lesson {
+impl PriorResponse {
     pub(super) fn new(source: usize, session: &Earlier, response: Array1<f32>, space: &Space) -> Self {
         let targets = session.targets.min(MOST_TARGETS) as f32;
-        let alone = Evidence { total: &response * targets, targets, weights: Vec::new() };
-        let discriminant = alone.first_pass(space.spreads.view()).to_vec();
+        let variances = posterior_variances((&space.spreads * EXPECTED_POWER).view(), targets);
+        let discriminant = (variances * &response).to_vec();
         let scores: Vec<_> =
             space.reference.iter().map(|&trial| dot(&discriminant, space.coordinates(trial)).into()).collect();
-        Self { source, response, targets, standardising: Line::standardising(&scores), discriminant }
+        let standardiser = Standardiser::of(&scores);
+        let reference_scores = Array2::from_shape_fn((scores.len(), 1), |(at, _)| standardiser.apply(scores[at]));
+        Self { source, response, targets, discriminant, standardiser, reference_scores }
     }
 
     /// From near 0 to 1: how well its scores tell this session's labelled classes, against how well a sound source does.
     pub(super) fn weight(&self, space: &Space, training: &Training) -> f32 {
-        let score = |trial| self.standardising.at(dot(&self.discriminant, space.coordinates(trial)).into());
-        let scored: Vec<_> = training.answers().map(|(trial, class)| (score(trial), class)).collect();
+        let score = |trial| self.standardiser.apply(dot(&self.discriminant, space.coordinates(trial)).into());
+        let scores = Array2::from_shape_fn((training.trials.len(), 1), |(at, _)| score(training.trials[at]));
+        let calibrating = Calibrating {
+            held_out: scores.view(),
+            classes: &training.classes,
+            session: self.reference_scores.view(),
+            weights: &[SOUND_SLOPE],
+            share_logit: Prior::OF_SHARE,
+        };
         // Squared, since it is the share of the response's power that the source explains which makes it worth targets.
-        (Line::calibrating(&scored).slope / SLOPE_PRIOR.0).max(0.0).powi(2).clamp(LEAST_WEIGHT, 1.0) as f32
+        (calibrating.fit().weights[0] / SOUND_SLOPE.mean).powi(2).clamp(LEAST_WEIGHT, 1.0) as f32
     }
 }

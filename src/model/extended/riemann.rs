@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2};
 
 use super::Space;
-use super::response::Evidence;
+use super::response::{Response, Unlabelled};
 use super::tangent::{Small, from_fn, map_eigenvalues, sandwich};
 use crate::math::{Linear, Weighting, dot, logistic_regression};
 use crate::model::{Model, Scorer, Training};
@@ -36,8 +36,8 @@ struct Embedding<'a> {
 }
 
 impl<'a> Embedding<'a> {
-    fn new(space: &'a Space, training: &Training) -> Self {
-        let sources = Evidence::of(space, training).sources(space);
+    fn new(space: &'a Space, response: &Response) -> Self {
+        let sources = response.sources(space);
         let filters = std::array::from_fn(|source| {
             let pattern = sources
                 .patterns
@@ -96,15 +96,19 @@ impl<'a> Embedding<'a> {
     }
 }
 
+pub(super) fn scorer<'a>(space: &'a Space, training: &Training, response: &Response) -> Scorer<'a> {
+    let embedding = Embedding::new(space, response);
+    let linear = if training.fewest() < FEWEST_FOR_REGRESSION {
+        Linear { weights: (0..FEATURES).map(|at| f32::from(u8::from(at == 0))).collect(), bias: 0.0 }
+    } else {
+        let rows: Vec<_> = training.trials.iter().map(|&trial| embedding.features(trial)).collect();
+        logistic_regression(Array2::from(rows), &training.classes, RIDGE, Weighting::ByClass)
+    };
+    Box::new(move |trial| linear.score(&embedding.features(trial)))
+}
+
 impl Model for Riemann {
     fn fit(&self, training: &Training) -> Scorer<'_> {
-        let embedding = Embedding::new(&self.0, training);
-        let linear = if training.fewest() < FEWEST_FOR_REGRESSION {
-            Linear { weights: (0..FEATURES).map(|at| f32::from(u8::from(at == 0))).collect(), bias: 0.0 }
-        } else {
-            let rows: Vec<_> = training.trials.iter().map(|&trial| embedding.features(trial)).collect();
-            logistic_regression(Array2::from(rows), &training.classes, RIDGE, Weighting::ByClass)
-        };
-        Box::new(move |trial| linear.score(&embedding.features(trial)))
+        scorer(&self.0, training, &Response::of(&self.0, training, &Unlabelled::of(&self.0, training, None)))
     }
 }

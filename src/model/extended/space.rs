@@ -1,12 +1,15 @@
 //! Coordinates in which the noise is white and the prior on the response is diagonal.
 //!
 //! The noise is block-Toeplitz (Sosulski and Tangermann 2022). The response is `Et · Θ · Es` with `Θ` standard normal:
-//! smooth in time, near the P300, and spread over the scalp rather as the noise is.
+//! smooth in time, near the P300, and spread over the scalp as the noise is.
 
-use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, s};
 
-use super::cleaning::{Components, Cut, SHRINKAGE, spatial_covariance};
-use super::prior::{Earlier, Lesson, PriorStatus};
+use super::cleaning::{Components, Cut, SHRINKAGE, SPAN, spatial_covariance};
+use super::overlap::Overlaps;
+use super::prior::{Earlier, PriorResponse, PriorStatus};
+use super::response::{EXPECTED_POWER, posterior_variances};
+use super::spectra::Spectra;
 use crate::error::{Error, Result};
 use crate::math::{BlockToeplitz, Eigen, product, rough_eigen, tall_product};
 use crate::model::features::{Survey, as_rows};
@@ -17,8 +20,6 @@ use crate::trial::TrialId;
 const SMOOTHNESS_S: f64 = 0.035;
 const EXPECTED_LATENCY_S: f64 = 0.38;
 const LATENCY_SPREAD_S: f64 = 0.25;
-/// The response's prior variance in a component goes as this power of the noise's.
-const SPATIAL_EXPONENT: f32 = 0.75;
 /// Waveforms with less than this share of the first one's prior variance are left out.
 const LEAST_WAVEFORM_SHARE: f64 = 8e-3;
 /// Finding the axes takes the cube of their number in time, so many components leave room for fewer waveforms: 16 of
@@ -30,7 +31,9 @@ const REFERENCE_TRIALS: usize = 256;
 #[derive(Debug)]
 pub(in crate::model) struct Space {
     /// For each trial, its row below.
-    rows: Vec<Option<usize>>,
+    pub(super) rows: Vec<Option<usize>>,
+    /// For each row, its trial.
+    pub(super) trials: Vec<TrialId>,
     /// `[row, axis]`
     coordinates: Array2<f32>,
     /// `[row, sample, component]`
@@ -39,6 +42,10 @@ pub(in crate::model) struct Space {
     pub(super) reference: Vec<TrialId>,
     /// The prior variance along each axis; they sum to 1.
     pub(super) spreads: Array1<f32>,
+    pub(super) spectra: Spectra,
+    /// For each row, the log-likelihood ratio of a response of unknown shape, less its mean.
+    pub(super) energies: Vec<f32>,
+    pub(super) overlaps: Overlaps,
     /// `[waveform × component, axis]`: from a flattened `Θ` to coordinates.
     pub(super) from_parameters: Array2<f32>,
     /// `Et`, as `[sample, waveform]`.
@@ -47,7 +54,7 @@ pub(in crate::model) struct Space {
     pub(super) gains: Array1<f32>,
     /// Of the noise in each component.
     pub(super) variances: Array1<f32>,
-    pub(super) lessons: Vec<Lesson>,
+    pub(super) prior_responses: Vec<PriorResponse>,
     /// One for each earlier session that was offered.
     pub(in crate::model) priors: Vec<PriorStatus>,
 }
@@ -58,7 +65,8 @@ impl Space {
         progress.begin("Learning the noise", 4);
         let scaled = cut.scaled();
         let covariance = spatial_covariance(&scaled);
-        let Components { trials: signals, rotation, variances } = Components::of(&scaled, covariance.view());
+        let Components { trials: signals, rotation, variances } =
+            Components::of(&scaled, covariance.view(), &cut.onsets_s);
         drop(scaled);
         progress.step()?;
 
@@ -66,10 +74,7 @@ impl Space {
         let flat = as_rows(signals.as_slice().unwrap_or_default(), samples * components);
         let noise = BlockToeplitz::of(signals.view()).shrunk(SHRINKAGE as f32);
         progress.step()?;
-        let (waveforms, gains) = (
-            waveforms(&cut.times_s, MOST_AXES / components),
-            variances.mapv(|variance| variance.powf(SPATIAL_EXPONENT / 2.0)),
-        );
+        let (waveforms, gains) = (waveforms(&cut.times_s, MOST_AXES / components), variances.mapv(f32::sqrt));
         let unsolvable = || Error::new("the noise in this recording cannot be modelled", "use the classic committee");
         // The basis of the response is each waveform on each component, times that component's gain.
         let basis_gains: Array1<f32> = gains.iter().copied().cycle().take(waveforms.ncols() * components).collect();
@@ -96,8 +101,13 @@ impl Space {
         );
         let mut rows = vec![None; eeg.trial_count()];
         cut.trials.iter().enumerate().for_each(|(row, &trial)| rows[trial] = Some(row));
+        let spreads = &kept / kept.sum();
         let mut space = Self {
             rows,
+            trials: cut.trials.iter().copied().map(TrialId).collect(),
+            spectra: Spectra::around(spreads.view()),
+            energies: energies(coordinates.view(), spreads.view()),
+            overlaps: Overlaps::of(&cut.onsets_s, SPAN.end_s),
             coordinates,
             reference: cut
                 .trials
@@ -105,13 +115,13 @@ impl Space {
                 .step_by(cut.trials.len().div_ceil(REFERENCE_TRIALS))
                 .map(|&trial| TrialId(trial))
                 .collect(),
-            spreads: &kept / kept.sum(),
+            spreads,
             from_parameters,
             signals,
             waveforms,
             gains,
             variances,
-            lessons: Vec::new(),
+            prior_responses: Vec::new(),
             priors: Vec::new(),
         };
         progress.step()?;
@@ -125,19 +135,19 @@ impl Space {
             if let Ok((response, _)) = response {
                 let rotated = product(response.view(), rotation.view());
                 let flat = as_rows(rotated.as_slice().unwrap_or_default(), samples * components);
-                let lesson = Lesson::new(
+                let prior = PriorResponse::new(
                     source,
                     session,
                     product(product(flat, matched.view()).view(), axes.view()).row(0).to_owned(),
                     &space,
                 );
-                space.lessons.push(lesson);
+                space.prior_responses.push(prior);
             }
         }
         Ok((space, survey))
     }
 
-    fn row(&self, trial: TrialId) -> usize {
+    pub(super) fn row(&self, trial: TrialId) -> usize {
         self.rows[trial.0].expect("only usable trials are fitted and scored")
     }
 
@@ -145,10 +155,32 @@ impl Space {
         self.coordinates.row(self.row(trial)).to_slice().unwrap_or_default()
     }
 
+    /// `[row, axis]`
+    pub(super) fn all_coordinates(&self) -> ArrayView2<'_, f32> {
+        self.coordinates.view()
+    }
+
+    /// How far a usable trial stands out by its power where a response could be. It needs no label.
+    pub(in crate::model) fn energy(&self, trial: TrialId) -> f64 {
+        self.energies[self.row(trial)].into()
+    }
+
+    /// How much of the doubt about the response is left after so many targets, from 1 down to 0.
+    pub(super) fn unknown_share(&self, targets: f32) -> f32 {
+        let left = |targets: f32| posterior_variances((&self.spreads * EXPECTED_POWER).view(), targets + 1.0).sum();
+        left(targets) / left(0.0)
+    }
+
     /// `[sample, component]`
     pub(super) fn signal(&self, trial: TrialId) -> ArrayView2<'_, f32> {
         self.signals.index_axis(Axis(0), self.row(trial))
     }
+}
+
+fn energies(coordinates: ArrayView2<f32>, spreads: ArrayView1<f32>) -> Vec<f32> {
+    let weights = posterior_variances((&spreads * EXPECTED_POWER).view(), 1.0) / 2.0;
+    let energies = coordinates.map_axis(Axis(1), |row| row.mapv(|value| value * value).dot(&weights));
+    (&energies - energies.mean().unwrap_or_default()).to_vec()
 }
 
 /// The square root of the prior covariance over time.

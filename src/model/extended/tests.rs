@@ -2,7 +2,7 @@ use ndarray::Axis;
 
 use super::Earlier;
 use crate::math::auc;
-use crate::model::{Committee, CommitteeKind, LatencySettings, Verdicts};
+use crate::model::{Committee, CommitteeKind, CommitteeVerdicts, LatencySettings};
 use crate::progress::Progress;
 use crate::session::Session;
 use crate::session::fixture::{Planted, planted};
@@ -32,7 +32,7 @@ fn first(session: &Session, count: usize) -> Answers {
     session.truth.answers().into_iter().take(count).collect()
 }
 
-fn auc_after(verdicts: &Verdicts, session: &Session, skipped: usize) -> f64 {
+fn auc_after(verdicts: &CommitteeVerdicts, session: &Session, skipped: usize) -> f64 {
     let rest = session.truth.answers().into_iter().skip(skipped);
     let (scores, classes): (Vec<_>, Vec<_>) =
         rest.map(|(trial, class)| (verdicts.joint_score(trial).unwrap(), class)).unzip();
@@ -125,4 +125,18 @@ fn a_copy_of_the_session_and_a_stranger_headset_are_refused() {
         "{refusals:?}"
     );
     assert!(committee.fit(&Answers::new()).is_none());
+}
+
+#[test]
+fn many_non_targets_that_scored_high_do_not_turn_the_model_over() {
+    let session = planted(Planted { trials: 3000, target_share: 0.01, ..CLEAR });
+    let (committee, truth) = (committee(&session, &[]), session.truth.answers());
+    let mut answers: Answers = truth.clone().into_iter().filter(|(_, class)| class.is_target()).take(5).collect();
+    let before = committee.fit(&answers).unwrap();
+    let mut others: Vec<_> = truth.iter().filter(|(_, class)| !class.is_target()).collect();
+    others.sort_by(|a, b| before.joint_score(*b.0).partial_cmp(&before.joint_score(*a.0)).unwrap());
+    answers.extend(others.into_iter().take(300));
+    let [before, after] =
+        [before, committee.fit(&answers).unwrap()].map(|verdicts| auc_after(&verdicts, &session, 1000));
+    assert!(before > 0.8 && after > before - 0.03, "{before} and {after}");
 }

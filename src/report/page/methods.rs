@@ -1,7 +1,9 @@
 //! A methods paragraph for a researcher to adapt.
 
 use super::Report;
+use crate::evidence::{Evidence, EvidenceKind};
 use crate::model::CommitteeKind;
+use crate::study::evidence::describe;
 use crate::study::simulation::{Picking, Start, Study};
 
 const ACTIVE_LEARNING: &str = "Marathe, Lawhern, Wu, Slayback and Lance (2016). Improved neural signal classification in a rapid serial \
@@ -23,11 +25,23 @@ pub(super) fn section(report: &Report<'_>) -> String {
              resampled to 40 Hz, robustly scaled and weighted by its local noise. A linear discriminant with a block-Toeplitz noise \
              covariance (Sosulski and Tangermann 2022) and a tangent-space classifier (after Barachant and Congedo) scored every \
              trial. The noise was estimated from all trials, held-out ones included, without their labels. The two scores were \
-             weighted and calibrated on out-of-fold scores."
+             weighted and calibrated on out-of-fold scores, after taking out what overlapping responses to neighbouring targets \
+             explained."
         }
     };
+    let evidence: Evidence =
+        report.verdicts.iter().flat_map(|verdicts| verdicts.contributions()).map(|(kind, _)| *kind).collect();
+    let joining = if evidence.iter().any(|&kind| kind != EvidenceKind::Eeg) {
+        format!(
+            " The ranking of the pictures rested on {}, each weighted by a logistic regression on its held-out \
+             log-likelihood ratios. The figures rest on the EEG alone.",
+            describe(&evidence)
+        )
+    } else {
+        String::new()
+    };
     format!(
-        "<h2>Methods</h2><p>{committee} A classifier's confidence was the distance of its score from the threshold that maximised \
+        "<h2>Methods</h2><p>{committee}{joining} A classifier's confidence was the distance of its score from the threshold that maximised \
          the true less the false positive rate, relative to the most extreme score on that side, and the committee's was the sum \
          (Marathe et al. 2016). Score-space rasters follow Marathe et al. (2014). Scores shown against a class come from {}-fold \
          cross-validation on contiguous trials, trained on {}. The analysis used Oddball {}.</p>\
@@ -51,7 +65,7 @@ pub(super) fn of_study(study: &Study) -> String {
     };
     format!(
         "Active learning with the {} committee was replayed {} times on each of {}, with the truth as oracle{errors} (seed {}). Each run \
-         held out {:.0}% of each class, began with {start}, and labelled up to {} batches of {}, picked by: {}.",
+         held out {:.0}% of each class, began with {start}, and labelled up to {} batches of {}, ranked by {} and picked by: {}.",
         protocol.committee.name(),
         protocol.runs,
         study.subjects.iter().map(|subject| &*subject.name).collect::<Vec<_>>().join(", "),
@@ -59,6 +73,7 @@ pub(super) fn of_study(study: &Study) -> String {
         100.0 * protocol.validation,
         protocol.iterations,
         protocol.batch,
+        describe(&study.evidence()),
         protocol.pickings().into_iter().map(Picking::name).collect::<Vec<_>>().join(", "),
     )
 }

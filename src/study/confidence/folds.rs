@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::Rating;
 use crate::error::{Error, Result};
-use crate::model::{Committee, Confidence, ModelName, Verdicts};
+use crate::model::{Committee, CommitteeVerdicts, Confidence, ModelName};
 use crate::progress::Progress;
 use crate::study::cross_validation::{check_enough, fold_start};
 use crate::study::{FOLDS, Judge};
@@ -105,7 +105,7 @@ pub(in crate::study) fn nest(
 }
 
 /// The threshold comes from `tuning`, or from `training` where that lacks a class. The ends come from both.
-fn scale(verdicts: &Verdicts, judge: Judge, training: &Answers, tuning: &Answers) -> Confidence {
+fn scale(verdicts: &CommitteeVerdicts, judge: Judge, training: &Answers, tuning: &Answers) -> Confidence {
     let scored = |answers: &Answers| -> (Vec<f64>, Vec<Class>) {
         answers.iter().filter_map(|(&trial, &class)| Some((judge.score(verdicts, trial)?, class))).unzip()
     };

@@ -27,6 +27,7 @@ fn session(names: &[&str], seconds: usize, signal: impl Fn(usize, f64) -> f64) -
         truth: Truth::default(),
         blocks: None,
         press_samples: Vec::new(),
+        has_rebuilt_presses: false,
         pictures: Pictures::default(),
         notices: Vec::new(),
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Curve, Picking, Point, Study, Who};
-use crate::active::{Advice, Counsel};
+use crate::active::{Advice, Counsel, WANTED_RECALL};
 use crate::math::mean;
 
 /// The advice at one point of a run, beside what was so.
@@ -35,6 +35,11 @@ pub(crate) struct AdviceReport {
     pub(crate) stop_cost: Option<f64>,
     /// The same over only the runs that were advised to stop: what following the advice costs.
     pub(crate) stop_cost_when_stopped: Option<f64>,
+    /// The runs told that 90% of the targets are probably found, their mean labels when first told, and the share of
+    /// them in which it was so.
+    pub(crate) finished: Option<f64>,
+    pub(crate) finish_labels: Option<f64>,
+    pub(crate) finish_held: Option<f64>,
     /// At the end: the wrong answers that were offered for a second look, and the offered that were wrong.
     pub(crate) mistakes_offered: Option<f64>,
     pub(crate) offers_mistaken: Option<f64>,
@@ -70,6 +75,12 @@ impl Study {
             .filter_map(|curve| Some((&curve.points[first_with(curve, Counsel::Stop)?], curve.points.last()?)))
             .collect();
         let lost_by_stopping = stops.iter().fold(0.0, |lost, (stop, end)| lost + (end.auc - stop.auc));
+        let is_finished = |point: &&Point| point.advised.is_some_and(|advised| advised.advice.finished);
+        let finishes: Vec<_> = curves.iter().filter_map(|curve| curve.points.iter().find(is_finished)).collect();
+        let has_enough = |point: &&Point| {
+            let unfound = point.advised.map_or(0, |advised| advised.unfound);
+            point.targets as f64 >= WANTED_RECALL * (point.targets + unfound) as f64
+        };
         let total = |count: fn(Advised) -> usize| {
             curves.iter().filter_map(|curve| curve.points.last()?.advised).map(count).sum::<usize>() as f64
         };
@@ -86,6 +97,9 @@ impl Study {
             stop_labels: mean(&stops.iter().map(|(stop, _)| stop.labels as f64).collect::<Vec<_>>()),
             stop_cost: ratio(lost_by_stopping, curves.len() as f64),
             stop_cost_when_stopped: ratio(lost_by_stopping, stops.len() as f64),
+            finished: ratio(finishes.len() as f64, curves.len() as f64),
+            finish_labels: mean(&finishes.iter().map(|point| point.labels as f64).collect::<Vec<_>>()),
+            finish_held: share(finishes.iter().map(has_enough)),
             mistakes_offered: ratio(total(|advised| advised.doubted_mistakes), total(|advised| advised.mistakes)),
             offers_mistaken: ratio(total(|advised| advised.doubted_mistakes), total(|advised| advised.doubted)),
         })
@@ -94,7 +108,7 @@ impl Study {
 
 impl AdviceReport {
     /// For a table: each figure's name, its value, and how many decimals it deserves.
-    pub(crate) fn rows(&self) -> [(&'static str, Option<f64>, usize); 9] {
+    pub(crate) fn rows(&self) -> [(&'static str, Option<f64>, usize); 12] {
         let percent = |share: Option<f64>| share.map(|share| 100.0 * share);
         [
             ("Quality ranges that held (%)", percent(self.quality_held), 0),
@@ -104,6 +118,9 @@ impl AdviceReport {
             ("Labels when so advised", self.stop_labels, 0),
             ("AUC lost by those that stop", self.stop_cost_when_stopped, 3),
             ("AUC lost, over all runs", self.stop_cost, 3),
+            ("Runs told that 90% are found (%)", percent(self.finished), 0),
+            ("Labels when so told", self.finish_labels, 0),
+            ("Of those, rightly (%)", percent(self.finish_held), 0),
             ("Mistakes offered for review (%)", percent(self.mistakes_offered), 0),
             ("Offers that were mistakes (%)", percent(self.offers_mistaken), 0),
         ]

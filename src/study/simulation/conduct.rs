@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Curve, Picking, Protocol, Replay, Run, Split, Subject};
+use crate::active::Batch;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::trial::TrialId;
 
 /// Does the runs named by `(subject, number)` in parallel, and hands each to `finished` as it ends.
 pub(crate) fn conduct(
@@ -45,13 +45,14 @@ pub(crate) fn conduct(
 pub(super) fn run(subject: &Subject, protocol: &Protocol, number: usize, progress: &Progress) -> Result<Vec<Curve>> {
     let split = Split::draw(subject, protocol, number);
     let start = Replay::begin(subject, &split);
-    let follow = |picking: Picking, pick: &dyn Fn(&Replay) -> Vec<TrialId>| {
+    let follow = |picking: Picking, pick: &dyn Fn(&Replay) -> Batch| {
         let mut replay = start.clone();
         let mut points = vec![replay.measure(subject, &split)];
         while replay.iteration < protocol.iterations && !replay.pool.is_empty() {
             progress.check()?;
-            let batch: Vec<_> = pick(&replay).into_iter().map(|trial| (trial, split.oracle(subject, trial))).collect();
-            replay.answer(subject, &batch);
+            let Batch { strategy, trials } = pick(&replay);
+            let batch: Vec<_> = trials.into_iter().map(|trial| (trial, split.oracle(subject, trial))).collect();
+            replay.answer(subject, strategy, &batch);
             points.push(replay.measure(subject, &split));
         }
         Ok(Curve { picking, points })
@@ -64,7 +65,7 @@ pub(super) fn run(subject: &Subject, protocol: &Protocol, number: usize, progres
     for (picking, goal) in
         wanted.iter().copied().chain(unwanted_lead).filter_map(|picking| Some((picking, picking.strategy()?)))
     {
-        curves.push(follow(picking, &|replay| replay.pick(subject, goal, protocol).trials)?);
+        curves.push(follow(picking, &|replay| replay.pick(subject, goal, protocol))?);
     }
     if let Some(lead) = curves.iter().find(|curve| is_matched && curve.picking == Picking::LeastConfident) {
         let matched = follow(Picking::ClassMatched, &|replay| {

@@ -5,12 +5,15 @@ use clap::builder::RangedU64ValueParser;
 use serde::{Deserialize, Serialize};
 
 use crate::active::Strategy;
+use crate::evidence::{Evidence, EvidenceKind};
 use crate::model::CommitteeKind;
 
 /// How a simulated analyst's questions are picked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Picking {
+    /// What the window asks with no setting changed: first the least confident, then the likeliest
+    Guided,
     /// The lowest summed confidence
     LeastConfident,
     /// The highest probability of a target
@@ -30,6 +33,7 @@ impl Picking {
 
     pub(crate) fn title(self) -> &'static str {
         match self {
+            Self::Guided => "Guided",
             Self::LeastConfident => "Least confident",
             Self::Likeliest => "Likeliest",
             Self::Diverse => "Diverse",
@@ -41,6 +45,7 @@ impl Picking {
     /// `None` for the baseline that needs the truth, which no learner could follow.
     pub(crate) fn strategy(self) -> Option<Strategy> {
         match self {
+            Self::Guided => Some(Strategy::Guided),
             Self::LeastConfident => Some(Strategy::LeastConfident),
             Self::Likeliest => Some(Strategy::Likeliest),
             Self::Diverse => Some(Strategy::Diverse),
@@ -98,7 +103,11 @@ pub(crate) struct Protocol {
     #[arg(long, value_name = "SHARE", value_parser = any_share, default_value_t = 0.0)]
     pub(crate) mistakes: f64,
 
-    /// Let a cold start ask first about the pictures shown just before a button press.
+    /// What the ranking rests on [default: eeg].
+    #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    pub(crate) evidence: Vec<EvidenceKind>,
+
+    /// Add the button presses to the evidence, in the sessions that have any.
     #[arg(long)]
     pub(crate) presses: bool,
 
@@ -126,9 +135,15 @@ impl Protocol {
             batch: 10,
             validation: 0.1,
             mistakes: 0.0,
+            evidence: Vec::new(),
             presses: false,
             seed: 0,
         }
+    }
+
+    pub(crate) fn wanted_evidence(&self) -> Evidence {
+        let named = if self.evidence.is_empty() { &[EvidenceKind::Eeg][..] } else { &self.evidence };
+        named.iter().copied().chain(self.presses.then_some(EvidenceKind::Presses)).collect()
     }
 
     /// The strategies in the order given, each once.

@@ -9,9 +9,9 @@ use rand::{RngExt, SeedableRng};
 use super::advised::Advised;
 use super::subject::held_out;
 use super::{Point, Protocol, Start, Subject};
-use crate::active::{self, Asking, Batch, Forecast, Strategy, Track};
+use crate::active::{self, Asking, Batch, Forecast, Stage, Strategy, Track};
+use crate::evidence::Verdicts;
 use crate::math::auc;
-use crate::model::Verdicts;
 use crate::trial::{Answers, Class, TrialId};
 
 /// The three sets at the start of a run, which all its strategies share.
@@ -73,6 +73,8 @@ pub(crate) struct Replay {
     pub(crate) iteration: usize,
     last_batch: Vec<TrialId>,
     track: Track,
+    /// The answers to batches that asked about the least confident.
+    taught: usize,
     seed: u64,
 }
 
@@ -86,6 +88,7 @@ impl Replay {
             iteration: 0,
             last_batch: Vec::new(),
             track: Track::default(),
+            taught: 0,
             seed: split.seed,
         }
     }
@@ -103,11 +106,13 @@ impl Replay {
     pub(crate) fn pick(&self, subject: &Subject, goal: Strategy, protocol: &Protocol) -> Batch {
         let asking = Asking {
             goal,
-            is_cold: protocol.start == Start::Cold,
+            stage: match protocol.start {
+                Start::Cold => Stage::of(goal, &self.answers, self.taught),
+                Start::Seeded => Stage::after_first_targets(goal, self.taught),
+            },
             answers: &self.answers,
             candidates: &self.pool,
             verdicts: self.verdicts.as_ref(),
-            prompted: &subject.prompted,
             // A study counts one label a trial, whatever picture it showed.
             picture_of: &|_| None,
             count: protocol.batch,
@@ -117,20 +122,22 @@ impl Replay {
     }
 
     /// Random trials with as many of each class as `like` has.
-    pub(super) fn pick_matching(&self, subject: &Subject, like: &[TrialId]) -> Vec<TrialId> {
+    pub(super) fn pick_matching(&self, subject: &Subject, like: &[TrialId]) -> Batch {
         let shuffled = active::order_questions(Strategy::Random, &self.pool, None, self.seed_now());
         let of_class = |class: Class| {
             let is_of_class = move |trial: &&TrialId| subject.truth[*trial] == class;
             shuffled.iter().filter(is_of_class).take(like.iter().filter(is_of_class).count()).copied()
         };
-        of_class(Class::Target).chain(of_class(Class::NonTarget)).collect()
+        Batch {
+            strategy: Strategy::Random,
+            trials: of_class(Class::Target).chain(of_class(Class::NonTarget)).collect(),
+        }
     }
 
     /// Takes a batch's answers, right or wrong, and refits.
-    pub(crate) fn answer(&mut self, subject: &Subject, batch: &[(TrialId, Class)]) {
-        let forecast = |&(trial, class): &(TrialId, Class)| {
-            Some((Forecast::of(trial, self.verdicts.as_ref(), &subject.prompted)?, class))
-        };
+    pub(crate) fn answer(&mut self, subject: &Subject, strategy: Strategy, batch: &[(TrialId, Class)]) {
+        self.taught += if strategy.is_teaching() { batch.len() } else { 0 };
+        let forecast = |&(trial, class): &(TrialId, Class)| Some((Forecast::of(trial, self.verdicts.as_ref())?, class));
         self.track.extend(batch.iter().filter_map(forecast));
         self.answers.extend(batch.iter().copied());
         self.pool.retain(|trial| !self.answers.contains_key(trial));
@@ -148,13 +155,13 @@ impl Replay {
             scores.and_then(|scores| auc(&scores, &classes)).unwrap_or(0.5)
         };
         let members = subject.learner.kind().members();
-        let kept = self.verdicts.as_ref().map_or(&[][..], Verdicts::kept);
+        let kept = self.verdicts.as_ref().and_then(Verdicts::committee).map_or(&[][..], |committee| committee.kept());
         Point {
             labels: self.answers.len(),
             targets: self.answers.keys().filter(|trial| subject.truth[*trial].is_target()).count(),
             auc: auc_of(&Verdicts::joint_score),
             member_aucs: (0..members.len())
-                .map(|member| auc_of(&|verdicts, trial| verdicts.score(member, trial)))
+                .map(|member| auc_of(&|verdicts, trial| verdicts.committee()?.score(member, trial)))
                 .collect(),
             kept: members.iter().map(|member| kept.contains(member)).collect(),
             picked: self.last_batch.clone(),
@@ -166,7 +173,11 @@ impl Replay {
         let is_mistaken = |trial: &&TrialId| self.answers[*trial] != subject.truth[*trial];
         let doubted = active::doubted(verdicts, &self.answers);
         Advised {
-            advice: self.track.advise(verdicts, &self.pool),
+            advice: self.track.advise(
+                verdicts,
+                &self.pool,
+                self.answers.values().filter(|class| class.is_target()).count(),
+            ),
             unfound: self.pool.iter().filter(|trial| subject.truth[*trial].is_target()).count(),
             mistakes: self.answers.keys().filter(is_mistaken).count(),
             doubted: doubted.len(),

@@ -8,6 +8,7 @@ use super::advised::Advised;
 use super::pool::Pool;
 use super::signal::{Signal, SignalTest};
 use super::{Picking, Profile, Protocol, Who};
+use crate::evidence::Evidence;
 use crate::math::mean;
 use crate::trial::TrialId;
 
@@ -83,6 +84,11 @@ impl Study {
         let pools = subjects.iter().map(|subject| Pool::of(subject, &protocol)).collect();
         let signal_tests = subjects.iter().map(SignalTest::of).collect();
         Self { protocol, subjects, is_of_another_method: false, pools, signal_tests, runs: Vec::new() }
+    }
+
+    /// All that any subject was ranked by.
+    pub(crate) fn evidence(&self) -> Evidence {
+        self.subjects.iter().flat_map(|subject| subject.evidence.iter().copied()).collect()
     }
 
     pub(crate) fn pool(&self, subject: usize) -> Pool {

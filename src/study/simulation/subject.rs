@@ -7,23 +7,23 @@ use sha2::{Digest, Sha256};
 
 use super::traits::{self, Facts};
 use super::{Protocol, Start};
-use crate::active::{Learner, before_presses};
+use crate::active::Learner;
 use crate::error::{Error, Result};
+use crate::evidence::{Evidence, EvidenceKind};
+use crate::math::mean;
 use crate::model::Earlier;
 use crate::progress::Progress;
 use crate::session::Session;
 use crate::signal::Samples;
-use crate::study::{FOLDS, Judge, cross_validate};
+use crate::study::{FOLDS, Judge, cross_validate, cross_validate_joined, evidence};
 use crate::trial::{Answers, Class, TrialId};
 
 /// It does not keep the recording, so that a study of many sessions fits in memory.
 #[derive(Debug)]
 pub(crate) struct Subject {
     pub(crate) learner: Learner,
-    /// The oracle: the class of each trial that has one, and usable EEG.
+    /// The oracle: the class of each trial that has one, and that the evidence can judge.
     pub(crate) truth: Answers,
-    /// The trials just before a button press, if the protocol uses those.
-    pub(super) prompted: Vec<TrialId>,
     pub(crate) profile: Profile,
 }
 
@@ -31,18 +31,24 @@ pub(crate) struct Subject {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Profile {
     pub(crate) name: String,
-    /// Of the samples, onsets, truth and priors: the same under any file name.
+    /// Of the samples, onsets, truth, priors and other evidence: the same under any file name.
     pub(crate) digest: String,
     pub(crate) simulated: bool,
     /// Those that take part.
     pub(crate) trials: usize,
     pub(crate) targets: usize,
-    /// The 10-fold AUC of the joint decision, and of each member.
+    #[serde(default = "eeg_alone")]
+    pub(crate) evidence: Evidence,
+    /// The 10-fold AUC of all that evidence, and of each member of the committee.
     pub(crate) cross_validation: f64,
     pub(crate) member_cross_validation: Vec<f64>,
     /// The names of the earlier sessions that serve as its prior.
     pub(crate) priors: Vec<String>,
     pub(super) facts: BTreeMap<TrialId, Facts>,
+}
+
+fn eeg_alone() -> Evidence {
+    [EvidenceKind::Eeg].into()
 }
 
 impl Profile {
@@ -65,14 +71,21 @@ impl Subject {
             return Err(in_file(Error::new("the session records no truth to play the oracle", "add /trials/truth")));
         }
         let learner = Learner::prepare_with(&session.eeg, protocol.committee, earlier, progress).map_err(in_file)?;
-        truth.retain(|&trial, _| learner.exclusion(trial).is_none());
+        let learner = evidence::equip(&learner, session, &protocol.wanted_evidence());
+        evidence::check_named(&learner, &protocol.evidence).map_err(in_file)?;
+        truth.retain(|&trial, _| learner.covers(trial));
         check_enough(&truth, protocol).map_err(in_file)?;
-        let folds =
-            cross_validate(learner.committee(), &truth, FOLDS.min(truth.len() / 2), progress).map_err(in_file)?;
+        let fold_count = FOLDS.min(truth.len() / 2);
+        let folds = cross_validate(learner.committee(), &truth, fold_count, progress).map_err(in_file)?;
+        let aucs = if learner.evidence() == [EvidenceKind::Eeg].into() {
+            folds.fold_aucs(Judge::Joint)
+        } else {
+            cross_validate_joined(&learner, &truth, fold_count, progress).map_err(in_file)?
+        };
         let members = 0..protocol.committee.members().len();
         let profile = Profile {
             name: session.name(),
-            digest: digest(session, earlier),
+            digest: digest(session, earlier, &learner.evidence()),
             priors: learner
                 .committee()
                 .priors()
@@ -83,12 +96,12 @@ impl Subject {
             facts: traits::facts(session, &truth, progress)?,
             simulated: session.about.simulated,
             trials: truth.len(),
-            targets: folds.count(Class::Target),
-            cross_validation: folds.mean_auc(Judge::Joint),
+            targets: truth.values().filter(|class| class.is_target()).count(),
+            evidence: learner.evidence(),
+            cross_validation: mean(&aucs.into_iter().flatten().collect::<Vec<_>>()).unwrap_or(0.5),
             member_cross_validation: members.map(|member| folds.mean_auc(Judge::Member(member))).collect(),
         };
-        let prompted = if protocol.presses { before_presses(&session.eeg, &session.press_samples) } else { Vec::new() };
-        Ok(Self { learner, truth, prompted, profile })
+        Ok(Self { learner, truth, profile })
     }
 }
 
@@ -115,7 +128,7 @@ fn check_enough(truth: &Answers, protocol: &Protocol) -> Result<()> {
     Ok(())
 }
 
-fn digest(session: &Session, earlier: &[Earlier]) -> String {
+fn digest(session: &Session, earlier: &[Earlier], evidence: &Evidence) -> String {
     // Any change to a recording touches far more than one sample in a thousand.
     const STRIDE: usize = 997;
     let mut hash = Sha256::new();
@@ -133,5 +146,8 @@ fn digest(session: &Session, earlier: &[Earlier]) -> String {
         .flatten()
         .for_each(|class| hash.update([class.map_or(2, |class| class.is_target().into())]));
     earlier.iter().flat_map(Earlier::response).for_each(|value| hash.update(value.to_le_bytes()));
+    if evidence.contains(&EvidenceKind::Presses) {
+        session.press_samples.iter().for_each(|press| hash.update(press.to_le_bytes()));
+    }
     format!("{:x}", hash.finalize())
 }

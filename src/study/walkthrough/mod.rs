@@ -129,7 +129,7 @@ impl Tour {
             if stage.batch.is_empty() {
                 return Ok(stages);
             }
-            replay.answer(&self.subject, &stage.batch);
+            replay.answer(&self.subject, strategy, &stage.batch);
             progress.step()?;
         }
     }

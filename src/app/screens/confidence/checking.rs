@@ -12,7 +12,7 @@ use crate::app::icons;
 use crate::app::screens::Scene;
 use crate::app::widgets::{card, counted, primary_button, small, strong, weak};
 use crate::app::workspace::{Revision, Workspace};
-use crate::model::Verdicts;
+use crate::evidence::Verdicts;
 use crate::study::confidence::{ConfidenceOptions, LOOK_TIME_RANGE_S, MOST_CHECKED_PERCENT, share_of};
 use crate::trial::TrialId;
 

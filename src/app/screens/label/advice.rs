@@ -7,23 +7,29 @@ use crate::app::actions::Action;
 use crate::app::screens::Scene;
 use crate::app::style;
 use crate::app::widgets::{Severity, button, counted, meter, small, strong, weak};
+use crate::study::advice::Message;
 use crate::theme::{space, text};
+
+/// So many answers with no model are no longer an early stage.
+const FRUITLESS_ANSWERS: usize = 50;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
     let advice = scene.work.advice();
-    let counsel = advice.map_or(Counsel::TooEarly, |advice| advice.counsel);
-    let severity = match counsel {
-        Counsel::TooEarly | Counsel::GoOn => Severity::Plain,
-        Counsel::Stop => Severity::Good,
-        Counsel::NoSignal => Severity::Error,
+    let is_fruitless = advice.is_none() && scene.work.standing().tally.labelled() >= FRUITLESS_ANSWERS;
+    let without_model = if is_fruitless { Message::TooFewTargets } else { Message::TooEarly };
+    let message = advice.map_or(without_model, |advice| advice.message());
+    let severity = match message {
+        Message::TooEarly | Message::TooFewTargets | Message::Learning | Message::Learnt => Severity::Plain,
+        Message::Finished => Severity::Good,
+        Message::NoSignal => Severity::Error,
     };
     let (icon, colour) = severity.look(style::palette(ui));
     ui.horizontal_top(|ui| {
         ui.label(RichText::new(icon).size(text::LARGE).color(colour));
-        ui.add(Label::new(strong(counsel.headline())).wrap());
+        ui.add(Label::new(strong(message.headline())).wrap());
     });
-    if counsel != Counsel::GoOn {
-        ui.label(small(counsel.reason()));
+    if !matches!(message, Message::Learning | Message::Learnt) {
+        ui.label(small(message.reason()));
     }
     if let Some(advice) = advice.filter(|advice| advice.counsel != Counsel::TooEarly) {
         let Estimate { low, likely, high } = advice.quality;

@@ -1,23 +1,23 @@
 //! The analyst's screen: one picture, one key.
 
 mod advice;
+mod closing;
 mod controls;
 mod model;
 mod sidebar;
+mod stages;
 
 use egui::{CentralPanel, Frame, Label, Margin, Panel, Rect, Sides, Ui, Vec2, vec2};
 
-use super::{Scene, Screen};
+use super::Scene;
 use crate::app::commands::{Command, EditCommand};
 use crate::app::widgets::trial_detail::TrialDetail;
 use crate::app::widgets::viewer::{Showing, Viewer};
-use crate::app::widgets::{
-    command_button, command_icon, counted, empty_state, heading, panel_frame, primary_button, progress_bar, weak,
-};
+use crate::app::widgets::{command_icon, empty_state, heading, panel_frame, progress_bar, weak};
 use crate::app::workspace::{Question, Reply, Workspace};
 use crate::app::{icons, style};
-use crate::theme::space;
 use crate::trial::TrialId;
+use closing::Closing;
 
 const ZOOM_STEP: f32 = 1.5;
 const PICTURES_AHEAD: usize = 6;
@@ -46,6 +46,7 @@ pub(crate) struct View {
     detail: TrialDetail,
     /// Set when an earlier session has been added, to bring its row into view.
     is_scroll_due: bool,
+    closing: Closing,
 }
 
 impl View {
@@ -72,6 +73,9 @@ impl View {
     }
 
     fn reply(&mut self, reply: Reply, work: &mut Workspace) {
+        if self.closing.is_open() {
+            return;
+        }
         let asked = work.question().map(|question| question.trial);
         self.refusal = match (self.shown.filter(|(trial, _)| Some(*trial) == asked), reply) {
             (Some((trial, Showing::Picture)), _) | (Some((trial, _)), Reply::Skip) => {
@@ -90,6 +94,10 @@ impl View {
                 "There is nothing to look at, but labels can come from a table: oddball label SESSION --from TABLE";
             return empty_state(ui, icons::PICTURE, "This session has no pictures", body, |_| {});
         }
+        if self.closing.is_due(work) {
+            self.shown = None;
+            return self.closing.show(ui, scene);
+        }
         let width = (0.24 * ui.available_width()).clamp(244.0, 340.0);
         Panel::right("progress").exact_size(width).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
             sidebar::show(ui, scene, self);
@@ -97,7 +105,7 @@ impl View {
         CentralPanel::default().frame(Frame::NONE.inner_margin(Margin::symmetric(16, 12))).show(ui, |ui| {
             match work.question() {
                 Some(question) => self.ask(ui, scene, question),
-                None => nothing_to_ask(ui, scene),
+                None => wait(ui, work),
             }
         });
     }
@@ -112,6 +120,10 @@ impl View {
                 ui.label(weak(format!("Round {}, {} of {}", round.number, place + 1, round.trials.len())))
             }
         });
+
+        if stages::show(ui, work, question) {
+            self.closing.open();
+        }
 
         let room = ui.available_rect_before_wrap();
         let strip_height = if room.height() < 440.0 { 28.0 } else { 46.0 };
@@ -144,29 +156,13 @@ impl View {
     }
 }
 
-fn nothing_to_ask(ui: &mut Ui, scene: &mut Scene<'_>) {
-    let work = scene.work;
-    if work.has_open_trials() {
-        if work.is_writable() && work.write_failure.is_none() {
-            let share = work.model.progress().map_or(1.0, |progress| progress.fraction());
-            let body = "The model is reading the EEG and your answers so far.";
-            empty_state(ui, icons::WAVE, "Choosing the next pictures", body, |ui| progress_bar(ui, 240.0, share));
-        } else {
-            let body = "Answers cannot be saved, as the message above explains.";
-            empty_state(ui, icons::LOCK, "No round can begin", body, |_| {});
-        }
-        return;
+fn wait(ui: &mut Ui, work: &Workspace) {
+    if work.is_writable() && work.write_failure.is_none() {
+        let share = work.model.progress().map_or(1.0, |progress| progress.fraction());
+        let body = "The model is reading the EEG and your answers so far.";
+        empty_state(ui, icons::WAVE, "Choosing the next pictures", body, |ui| progress_bar(ui, 240.0, share));
+    } else {
+        let body = "Answers cannot be saved, as the message above explains.";
+        empty_state(ui, icons::LOCK, "No round can begin", body, |_| {});
     }
-    let tally = work.standing().tally;
-    let title = if tally.skipped == 0 { "Every picture is labelled" } else { "Every picture is labelled or skipped" };
-    empty_state(ui, icons::DONE, title, &format!("You found {}.", counted(tally.targets, "target")), |ui| {
-        if primary_button(ui, icons::RESULTS, "See the results").clicked() {
-            scene.actions.push(Command::Show(Screen::Results).into());
-        }
-        if tally.skipped > 0 {
-            command_button(ui, Command::Edit(EditCommand::AskSkippedAgain), Some(work), scene.actions);
-        }
-        ui.add_space(space::TIGHT);
-        command_icon(ui, Command::Edit(EditCommand::Undo), Some(work), scene.actions);
-    });
 }

@@ -1,4 +1,4 @@
-//! The choice of goal, committee and earlier sessions.
+//! The choice of goal, evidence, committee and earlier sessions.
 
 use egui::{Label, Sense, Sides, Ui, vec2};
 
@@ -9,32 +9,68 @@ use crate::app::screens::Scene;
 use crate::app::widgets::{Severity, counted, icon_button, meter, note, section, segmented, small, switch, weak};
 use crate::app::{icons, style};
 use crate::error::{Error, sentence};
+use crate::evidence::{EvidenceKind, Verdicts};
+use crate::labels::Settings;
 use crate::model::CommitteeKind;
+use crate::study::evidence::{REBUILT_PRESSES, is_offered};
 use crate::theme::space;
 
 pub(super) fn goal(ui: &mut Ui, scene: &mut Scene<'_>) {
     let settings = scene.work.log().settings();
-    let mut goal = if settings.goal == Strategy::Likeliest { Strategy::Likeliest } else { Strategy::LeastConfident };
-    let teach = if ui.available_width() < 240.0 { "Teach" } else { "Teach the model" };
-    if segmented(ui, &mut goal, &[(Strategy::LeastConfident, teach), (Strategy::Likeliest, "Find targets")]) {
-        scene.actions.push(Action::Configure(crate::labels::Settings { goal, ..settings.clone() }));
+    let mut goal = if settings.goal == Strategy::Diverse { Strategy::LeastConfident } else { settings.goal };
+    let choices = [(Strategy::Guided, "Guided"), (Strategy::LeastConfident, "Teach"), (Strategy::Likeliest, "Find")];
+    let hint = "Guided teaches the model and then confirms its finds. Teach and Find keep to one of those stages.";
+    let title = |ui: &mut Ui| ui.label(weak("Goal")).on_hover_text(hint);
+    if Sides::new().show(ui, title, |ui| segmented(ui, &mut goal, &choices)).1 {
+        scene.actions.push(Action::Configure(Settings { goal, ..settings.clone() }));
     }
-    ui.label(small(match scene.work.question().map(|question| question.round.strategy) {
-        None => return,
-        Some(Strategy::Random) if !scene.work.prompted().is_empty() => {
-            "First, pictures shown just before a button press."
+}
+
+/// What the ranking rests on, with a switch for each source where there is a choice.
+pub(super) fn evidence(ui: &mut Ui, scene: &mut Scene<'_>) {
+    let work = scene.work;
+    let offered: Vec<_> = EvidenceKind::ALL.into_iter().filter(|&kind| is_offered(&work.session, kind)).collect();
+    if offered.len() < 2 {
+        return;
+    }
+    ui.spacing_mut().item_spacing.y = 0.0;
+    section(ui, "The ranking rests on");
+    let in_use = work.evidence();
+    for kind in offered {
+        let is_on = in_use.contains(&kind);
+        let contributions = work.model.verdicts().map_or(&[][..], Verdicts::contributions);
+        let part = match contributions.iter().find(|(own, _)| *own == kind) {
+            _ if !is_on => String::new(),
+            Some((_, share)) => format!("{:.0}%", 100.0 * share),
+            None => "not yet".into(),
+        };
+        // The last source cannot be switched off.
+        let toggle =
+            |ui: &mut Ui| ui.add_enabled(!is_on || in_use.len() > 1, |ui: &mut Ui| switch(ui, is_on, kind.title()));
+        let hint = "Its share of what sets the likely targets apart, by how well it foretold your answers.";
+        if Sides::new()
+            .height(space::CONTROL_HEIGHT)
+            .show(ui, toggle, |ui| ui.label(weak(part)).on_hover_text(hint))
+            .0
+            .clicked()
+        {
+            let mut settings = work.log().settings().clone();
+            settings.switch(kind, !is_on);
+            scene.actions.push(Action::Configure(settings));
         }
-        Some(Strategy::Random) => "First, pictures at random, until the model has something to learn from.",
-        Some(Strategy::Likeliest) if goal == Strategy::Likeliest => "These are the model's best guesses.",
-        Some(Strategy::Likeliest) => "First its best guesses: it learns fastest from targets.",
-        Some(Strategy::LeastConfident | Strategy::Diverse) => "Mostly what it is least sure of.",
-    }));
+        if kind == EvidenceKind::Presses && work.session.has_rebuilt_presses {
+            ui.label(small("Rebuilt from response times, so they may betray the truth."))
+                .on_hover_text(REBUILT_PRESSES);
+        }
+    }
+    ui.add_space(space::TIGHT);
+    ui.separator();
 }
 
 pub(super) fn settings(ui: &mut Ui, scene: &mut Scene<'_>) {
     let mut settings = scene.work.log().settings().clone();
     let is_varied = settings.goal == Strategy::Diverse;
-    if settings.goal != Strategy::Likeliest
+    if settings.goal.is_teaching()
         && switch(ui, is_varied, "Vary the questions")
             .on_hover_text("Avoid asking about trials with much the same EEG")
             .clicked()
@@ -80,7 +116,7 @@ fn weight(ui: &mut Ui, scene: &Scene<'_>, path: &std::path::Path) {
         Some(Ok(serving)) => {
             let weight = model
                 .verdicts()
-                .and_then(|verdicts| verdicts.prior_weights().get(serving.place).copied())
+                .and_then(|verdicts| verdicts.committee()?.prior_weights().get(serving.place).copied())
                 .unwrap_or(1.0);
             let (bar, _) = ui.allocate_exact_size(vec2(ui.available_width(), space::TIGHT), Sense::hover());
             meter(ui, bar, weight as f32, style::palette(ui).accent);

@@ -28,9 +28,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
         }
         advice::show(ui, scene);
         ui.separator();
+        ui.add_enabled_ui(work.is_writable(), |ui| model::evidence(ui, scene));
         ui.add_enabled_ui(work.is_writable(), |ui| model::goal(ui, scene));
         if let Some(verdicts) = work.model.verdicts() {
-            confidence_histogram::show(ui, work, verdicts, 76.0);
+            confidence_histogram::show(ui, work, verdicts, 56.0);
         }
         ui.separator();
         ui.spacing_mut().item_spacing.y = 0.0;

@@ -1,0 +1,163 @@
+//! The end of a search: what was found, what it took, what may be left, and the export.
+
+use egui::{Align, Label, Layout, Rect, RichText, ScrollArea, Sense, Ui, vec2};
+
+use crate::active::{Counsel, Strategy};
+use crate::app::commands::{Command, EditCommand};
+use crate::app::screens::{Scene, Screen};
+use crate::app::widgets::{
+    Severity, button, card, column, command_button, counted, grouped, heading, picture, primary_button, section, stat,
+    weak,
+};
+use crate::app::workspace::{Standing, Workspace};
+use crate::app::{icons, style};
+use crate::study::advice::Message;
+use crate::theme::{space, text};
+use crate::trial::TrialId;
+
+const WIDTH: f32 = 980.0;
+const LEAST_TILE_WIDTH: f32 = 112.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Closing {
+    #[default]
+    NotYet,
+    Open,
+    /// The analyst has seen it and gone on, so it does not come unasked again.
+    Declined,
+}
+
+impl Closing {
+    pub(super) fn open(&mut self) {
+        *self = Self::Open;
+    }
+
+    pub(super) fn is_open(self) -> bool {
+        self == Self::Open
+    }
+
+    /// A guided search closes by itself, but only between two rounds.
+    pub(super) fn is_due(&mut self, work: &Workspace) -> bool {
+        let is_finished =
+            work.log().settings().goal == Strategy::Guided && work.advice().is_some_and(|advice| advice.finished);
+        if *self == Self::NotYet && is_finished && work.question().is_some_and(|question| question.place == 0) {
+            self.open();
+        }
+        self.is_open() || (work.question().is_none() && !work.has_open_trials())
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let work = scene.work;
+        let can_go_on = work.has_open_trials();
+        ui.add_space(space::SECTION);
+        column(ui, WIDTH, |ui| {
+            title(ui, work, can_go_on);
+            ui.add_space(space::GAP);
+            card(ui, |ui| figures(ui, work, can_go_on));
+            ui.add_space(space::GAP);
+            ui.horizontal_wrapped(|ui| {
+                if primary_button(ui, icons::EXPORT, "Export the ranking").clicked() {
+                    scene.actions.push(Command::ExportRanking.into());
+                }
+                if button(ui, icons::RESULTS, "See the results").clicked() {
+                    scene.actions.push(Command::Show(Screen::Results).into());
+                }
+                if can_go_on && button(ui, icons::SEARCH, "Keep looking").clicked() {
+                    *self = Self::Declined;
+                }
+                if work.standing().tally.skipped > 0 {
+                    command_button(ui, Command::Edit(EditCommand::AskSkippedAgain), Some(work), scene.actions);
+                }
+                if !can_go_on {
+                    command_button(ui, Command::Edit(EditCommand::Undo), Some(work), scene.actions);
+                }
+            });
+            ui.add_space(space::PAD);
+            finds(ui, work, &work.finds());
+        });
+    }
+}
+
+fn title(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
+    let message = work.advice().map(|advice| advice.message());
+    let (severity, headline, reason) = match message {
+        _ if !can_go_on && work.standing().tally.skipped > 0 => {
+            (Severity::Good, "Every picture is labelled or skipped".into(), "The skipped ones may still hold targets.")
+        }
+        _ if !can_go_on => (Severity::Good, "Every picture is labelled".into(), "There is nothing left to look at."),
+        Some(message @ Message::Finished) => (Severity::Good, message.headline(), message.reason()),
+        Some(message @ Message::NoSignal) => (Severity::Error, message.headline(), message.reason()),
+        _ => (
+            Severity::Plain,
+            "What you have found so far".into(),
+            "More targets are probably left, so it pays to keep looking.",
+        ),
+    };
+    let (icon, colour) = severity.look(style::palette(ui));
+    ui.horizontal(|ui| {
+        ui.label(RichText::new(icon).size(text::TITLE).color(colour));
+        ui.vertical(|ui| {
+            ui.spacing_mut().item_spacing.y = space::HAIR;
+            ui.add(Label::new(heading(headline)).wrap());
+            ui.add(Label::new(weak(reason)).wrap());
+        });
+    });
+}
+
+fn figures(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
+    let (palette, Standing { unit, total, tally }) = (style::palette(ui), work.standing());
+    let looked_at = tally.labelled() + tally.skipped;
+    let (left, left_caption) = match work.advice().filter(|advice| advice.counsel != Counsel::TooEarly) {
+        _ if !can_go_on && tally.skipped == 0 => ("0".to_owned(), "left".to_owned()),
+        Some(advice) => {
+            let unfound = advice.unfound;
+            (
+                format!("about {:.0}", unfound.likely),
+                format!("may be left (90% range {:.0} to {:.0})", unfound.low, unfound.high),
+            )
+        }
+        None => ("?".to_owned(), "may be left: too early to say".to_owned()),
+    };
+    ui.columns_const(|[found, seen, unfound]| {
+        stat(
+            found,
+            &grouped(tally.targets),
+            if tally.targets == 1 { "target found" } else { "targets found" },
+            palette.target,
+        );
+        let percent = 100.0 * looked_at as f64 / total.max(1) as f64;
+        stat(
+            seen,
+            &grouped(looked_at),
+            &format!("looked at, of {} ({percent:.0}%)", counted(total, unit)),
+            palette.text,
+        );
+        stat(unfound, &left, &left_caption, palette.text);
+    });
+}
+
+fn finds(ui: &mut Ui, work: &Workspace, finds: &[TrialId]) {
+    if finds.is_empty() {
+        return;
+    }
+    section(ui, "The finds");
+    let columns = ((ui.available_width() / LEAST_TILE_WIDTH) as usize).max(1);
+    let pitch = ((ui.available_width() + space::GAP) / columns as f32).floor();
+    let tile = vec2(pitch - space::GAP, (0.75 * (pitch - space::GAP)).round());
+    ui.spacing_mut().item_spacing.y = space::GAP;
+    ScrollArea::vertical().auto_shrink(false).show_rows(ui, tile.y, finds.len().div_ceil(columns), |ui, rows| {
+        ui.with_layout(Layout::top_down(Align::Min), |ui| {
+            for row in finds.chunks(columns).skip(rows.start).take(rows.len()) {
+                let (strip, _) = ui.allocate_exact_size(vec2(ui.available_width(), tile.y), Sense::hover());
+                for (place, &trial) in row.iter().enumerate() {
+                    picture::thumbnail(
+                        ui,
+                        work,
+                        trial,
+                        Rect::from_min_size(strip.min + vec2(place as f32 * pitch, 0.0), tile),
+                    );
+                }
+            }
+        });
+    });
+}

@@ -1,0 +1,45 @@
+//! The sources of evidence that a user can name.
+
+use std::collections::BTreeSet;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+/// The sources that a ranking uses.
+pub(crate) type Evidence = BTreeSet<EvidenceKind>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum EvidenceKind {
+    /// The brain's response to each picture
+    Eeg,
+    /// The times of the button presses
+    Presses,
+}
+
+impl EvidenceKind {
+    pub(crate) const ALL: [Self; 2] = [Self::Eeg, Self::Presses];
+
+    /// The spelling in files and on the command line.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Eeg => "eeg",
+            Self::Presses => "presses",
+        }
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Eeg => "EEG",
+            Self::Presses => "Button presses",
+        }
+    }
+
+    /// Within a sentence.
+    pub(crate) fn phrase(self) -> &'static str {
+        match self {
+            Self::Eeg => "the EEG",
+            Self::Presses => "the button presses",
+        }
+    }
+}
