@@ -27,6 +27,7 @@ def run(binary: Path, *args: object) -> Run:
         start = time.perf_counter()
         environment = os.environ | {"ODDBALL_DATA_DIR": data_dir}
         process = subprocess.Popen([binary, *map(str, args), "--json"], stdout=subprocess.PIPE, env=environment)
+        assert process.stdout
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:

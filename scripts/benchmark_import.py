@@ -58,7 +58,9 @@ def main() -> None:
             sys.exit("the import failed")
         peak_bytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
         print(f"{recording.stat().st_size / 1e9:.2f} GB of BDF, {json.loads(output)['trials']} trials")
-        print(f"{session.stat().st_size / 1e9:.2f} GB of session in {seconds:.1f} s, peak memory {peak_bytes / 1e6:.0f} MB")
+        print(
+            f"{session.stat().st_size / 1e9:.2f} GB of session in {seconds:.1f} s, peak memory {peak_bytes / 1e6:.0f} MB"
+        )
 
 
 if __name__ == "__main__":

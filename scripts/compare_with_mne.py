@@ -2,6 +2,7 @@
 
 Usage: compare_with_mne.py BINARY SESSION... [--reject MICROVOLTS]. Needs mne, h5py and pandas.
 """
+
 import argparse
 import os
 import subprocess
@@ -39,7 +40,7 @@ def own_averages(binary: Path, session: Path, channel: str, reject_uv: float | N
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "averages.csv")
         options = ["--group", "truth", "--channel", channel, *(["--reject", str(reject_uv)] if reject_uv else [])]
-        command = [binary, "figure", session, "erp-averages", "--out", out, *options]
+        command: list[str | Path] = [binary, "figure", session, "erp-averages", "--out", out, *options]
         subprocess.run(command, env=os.environ | {"ODDBALL_DATA_DIR": folder}, check=True, stdout=subprocess.DEVNULL)
         return pd.read_csv(out).dropna(subset="y")
 

@@ -7,6 +7,7 @@ It needs Linux, a C++ compiler, libFuzzer (Debian: libclang-rt-dev) and what fuz
 any input that fails, stays in target/fuzz/PARSER. Only Oddball's own code is instrumented, so the dependencies of the
 test build serve as they are; overflow checks are on.
 """
+
 import argparse
 import json
 import os
@@ -46,14 +47,22 @@ def fuzz(parser: str, seconds: int, starts: list[bytes]) -> bool:
     corpus.mkdir(parents=True, exist_ok=True)
     for number, start in enumerate(starts):
         (corpus / f"seed-{number}").write_bytes(start)
-    options = ["-max_len=16384", "-timeout=120", "-rss_limit_mb=2048", "-print_final_stats=1", f"-artifact_prefix={corpus.parent}/"]
+    options = [
+        "-max_len=16384",
+        "-timeout=120",
+        "-rss_limit_mb=2048",
+        "-print_final_stats=1",
+        f"-artifact_prefix={corpus.parent}/",
+    ]
     spent_s, runs = 0.0, 0
     while spent_s < seconds:
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
-            command = [HOME / "fuzzer", *options, f"-max_total_time={int(seconds - spent_s) + 1}", corpus]
+            command = [str(HOME / "fuzzer"), *options, f"-max_total_time={int(seconds - spent_s) + 1}", str(corpus)]
             environment = os.environ | {"ODDBALL_FUZZ": parser, "ODDBALL_DATA_DIR": scratch, "RAYON_NUM_THREADS": "1"}
-            done = subprocess.run(command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace")
+            done = subprocess.run(
+                command, check=False, env=environment, stderr=subprocess.PIPE, text=True, errors="replace"
+            )
         if done.returncode != 0:
             print(f"{parser}: FOUND", *done.stderr.splitlines()[-25:], sep="\n", flush=True)
             return False
@@ -74,4 +83,5 @@ if __name__ == "__main__":
     if not args.no_build:
         build()
     starts = seeds()
-    sys.exit(0 if all([fuzz(parser, args.seconds, starts[parser]) for parser in args.parsers]) else 1)
+    are_sound = [fuzz(parser, args.seconds, starts[parser]) for parser in args.parsers]
+    sys.exit(0 if all(are_sound) else 1)

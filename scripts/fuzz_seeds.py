@@ -1,8 +1,10 @@
 """Small sound files of each format, from which fuzzing starts. Needs MNE, SciPy and openpyxl."""
+
 import gzip
 import io
 import struct
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import mne
@@ -14,16 +16,29 @@ NEXT_FILE = b"\n--next--\n"
 NAMES = ["Cz", "Pz"]
 SAMPLES = np.arange(64, dtype="<f4").reshape(2, 32)
 
+Rows = Sequence[Sequence[object]]
+
 
 def edf(is_bdf: bool, continuity: str) -> bytes:
     kind, width = ("BDF", 3) if is_bdf else ("EDF", 2)
     signals = [*NAMES, "Status", f"{kind} Annotations"]
-    fields = [("", 160), ("01.01.20", 8), ("00.00.00", 8), (256 * 5, 8), (f"{kind}+{continuity}", 44), (3, 8), (1, 8), (4, 4)]
+    fields = [
+        ("", 160),
+        ("01.01.20", 8),
+        ("00.00.00", 8),
+        (256 * 5, 8),
+        (f"{kind}+{continuity}", 44),
+        (3, 8),
+        (1, 8),
+        (4, 4),
+    ]
     fields += [(name, 16) for name in signals]
     shared = [("", 80), ("uV", 8), (-100, 8), (100, 8), (-32768, 8), (32767, 8), ("", 80), (16, 8), ("", 32)]
     fields += [field for field in shared for _ in signals]
     values = b"".join((at // 4 % 3).to_bytes(width, "little") for at in range(48))
-    notes = [f"+{second}\x14\x14\0+{second}.5\x150.1\x14seen\x14\0".encode().ljust(16 * width, b"\0") for second in (0, 1, 5)]
+    notes = [
+        f"+{second}\x14\x14\0+{second}.5\x150.1\x14seen\x14\0".encode().ljust(16 * width, b"\0") for second in (0, 1, 5)
+    ]
     header = "".join(str(value).ljust(length) for value, length in fields).encode()
     return (b"\xffBIOSEMI" if is_bdf else b"0       ") + header + b"".join(values + note for note in notes)
 
@@ -42,10 +57,16 @@ def brainvision(storage: str, samples: bytes) -> bytes:
 
 
 def eeglab(trials: int, is_apart: bool, is_compressed: bool) -> bytes:
-    places = np.array([(name, 0.0, 1.0, 2.0, "EEG") for name in NAMES], [(key, "O") for key in ("labels", "X", "Y", "Z", "type")])
-    events = np.array([("seen", 3.0, 1), ("boundary", 9.5, 1), (7, 20.0, trials)], [(key, "O") for key in ("type", "latency", "epoch")])
+    places = np.array(
+        [(name, 0.0, 1.0, 2.0, "EEG") for name in NAMES], [(key, "O") for key in ("labels", "X", "Y", "Z", "type")]
+    )
+    events = np.array(
+        [("seen", 3.0, 1), ("boundary", 9.5, 1), (7, 20.0, trials)],
+        [(key, "O") for key in ("type", "latency", "epoch")],
+    )
     data = "run.fdt" if is_apart else SAMPLES.reshape(2, -1, trials)
-    fields = dict(nbchan=2, trials=trials, pnts=32 // trials, srate=16.0, xmin=-0.25, data=data, chanlocs=places, event=events)
+    sizes = {"nbchan": 2, "trials": trials, "pnts": 32 // trials}
+    fields = {**sizes, "srate": 16.0, "xmin": -0.25, "data": data, "chanlocs": places, "event": events}
     file = io.BytesIO()
     savemat(file, {"EEG": fields} if is_apart else fields, do_compression=is_compressed)
     return file.getvalue() + NEXT_FILE + SAMPLES.tobytes()
@@ -74,19 +95,23 @@ def xdf() -> bytes:
         ).encode()
 
     eeg = b"\x01\x20" + b"".join(struct.pack("<Bdff", 8, at / 16, *SAMPLES[:, at]) for at in range(32))
-    chunks = [chunk(2, 1, header("EEG", 2, 16, "float32")), chunk(2, 2, header("Markers", 1, 0, "string")), chunk(3, 1, eeg)]
+    chunks = [
+        chunk(2, 1, header("EEG", 2, 16, "float32")),
+        chunk(2, 2, header("Markers", 1, 0, "string")),
+        chunk(3, 1, eeg),
+    ]
     chunks += [chunk(3, 2, struct.pack("<BBBdBB4s", 1, 1, 8, 0.5, 1, 4, b"seen"))]
     chunks += [chunk(4, stream, struct.pack("<dd", at, 0.01 * at)) for stream in (1, 2) for at in range(3)]
     return b"XDF:" + b"".join(chunks)
 
 
-def spellings(rows: list[list[object]]) -> list[bytes]:
+def spellings(rows: Rows) -> list[bytes]:
     text = "".join(",".join(map(str, row)) + "\n" for row in rows)
     european = text.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
     return [text.encode(), european.encode("cp1252"), text.replace(",", "\t").encode("utf-16")]
 
 
-def workbook(rows: list[list[object]]) -> bytes:
+def workbook(rows: Rows) -> bytes:
     book, file = openpyxl.Workbook(), io.BytesIO()
     for row in rows:
         book.active.append(row)
@@ -97,8 +122,11 @@ def workbook(rows: list[list[object]]) -> bytes:
 def seeds() -> dict[str, list[bytes]]:
     """For each parser."""
     mne.set_log_level("ERROR")
-    recording = [["timestamps", *NAMES, "Marker"], *([at / 16, at, -1.5, at % 8 // 7] for at in range(32))]
-    table = [["trial", "onset", "stim_file", "rt", "label"], *([at, at + 1.0, f"é{at}.png", 0.4, at % 2] for at in range(6))]
+    recording: Rows = [["timestamps", *NAMES, "Marker"], *([at / 16, at, -1.5, at % 8 // 7] for at in range(32))]
+    table: Rows = [
+        ["trial", "onset", "stim_file", "rt", "label"],
+        *([at, at + 1.0, f"é{at}.png", 0.4, at % 2] for at in range(6)),
+    ]
     binary = "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32"
     text = "DataFormat=ASCII\nDataOrientation=VECTORIZED\n[ASCII Infos]\nDecimalSymbol=.\nSkipLines=0\nSkipColumns=1"
     logs = sorted((Path(__file__).resolve().parents[1] / "tests" / "fixtures").rglob("*.labels.jsonl"))

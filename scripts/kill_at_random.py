@@ -4,6 +4,7 @@ usage: kill_at_random.py BINARY [SEED]     (Linux; needs xvfb, xdotool, h5py and
 
 Writing is a small part of a command's life, so every other kill waits for it to begin.
 """
+
 import random
 import shutil
 import signal
@@ -12,7 +13,7 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -34,7 +35,7 @@ def seconds_until(has_happened: Callable[[], bool]) -> float:
 class Victim:
     """A command, run whole once to learn how long it lives and how long it writes."""
 
-    def __init__(self, oddball: Oddball, args: list[object], is_writing: Callable[[], bool]) -> None:
+    def __init__(self, oddball: Oddball, args: Sequence[object], is_writing: Callable[[], bool]) -> None:
         self.oddball, self.args, self.is_writing = oddball, args, is_writing
         process = oddball.start(*args)
         before_s = seconds_until(lambda: is_writing() or process.poll() is not None)
@@ -59,7 +60,7 @@ class Victim:
         return was_killed
 
 
-def writing(oddball: Oddball, args: list[object], out: Path) -> Kills:
+def writing(oddball: Oddball, args: Sequence[object], out: Path) -> Kills:
     """The same command always writes the same bytes, so a whole file is known by them."""
     stale: set[Path] = set()
 

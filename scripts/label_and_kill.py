@@ -2,6 +2,7 @@
 
 usage: label_and_kill.py BINARY SESSION [ANSWERS]     (the session needs truth; a copy is labelled)
 """
+
 import json
 import shutil
 import subprocess
@@ -34,7 +35,9 @@ def main(binary: Path, source: Path, count: int) -> None:
     unasked = ranking[ranking.label.isna()]
     targets, others = (unasked["rank"][is_target[unasked.index] == wanted].to_numpy() for wanted in (True, False))
     auc = (targets[:, None] < others).mean()
-    print(json.dumps({"answered": count, "kept": kept, "targets": int(is_target[answered].sum()), "auc": round(auc, 3)}))
+    print(
+        json.dumps({"answered": count, "kept": kept, "targets": int(is_target[answered].sum()), "auc": round(auc, 3)})
+    )
     sys.exit(kept != count)
 
 

@@ -1,10 +1,14 @@
 #!/usr/bin/env python3
-"""Writes the simulated files that the docs' examples use (docs/samples.md). Needs NumPy, h5py and oddball on the PATH."""
+"""Writes the simulated files that the docs' examples use (docs/samples.md).
+
+Needs NumPy, h5py and oddball on the PATH.
+"""
 
 import argparse
 import csv
 import subprocess
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 
 import h5py
@@ -30,7 +34,7 @@ def write_recordings(session: h5py.File, folder: Path) -> None:
     presses = session["presses"][:]
     status[presses + (status[presses] != 0)] = PRESS
     edges = [0, *session["eeg/breaks"][:], eeg.shape[1]]
-    for number, (start, end) in enumerate(zip(edges, edges[1:]), 1):
+    for number, (start, end) in enumerate(pairwise(edges), 1):
         seconds = [slice(at, at + rate_hz) for at in range(start, end - rate_hz + 1, rate_hz)]
         records = b"".join(bdf.record(eeg[:, second], status[second]) for second in seconds)
         (folder / f"run{number}.bdf").write_bytes(bdf.header(channels, rate_hz, len(seconds)) + records)
@@ -63,7 +67,9 @@ def write_feature_tables(folder: Path) -> None:
         means = usual + rng.normal(0, 0.3, usual.shape)
         for row in range(90):
             level = row % len(levels)
-            rows.append([f"p{person}", *rng.normal(means[level]).round(4), levels[level] if person < 5 or row < 6 else ""])
+            rows.append(
+                [f"p{person}", *rng.normal(means[level]).round(4), levels[level] if person < 5 or row < 6 else ""]
+            )
     write_table(folder / "workload.csv", ["person", *features, "level"], rows)
     rows = []
     for subject in range(1, 4):

@@ -44,13 +44,13 @@ class Example:
 
 def examples(page: str) -> Iterator[Example]:
     """Fenced blocks of sh and Python, and commands that are indented or stand within a sentence."""
-    for found in re.finditer(r"^```(\w*)\n(.*?)^```|^    (oddball [^\n]*)|`([^`]+)`", page, re.M | re.S):
+    for found in re.finditer(r"^```(\w*)\n(.*?)^```|^    (oddball [^\n]*)|`([^`]+)`", page, re.MULTILINE | re.DOTALL):
         line = page.count("\n", 0, found.start()) + 1
         language, block, indented, inline = found.groups()
         if language == "python":
             yield Example(line, block, language)
         elif language == "sh":
-            for command in re.finditer(r"^[^#\n](?:\\\n|.)*", block, re.M):
+            for command in re.finditer(r"^[^#\n](?:\\\n|.)*", block, re.MULTILINE):
                 yield Example(line + 1 + block.count("\n", 0, command.start()), command.group())
         elif indented:
             yield Example(line, indented)
@@ -59,7 +59,7 @@ def examples(page: str) -> Iterator[Example]:
 
 
 def anchors(page: Path) -> set[str]:
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
@@ -71,6 +71,11 @@ def broken_links(page: Path) -> Iterator[str]:
             yield link
 
 
+@cache
+def help_of(binary: Path, *command: str) -> str:
+    return subprocess.run([binary, *command, "--help"], capture_output=True, text=True, check=False).stdout
+
+
 @dataclass(frozen=True)
 class Runner:
     binary: Path
@@ -79,15 +84,12 @@ class Runner:
     data: Path | None
     runs_scripts: bool
 
-    @cache
-    def help(self, *command: str) -> str:
-        return subprocess.run([self.binary, *command, "--help"], capture_output=True, text=True).stdout
-
     def unknown_flags(self, text: str) -> list[str]:
         words = text.split()
         if words[0] != "oddball":
             return []
-        known = self.help(*[word for word in words[1:2] if re.fullmatch("[a-z]+", word)])
+        command = words[1:3] if words[1:2] == ["vision"] else words[1:2]
+        known = help_of(self.binary, *[word for word in command if re.fullmatch("[a-z]+", word)])
         flags = re.findall(r"--[a-z-]+", text)
         return [flag for flag in flags if not re.search(rf"{flag}(?![a-z-])", known)] if known else [words[1]]
 
@@ -101,6 +103,8 @@ class Runner:
             return "builds or installs"
         if PLACEHOLDER.search(text):
             return "has placeholders"
+        if text.startswith("oddball vision") and not self.runs_scripts:
+            return "needs the picture model (--scripts)"
         if PUBLIC_DATA.search(text) and not self.data:
             return "needs the public data (--data)"
         if re.search(r"scripts/(?!make_samples)", text) and ("run_docs" in text or not self.runs_scripts):
@@ -110,8 +114,11 @@ class Runner:
     def failure(self, example: Example, folder: Path, home: Path) -> str | None:
         """The end of the output, if the example fails."""
         for name in {found.group() for found in PUBLIC_DATA.finditer(example.text)}:
+            assert self.data
             shutil.copyfile(next(self.data.rglob(name)), folder / name)
-        env = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "ODDBALL_", "WAYLAND_"))}
+        env = {
+            name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "ODDBALL_", "WAYLAND_"))
+        }
         env |= {"PATH": f"{self.binary.parent}:{env['PATH']}", "HOME": str(home), "DISPLAY": self.display}
         env["PYTHONUSERBASE"] = site.getuserbase()
         program = ["python3", "-c"] if example.language == "python" else ["bash", "-o", "pipefail", "-ec"]
@@ -123,7 +130,7 @@ class Runner:
             deadline, windows_seen = time.monotonic() + TIME_LIMIT_S, 0
             while process.poll() is None and windows_seen < 4 and time.monotonic() < deadline:
                 time.sleep(0.5)
-                windows_seen += subprocess.run(window, env=env, capture_output=True).returncode == 0
+                windows_seen += subprocess.run(window, env=env, capture_output=True, check=False).returncode == 0
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
                 process.wait()
@@ -146,7 +153,9 @@ class Runner:
                     yield "FAILED", f"{place}\n    the binary has no {', '.join(unknown)}"
                 elif reason := self.reason_to_skip(example):
                     yield f"skipped, {reason}", place
-                elif failure := self.failure(example, self.clone if re.search("scripts/|target/", example.text) else folder, home):
+                elif failure := self.failure(
+                    example, self.clone if re.search("scripts/|target/", example.text) else folder, home
+                ):
                     yield "FAILED", f"{place}\n    {failure}"
                 else:
                     yield "passed", f"{place} ({time.monotonic() - start:.0f} s)"
@@ -156,8 +165,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=Path, help="such as target/release/oddball")
     parser.add_argument("pages", nargs="*", help="such as docs/erp.md; all by default")
-    parser.add_argument("--data", type=Path, help="a folder with the public recordings and tables, to run their examples too")
-    parser.add_argument("--scripts", action="store_true", help="also run the benchmarks and fault scripts")
+    parser.add_argument(
+        "--data", type=Path, help="a folder with the public recordings and tables, to run their examples too"
+    )
+    parser.add_argument(
+        "--scripts", action="store_true", help="also run the benchmarks, the fault scripts and the picture model"
+    )
     args = parser.parse_args()
     counts = Counter[str]()
     with tempfile.TemporaryDirectory() as scratch, private_display() as display:

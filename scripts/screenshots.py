@@ -4,6 +4,7 @@ usage: screenshots.py BINARY [PART...]
 
 The parts are labelling, research, walkthrough, study, clean, import and tables. The default is all of them.
 """
+
 import subprocess
 import sys
 import tempfile

@@ -4,6 +4,7 @@ usage: unshare -Urm python3 small_disk.py BINARY     (Linux; needs xvfb, xdotool
 
 `unshare` lets it mount that disk without privileges, where no other process sees it.
 """
+
 import errno
 import subprocess
 import sys

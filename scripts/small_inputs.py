@@ -1,4 +1,5 @@
 """Small inputs for the scripts that provoke faults, and reading back what Oddball shows and keeps."""
+
 import io
 import json
 import os
@@ -70,8 +71,8 @@ class Oddball:
 
     def start(self, *args: object) -> subprocess.Popen[str]:
         env = os.environ | {"ODDBALL_DATA_DIR": str(self.data_dir)}
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        return subprocess.Popen([self.binary, *map(str, args)], env=env, text=True, **pipes)
+        pipe = subprocess.PIPE
+        return subprocess.Popen([self.binary, *map(str, args)], env=env, text=True, stdout=pipe, stderr=pipe)
 
     def run(self, *args: object, status: int = 0) -> str:
         """Demands `status`, and returns what was said on standard error."""

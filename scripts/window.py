@@ -1,4 +1,5 @@
 """Drives the real window on a private Xvfb display. Needs xvfb, xdotool, Pillow and h5py."""
+
 import json
 import os
 import subprocess
@@ -48,7 +49,8 @@ class Window:
         """Answers `count` pictures correctly by key. The log's last round says which one is on screen."""
         with h5py.File(session, locking=False) as file:
             truth = file["trials/truth"][:]
-        log, answered = session.with_suffix(".labels.jsonl"), []
+        log = session.with_suffix(".labels.jsonl")
+        answered: list[int] = []
         for _ in range(count):
             trial = question(log, unlike=answered[-1] if answered else None)
             time.sleep(pause_s)
@@ -63,12 +65,13 @@ def question(log: Path, unlike: int | None) -> int:
     deadline = time.monotonic() + 20
     while time.monotonic() < deadline:
         whole_lines = log.read_text().split("\n")[1:-1] if log.exists() else []
-        asked, marked = [], set()
+        asked: list[int] = []
+        marked: set[int] = set()
         for line in map(json.loads, whole_lines):
             asked = line["trials"] if line["event"] == "round" else asked
             marked.update(change["trial"] for change in line.get("changes", []))
-        trial = next((trial for trial in asked if trial not in marked), unlike)
-        if trial != unlike:
+        trial = next((trial for trial in asked if trial not in marked), None)
+        if trial is not None and trial != unlike:
             return trial
         time.sleep(0.01)
     raise TimeoutError(f"no new question after trial {unlike}: a key was lost")
@@ -80,6 +83,7 @@ def private_display(size: tuple[int, int] = (1280, 720)) -> Iterator[str]:
     screen.append("-noreset")  # Or it would restart whenever a window is killed.
     with subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
+            assert server.stdout
             yield ":" + server.stdout.readline().decode().strip()
         finally:
             server.terminate()
