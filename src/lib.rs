@@ -29,6 +29,7 @@ mod study;
 mod table;
 mod theme;
 mod trial;
+mod vision;
 mod words;
 
 /// Runs the command named by the process's arguments, or the window when there is none.

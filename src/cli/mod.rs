@@ -17,6 +17,7 @@ mod report;
 mod simulate;
 mod table_args;
 mod transfer;
+mod vision;
 mod window;
 
 use std::path::PathBuf;
@@ -71,6 +72,9 @@ enum Command {
     Evaluate(evaluate::Args),
     /// Write a table of band-power features from sessions.
     Features(features::Args),
+    /// Install the picture model, or write the vectors of pictures.
+    #[command(subcommand)]
+    Vision(vision::Command),
     /// Time opening a session, and refitting and ranking.
     Benchmark(benchmark::Args),
     /// Print the script that completes these commands in a shell.
@@ -112,6 +116,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Report(args)) => report::run(args, output),
         Some(Command::Figure(args)) => figure::run(*args, output),
         Some(Command::Features(args)) => features::run(args, output),
+        Some(Command::Vision(command)) => vision::run(command, output),
         Some(Command::Completions(args)) => reference::completions(args, output),
         Some(Command::Manual(args)) => reference::manual(args, output),
         Some(Command::Export(args)) => export::run(args, output),

@@ -37,6 +37,7 @@ pub(crate) enum PictureSource {
     Linked(Arc<[PathBuf]>),
 }
 
+/// Its `Debug` form must show all that decides its pictures, since the cache of vectors knows them by it.
 pub(crate) trait DrawPicture: Send + Sync + std::fmt::Debug {
     fn draw(&self, picture: PictureId) -> image::RgbImage;
 }
@@ -86,7 +87,7 @@ impl Pictures {
     }
 
     /// The bytes of the picture's file; a drawn one becomes a JPEG.
-    pub(super) fn encoded(&self, picture: PictureId) -> Result<Vec<u8>> {
+    pub(crate) fn encoded(&self, picture: PictureId) -> Result<Vec<u8>> {
         let known = picture.0 < self.count();
         match &self.source {
             PictureSource::Embedded(embedded) if known => embedded.read(picture),

@@ -22,4 +22,5 @@ mod search;
 mod simulate;
 mod support;
 mod transfer;
+mod vision;
 mod window;

@@ -1,0 +1,121 @@
+//! `oddball vision`. Tests that need the real model run where `ODDBALL_TEST_MODEL` names its folder.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::json;
+
+use crate::support::{Run, Sandbox, SmallSession};
+
+fn real_model() -> Option<PathBuf> {
+    std::env::var_os("ODDBALL_TEST_MODEL").filter(|folder| !folder.is_empty()).map(PathBuf::from)
+}
+
+fn with_real_model() -> Option<Sandbox> {
+    let (folder, sandbox) = (real_model()?, Sandbox::new());
+    let result = sandbox.json(&["vision", "install", "--from", folder.to_str().unwrap()]);
+    assert_eq!(result["model"], "facebook/dinov2-small");
+    assert_eq!(Path::new(result["path"].as_str().unwrap()), sandbox.path("data-dir/vision/model.safetensors"));
+    Some(sandbox)
+}
+
+/// `oddball vision install`, with a hub on loopback that answers one request with `body` as 88 MB.
+fn install_from_loopback(sandbox: &Sandbox, body: Vec<u8>) -> Command {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let mut command = sandbox.command(&["vision", "install", "--json"]);
+    command.env("HF_ENDPOINT", format!("http://{}/", listener.local_addr().unwrap()));
+    command.env("HF_HUB_CACHE", sandbox.path("hub")).env("NO_PROXY", "127.0.0.1").env_remove("HF_HUB_OFFLINE");
+    std::thread::spawn(move || {
+        let mut stream = listener.accept()?.0;
+        BufReader::new(&stream).lines().map_while(Result::ok).find(String::is_empty);
+        stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 88249960\r\n\r\n")?;
+        stream.write_all(&body)
+    });
+    command
+}
+
+/// Demands a NumPy file with rows of 768 floats.
+fn read_rows(path: &Path) -> Vec<Vec<f32>> {
+    let bytes = fs::read(path).unwrap();
+    let start = 10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]]));
+    let values: Vec<f32> = bytes[start..].as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)).collect();
+    let header = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({}, 768), }}", values.len() / 768);
+    assert_eq!((&bytes[..8], bytes[10..start].trim_ascii_end()), (&b"\x93NUMPY\x01\x00"[..], header.as_bytes()));
+    assert_eq!((start % 64, bytes[start - 1]), (0, b'\n'));
+    values.chunks(768).map(<[f32]>::to_vec).collect()
+}
+
+#[test]
+fn a_download_states_its_terms_first_and_leaves_nothing_when_cut_off() {
+    let sandbox = Sandbox::new();
+    let run = Run::of(&mut install_from_loopback(&sandbox, vec![0; 200_000]));
+    run.refused(&["127.0.0.1", "cut off", "--from"]);
+    let terms = run.stderr.lines().next().unwrap();
+    assert!(terms.contains("88 MB from 127.0.0.1") && terms.contains("Apache 2.0"), "{terms}");
+    assert_eq!(fs::read_dir(sandbox.path("data-dir/vision")).unwrap().count(), 0);
+}
+
+#[test]
+fn wrong_calls_are_refused_and_nothing_is_fetched_unasked() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["vision", "embed", ".", "--out", "v.npy"]).refused(&["not installed", "oddball vision install"]);
+    sandbox.run(&["vision", "embed", ".", "--out", "v.csv"]).refused(&["v.csv", ".npy"]);
+    for pixels in ["0", "100", "14000", "many"] {
+        let run = sandbox.run(&["vision", "embed", ".", "--out", "v.npy", "--pixels", pixels]);
+        assert!(run.status == Some(2) && run.stderr.contains("a multiple of 14"), "{run:?}");
+    }
+    fs::write(sandbox.path("model.safetensors"), "version https://git-lfs").unwrap();
+    sandbox.run(&["vision", "install", "--from", "."]).refused(&["is not facebook/dinov2-small", "88,249,960"]);
+    assert!(!sandbox.path("data-dir").exists());
+}
+
+#[test]
+fn the_real_model_is_downloaded_once() {
+    let Some(folder) = real_model() else { return };
+    let sandbox = Sandbox::new();
+    let mut command = install_from_loopback(&sandbox, fs::read(folder.join("model.safetensors")).unwrap());
+    for downloaded in [true, false] {
+        let result: serde_json::Value = serde_json::from_str(&Run::of(&mut command).succeeded().stdout).unwrap();
+        assert_eq!(result["downloaded"], downloaded);
+    }
+}
+
+#[test]
+fn a_folder_and_a_picture_give_the_same_vector() {
+    let Some(sandbox) = with_real_model() else { return };
+    fs::create_dir(sandbox.path("in")).unwrap();
+    for (name, period) in [("in/10.png", 3), ("in/9.png", 11)] {
+        let stripes = image::GrayImage::from_fn(90, 60, |x, _| [(x / period % 2 * 255) as u8].into());
+        stripes.save(sandbox.path(name)).unwrap();
+    }
+    fs::write(sandbox.path("in/broken.jpg"), "no picture").unwrap();
+    let result = sandbox.json(&["vision", "embed", "in", "--out", "all.npy", "--pixels", "56"]);
+    let found = ["pictures", "dimensions", "pixels", "computed", "unreadable", "names"].map(|key| &result[key]);
+    assert_eq!(json!(found), json!([3, 768, 56, 2, [2], ["9.png", "10.png", "broken.jpg"]]));
+    assert!(result["notices"][0].as_str().unwrap().contains("1 of 3 pictures, such as broken.jpg"));
+    let rows = read_rows(&sandbox.path("all.npy"));
+    assert!(rows[0] != rows[1] && rows[2].iter().all(|value| value.is_nan()));
+
+    fs::remove_dir_all(sandbox.path("data-dir/vision/cache")).unwrap();
+    let embed_one = ["vision", "embed", "in/10.png", "--out", "all.npy", "--pixels", "56", "--force"];
+    sandbox.run(&embed_one[..7]).refused(&["all.npy", "--force"]);
+    sandbox.run(&embed_one).succeeded();
+    assert_eq!(read_rows(&sandbox.path("all.npy")), rows[1..2]);
+    sandbox.run(&["vision", "embed", "in/broken.jpg", "--out", "v.npy"]).refused(&["broken.jpg", "damaged"]);
+    sandbox.run(&["vision", "embed", "absent.png", "--out", "v.npy"]).refused(&["absent.png", "no such file"]);
+}
+
+#[test]
+fn a_session_gives_a_row_for_each_picture() {
+    let Some(sandbox) = with_real_model() else { return };
+    SmallSession { pictures: 7, ..SmallSession::default() }.write(&sandbox.path("seven.h5"));
+    let embed = ["vision", "embed", "seven.h5", "--out", "v.npy", "--force"];
+    let (first, second) = (sandbox.json(&embed), sandbox.json(&embed));
+    assert_eq!(json!([first["pictures"], first["computed"], second["computed"]]), json!([7, 1, 0]));
+    assert_eq!(read_rows(&sandbox.path("v.npy")).len(), 7);
+    SmallSession { pictures: 0, ..SmallSession::default() }.write(&sandbox.path("none.h5"));
+    sandbox.run(&["vision", "embed", "none.h5", "--out", "w.npy"]).refused(&["none.h5", "no pictures"]);
+}
