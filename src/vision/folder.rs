@@ -39,7 +39,9 @@ pub(crate) fn pictures_in(folder: &Path, order: fn(&str, &str) -> Ordering, prog
         let remedy = "name a folder with PNG, JPEG, TIFF, WebP, BMP or GIF files";
         return Err(Error::new("there are no pictures in the folder", remedy).in_file(folder));
     }
-    found.sort_unstable_by(|a, b| order(&a.0, &b.0).then_with(|| a.1.cmp(&b.1)));
+    // The first sort is cheap, and leaves long runs that spare the second most of its slow comparisons.
+    found.sort_unstable_by(|a, b| (a.0.len(), a).cmp(&(b.0.len(), b)));
+    found.sort_by(|a, b| order(&a.0, &b.0));
     Ok(linked(found))
 }
 
