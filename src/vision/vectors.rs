@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::error::Error;
+use crate::math::add_scaled;
 use crate::trial::PictureId;
 
 /// For each picture a vector, or the reason why it has none. The vectors are as the model gives them: neither centred
@@ -41,8 +42,32 @@ impl Vectors {
     pub(crate) fn of_picture(&self, picture: PictureId) -> Option<&[f32]> {
         self.values.chunks_exact(self.dimensions).nth(picture.0).filter(|_| !self.failures.contains_key(&picture))
     }
+
+    /// A trial's vector, from `Pictures::frames`: the mean over those of its frames that have one.
+    pub(crate) fn of_frames(&self, frames: &[PictureId]) -> Option<Vec<f32>> {
+        let vectors: Vec<&[f32]> = frames.iter().filter_map(|&frame| self.of_picture(frame)).collect();
+        let mut mean = vec![0.0; vectors.first()?.len()];
+        vectors.iter().for_each(|vector| add_scaled(&mut mean, 1.0 / vectors.len() as f32, vector));
+        Some(mean)
+    }
 }
 
 pub(super) fn to_bytes(vector: &[f32]) -> Vec<u8> {
     vector.iter().map(|value| value.to_le_bytes()).collect::<Vec<_>>().into_flattened()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_clip_is_the_mean_of_its_readable_frames() {
+        let mut vectors = Vectors::zeros(3, 2);
+        vectors.set(PictureId(0), &to_bytes(&[1.0, 4.0]));
+        vectors.set(PictureId(2), &to_bytes(&[3.0, -2.0]));
+        vectors.failures.insert(PictureId(1), Error::new("it is broken", "skip it"));
+        assert_eq!(vectors.of_frames(&[0, 1, 2].map(PictureId)), Some(vec![2.0, 1.0]));
+        assert_eq!(vectors.of_frames(&[PictureId(0)]), Some(vec![1.0, 4.0]));
+        assert_eq!([vectors.of_frames(&[PictureId(1)]), vectors.of_frames(&[])], [None, None]);
+    }
 }
