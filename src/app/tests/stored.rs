@@ -111,6 +111,7 @@ fn the_window_goes_on_with_its_settings_labels_round_and_redo() {
         picture_folder: None,
         seed: 0,
         priors: Vec::new(),
+        ..Settings::default()
     };
     assert_eq!((log.settings(), log.notices(), log.forecasts().len()), (&settings, &[][..], 10));
     assert!(user.work().model.verdicts().is_some());

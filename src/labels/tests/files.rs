@@ -46,6 +46,7 @@ fn a_log_of_version_1_opens() {
         picture_folder: Some("moved".into()),
         seed: 7,
         priors: Vec::new(),
+        ..Settings::default()
     };
     assert_eq!((log.settings(), log.notices()), (&settings, &[][..]));
     let round =

@@ -108,7 +108,7 @@ fn appending() -> impl Strategy<Value = Action> {
         4 => Just(Action::Undo),
         3 => Just(Action::Redo),
         2 => round.prop_map(|(number, trials)| {
-            let forecasts = trials.iter().map(|&trial| (trial, active::Forecast { standing: -0.125, experience: number as f64, lent: 0.5 })).collect();
+            let forecasts = trials.iter().map(|&trial| (trial, active::Forecast { normal_score: -0.125, targets_seen: number as f64, prior_targets: 0.5 })).collect();
             Action::BeginRound(Round { number, strategy: active::Strategy::Random, trials, forecasts })
         }),
         1 => any::<u64>().prop_map(Action::SetSeed),
