@@ -32,6 +32,15 @@ impl Class {
         self == Self::Target
     }
 
+    /// Where a row with this label stands in a ranking: targets, then the unlabelled, then non-targets.
+    pub(crate) fn part(label: Option<Self>) -> u8 {
+        match label {
+            Some(Self::Target) => 0,
+            None => 1,
+            Some(Self::NonTarget) => 2,
+        }
+    }
+
     /// The spelling in files and on the command line.
     pub(crate) fn name(self) -> &'static str {
         match self {

@@ -43,6 +43,9 @@ impl Asking<'_> {
                 if self.verdicts.is_none() && self.goal != Strategy::Random {
                     order = self.standing_out_first(order, learner);
                 }
+                if self.goal != Strategy::Random {
+                    order.splice(0..0, learner.first_questions(self.answers, &order, self.count));
+                }
                 // An answer about a trial that no source can judge teaches nothing, so those come last.
                 order.sort_by_key(|&trial| !learner.covers(trial));
             }

@@ -76,6 +76,14 @@ impl Learner {
         self.committee.energy(trial).filter(|_| self.sources.iter().any(|source| source.kind() == EvidenceKind::Eeg))
     }
 
+    /// A source's own way to a first target. Presses and earlier sessions rank well from the start, and need none.
+    pub(super) fn first_questions(&self, answers: &Answers, candidates: &[TrialId], count: usize) -> Vec<TrialId> {
+        if self.evidence().contains(&EvidenceKind::Presses) || !self.committee.priors().is_empty() {
+            return Vec::new();
+        }
+        self.sources.iter().flat_map(|source| source.first_questions(answers, candidates, count)).collect()
+    }
+
     /// Trials and channels left out, lost rank and shortened epochs, as whole sentences.
     pub(crate) fn notices(&self) -> Vec<String> {
         self.committee.notices()

@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 use egui::{Context, ViewportCommand};
 
 use super::chrome::dialogs::Dialog;
-use super::chrome::path_prompt::{Choosing, PathPrompt, Purpose, Saving};
+use super::chrome::path_prompt::{self, Choosing, PathPrompt, Purpose, Saving};
 use super::commands::Command;
 use super::exports;
 use super::screens::import::Brought;
@@ -14,10 +14,11 @@ use super::screens::tables::{Kind, TableAction};
 use super::screens::{Screen, Views};
 use super::window::Window;
 use super::workspace::{Opening, Origin};
+use crate::active::Strategy;
 use crate::demo::DemoSettings;
 use crate::error::Result;
 use crate::files::Overwrite;
-use crate::labels::{LabelLog, Settings};
+use crate::labels::{LabelLog, Note, Settings};
 use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::report::export_study;
@@ -26,6 +27,7 @@ use crate::study::Outlook;
 use crate::study::simulation::Store;
 use crate::theme::Theme;
 use crate::trial::{Class, TrialId};
+use crate::vision::Vision;
 
 const ZOOM_STEP_PERCENT: u32 = 10;
 
@@ -49,6 +51,15 @@ pub(crate) enum Action {
     Regroup(Outlook),
     /// Makes a round of these trials and goes to it. They must have been chosen without the truth.
     Ask(Vec<TrialId>),
+    /// Begins the search with a round of these trials.
+    StartWith(Vec<TrialId>),
+    Note(TrialId, Note),
+    MoreLike(TrialId),
+    /// From this folder, or else from the model hub.
+    InstallModel(Option<PathBuf>),
+    ModelInstalled(Vision),
+    UseCollection(PathBuf),
+    CopyFinds(PathBuf),
     /// Asks where to save.
     AskToSave(Saving),
     Save(Saving, PathBuf),
@@ -116,6 +127,19 @@ impl Window {
                 self.tables.act(action);
                 self.screen = Screen::Study;
             }
+            Action::InstallModel(folder) => {
+                let vision = Vision::new(&self.data_dir);
+                self.start("Getting the picture model", move |progress| {
+                    folder.map_or_else(|| vision.install(progress), |folder| vision.install_from(&folder, progress))?;
+                    Ok(Action::ModelInstalled(vision))
+                });
+            }
+            Action::ModelInstalled(vision) => {
+                self.toasts.tell("The picture model is installed".to_owned());
+                if let Some(work) = &mut self.work {
+                    work.use_picture_model(vision);
+                }
+            }
             Action::Tell(text) => self.toasts.tell(text),
             other => self.act_on_session(ctx, other),
         }
@@ -141,8 +165,23 @@ impl Window {
             }
             Action::Regroup(outlook) => work.regroup(outlook),
             Action::Ask(trials) => {
-                work.ask_about(trials);
+                work.ask_about(Strategy::LeastConfident, trials);
                 self.screen = Screen::Label;
+            }
+            Action::StartWith(trials) => work.ask_about(Strategy::Likeliest, trials),
+            Action::Note(trial, note) => work.set_note(trial, note),
+            Action::MoreLike(trial) => {
+                self.views.results.show_more_like(trial, work);
+                self.screen = Screen::Results;
+            }
+            Action::UseCollection(folder) => {
+                work.change_settings(|settings| settings.collection = Some(folder));
+                self.views.results.show_collection();
+                self.screen = Screen::Results;
+            }
+            Action::CopyFinds(folder) => {
+                let copy = exports::finds(work, folder);
+                self.start("Copying the finds", copy);
             }
             Action::Retry => {
                 work.model.retry();
@@ -225,6 +264,10 @@ impl Window {
             Command::LargerText => self.preferences.set_zoom_percent(zoom + ZOOM_STEP_PERCENT),
             Command::SmallerText => self.preferences.set_zoom_percent(zoom - ZOOM_STEP_PERCENT),
             Command::UsualText => self.preferences.set_zoom_percent(100),
+            Command::InstallModel => {
+                let vision = Vision::new(&self.data_dir);
+                self.dialog = Some(Dialog::PictureModel { terms: vision.terms(), is_installed: vision.is_installed() });
+            }
             Command::Help => self.dialog = Some(Dialog::Help),
             Command::About => self.dialog = Some(Dialog::About),
             other => self.run_on_session(ctx, other),
@@ -242,12 +285,26 @@ impl Window {
                     self.act(ctx, Action::AskToSave(saving));
                 }
             }
+            Command::ChooseCollection => {
+                let explanation =
+                    "Its pictures, at any depth, are ranked by what this session taught. Nothing in it is changed.";
+                let choosing =
+                    Choosing::folder("Rank a folder of pictures", explanation, "Rank it", Action::UseCollection);
+                self.act(ctx, Action::Choose(choosing));
+            }
+            Command::CopyFinds => {
+                let explanation =
+                    "The pictures that you labelled as targets are copied into this folder, with a table of them.";
+                let choosing = Choosing::folder("Copy the finds", explanation, "Copy", Action::CopyFinds);
+                let suggested = path_prompt::beside(work.session.path.as_deref(), "finds");
+                self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Choose(choosing)).suggesting(&suggested)));
+            }
             Command::WriteReport => {
                 let saving = exports::report(work, self.views.study.study());
                 self.act(ctx, Action::AskToSave(saving));
             }
             Command::ExportRanking => {
-                let saving = exports::ranking(work, self.views.results.rank_by(work));
+                let saving = exports::ranking(work, self.views.results.rank_by(work), self.views.results.collection());
                 self.act(ctx, Action::AskToSave(saving));
             }
             _ => {}

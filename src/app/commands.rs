@@ -19,7 +19,10 @@ pub(crate) enum Command {
     OpenDemo,
     Close,
     ExportRanking,
+    CopyFinds,
     WriteReport,
+    InstallModel,
+    ChooseCollection,
     LocatePictures,
     AddPrior,
     StartWalkthrough,
@@ -123,10 +126,13 @@ const TABLE: &[(Menu, &[Spec])] = {
         ]),
         (Menu::File, &[
             spec(AddPrior, icons::ADD, "Add an earlier session…", &[], "Start from what another session teaches"),
+            spec(InstallModel, icons::ALIKE, "Set up the picture model…", &[], "With it, pictures that look like your finds rank higher"),
+            spec(ChooseCollection, icons::FOLDER, "Rank a folder of pictures…", &[], "Rank pictures that were never shown, by what this session taught"),
             spec(LocatePictures, icons::PICTURE, "Find the picture folder…", &[], "Point to linked pictures that have moved"),
         ]),
         (Menu::File, &[
             spec(ExportRanking, icons::EXPORT, "Export the ranking…", &[ctrl(Key::E)], "Write the ranking as CSV or JSON"),
+            spec(CopyFinds, icons::COPY, "Copy the finds…", &[], "Copy the pictures labelled as targets into a folder, with a table of them"),
             spec(WriteReport, icons::REPORT, "Write a report…", &[ctrl(Key::R)], "One web page to send or print"),
         ]),
         (Menu::File, &[
@@ -168,6 +174,11 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Results(R::Mark(Some(Class::Target))), icons::CHECK, "Confirm as target", &[bare(Key::T)], "Label all that is selected as a target"),
             spec(Results(R::Mark(Some(Class::NonTarget))), icons::CROSS, "Mark as not a target", &[bare(Key::N)], "Label all that is selected as not a target"),
             spec(Results(R::Mark(None)), icons::ERASE, "Clear the label", &[bare(Key::Delete), bare(Key::Backspace)], "Leave all that is selected to the model"),
+        ]),
+        (Menu::Results, &[
+            spec(Results(R::LargeView), icons::FULL_SCREEN, "Large view", &[bare(Key::V)], "One picture at a time; the arrow keys step through the ranking"),
+            spec(Results(R::Flag), icons::FLAG, "Flag the picture", &[bare(Key::F)], "Mark it for a second look; the inspector also takes a note"),
+            spec(Results(R::MoreLikeThis), icons::ALIKE, "More like this", &[bare(Key::M)], "Order the pictures by how much they look like this one"),
         ]),
         (Menu::Results, &[
             spec(Results(R::SelectAll), "", "Select all shown", &[ctrl(Key::A)], "Shift-click selects a stretch, Ctrl- or Cmd-click adds one"),
@@ -250,7 +261,7 @@ impl Command {
             return match self {
                 Self::Show(screen) => !screen.needs_session(),
                 Self::Open | Self::OpenDemo | Self::StartWalkthrough | Self::Quit | Self::Help | Self::About => true,
-                Self::StartImport | Self::StudyTable | Self::Import(_) => true,
+                Self::StartImport | Self::StudyTable | Self::Import(_) | Self::InstallModel => true,
                 Self::SwitchTheme | Self::LargerText | Self::SmallerText | Self::UsualText => true,
                 _ => false,
             };
@@ -267,7 +278,14 @@ impl Command {
             Self::StartOver => work.tally().labelled() + work.tally().skipped > 0,
             Self::LocatePictures => work.pictures().is_linked(),
             Self::Label(LabelCommand::Reply(_)) => work.question().is_some(),
-            Self::Results(ResultsCommand::Mark(_)) => work.is_writable() && work.selected.is_some(),
+            Self::Results(ResultsCommand::Mark(_) | ResultsCommand::Flag) => work.is_writable(),
+            Self::Results(ResultsCommand::MoreLikeThis) => work.model.pictures().is_some(),
+            Self::ChooseCollection => work.is_writable() && !work.pictures().is_empty(),
+            Self::CopyFinds => {
+                let has_find =
+                    work.tally().targets > 0 || work.log().collection_answers().values().any(|class| class.is_target());
+                has_find && !work.pictures().is_empty()
+            }
             _ => true,
         }
     }

@@ -1,30 +1,68 @@
-//! The ranking and the report, as things to save.
+//! The ranking, the finds and the report, as things to save.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::actions::Action;
 use super::chrome::path_prompt::{self, Saving};
 use super::screens::overview;
 use super::workspace::Workspace;
+use crate::error::{Error, Result};
 use crate::files::Overwrite;
-use crate::report::{self, RankBy, Report};
+use crate::progress::Progress;
+use crate::report::{self, Entry, Finds, RankBy, Report};
 use crate::study::advice;
+use crate::study::collection::Collection;
 use crate::study::simulation::Study;
+use crate::words::counted;
 
-pub(super) fn ranking(work: &Workspace, rank_by: RankBy) -> Saving {
+pub(super) fn ranking(work: &Workspace, rank_by: RankBy, collection: Option<Arc<Collection>>) -> Saving {
+    let (notes, collection_answers) = (work.log().notes().clone(), work.log().collection_answers().clone());
+    let and_collection = if collection.is_some() { " of the session and each picture of the collection" } else { "" };
     let (session, labels, verdicts) = (work.session.clone(), work.labels().clone(), work.fresh_verdicts());
     let unit = if rank_by == RankBy::Picture { "picture" } else { "trial" };
     Saving {
         title: "Export the ranking".into(),
-        explanation: format!("One row for each {unit}, with its label, probability and confidence."),
+        explanation: format!("One row for each {unit}{and_collection}, with its label, probability and confidence."),
         doing: "Exporting",
         suggested: path_prompt::beside(session.path.as_deref(), "ranking"),
         extensions: &["csv", "json"],
         write: Arc::new(move |path, progress| {
-            let rows =
-                report::rank(rank_by, session.trial_count(), &session.pictures, &labels, verdicts(progress)?.as_ref());
+            let verdicts = verdicts(progress)?;
+            let ranked = report::rank(rank_by, session.trial_count(), &session.pictures, &labels, verdicts.as_ref());
+            let mut rows = Entry::all_shown(&ranked, &session.pictures, &notes);
+            if let Some(collection) = &collection {
+                Entry::merge(&mut rows, collection, &collection.rank(verdicts.as_ref(), &collection_answers));
+            }
             progress.check()?;
-            report::export_ranking(&rows, &session, path, Overwrite::Allow).map(|()| None)
+            report::export_ranking(&rows, path, Overwrite::Allow).map(|()| None)
         }),
+    }
+}
+
+pub(super) fn finds(work: &Workspace, folder: PathBuf) -> impl FnOnce(&Progress) -> Result<Action> + use<> {
+    let (pictures, labels, fit) = (work.pictures().clone(), work.labels().clone(), work.model.fit().cloned());
+    let (notes, answers) = (work.log().notes().clone(), work.log().collection_answers().clone());
+    let trial_count = work.session.trial_count();
+    move |progress| {
+        let rows = report::rank(
+            RankBy::Picture,
+            trial_count,
+            &pictures,
+            &labels,
+            fit.as_ref().and_then(|fit| fit.verdicts.as_ref()),
+        );
+        let finds =
+            Finds { entries: Entry::all_shown(&rows, &pictures, &notes), collection_answers: &answers, above: None };
+        let copied = finds.copy(&folder, Overwrite::Refuse, progress).map_err(|error| match error {
+            // The window has no --force.
+            Error::Failed { file: Some(file), cause, .. } if file.is_file() => {
+                Error::new(cause, "choose another folder").in_file(&file)
+            }
+            other => other,
+        })?;
+        let done = format!("Copied {} to {}.", counted(copied.pictures, "picture"), folder.display());
+        Ok(Action::Tell([done].into_iter().chain(copied.notices).collect::<Vec<_>>().join(" ")))
     }
 }
 
@@ -33,6 +71,7 @@ pub(super) fn report(work: &Workspace, study: Option<Study>) -> Saving {
         (work.research(), work.labels().clone(), work.log().settings().clone(), work.fresh_verdicts());
     let (pictures, forecasts, notices) =
         (work.pictures().clone(), work.log().forecasts().clone(), overview::notices(work));
+    let notes = work.log().notes().clone();
     let and_study = if study.is_some() { ", the study" } else { "" };
     Saving {
         title: "Write a report".into(),
@@ -54,6 +93,7 @@ pub(super) fn report(work: &Workspace, study: Option<Study>) -> Saving {
                 research: &research,
                 pictures: &pictures,
                 labels: &labels,
+                notes: &notes,
                 settings: &settings,
                 verdicts,
                 advice,

@@ -1,6 +1,7 @@
 //! Code points in `assets/fonts/Phosphor.ttf`, named for what they mean here.
 
 pub(crate) const ADD: &str = "\u{e3d4}";
+pub(crate) const ALIKE: &str = "\u{e836}";
 pub(crate) const ANIMATION: &str = "\u{e274}";
 pub(crate) const BACK: &str = "\u{e138}";
 pub(crate) const BROKEN_PICTURE: &str = "\u{e7a8}";
@@ -17,6 +18,7 @@ pub(crate) const ERASE: &str = "\u{e21e}";
 pub(crate) const EXPORT: &str = "\u{eaf0}";
 pub(crate) const FILE: &str = "\u{e230}";
 pub(crate) const FIT: &str = "\u{e1d0}";
+pub(crate) const FLAG: &str = "\u{e244}";
 pub(crate) const FOLDER: &str = "\u{e25a}";
 pub(crate) const FULL_SCREEN: &str = "\u{e0a2}";
 pub(crate) const HELP: &str = "\u{e2d8}";

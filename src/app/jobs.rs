@@ -134,6 +134,16 @@ impl<K: Clone + PartialEq, T: Send + 'static> Derived<K, T> {
         }
     }
 
+    /// Stops the work under way, since no value is wanted just now.
+    pub(crate) fn abandon(&mut self) {
+        self.collect();
+        self.wanted = None;
+        if let Some(attempt) = &mut self.running {
+            attempt.superseded = true;
+            attempt.job.progress.cancel();
+        }
+    }
+
     fn collect(&mut self) {
         let Some(result) = self.running.as_ref().and_then(|attempt| attempt.job.poll()) else { return };
         let Some(attempt) = self.running.take() else { return };

@@ -11,19 +11,24 @@ use super::output::{Output, columns};
 use crate::active::{Learner, Strategy, order_questions};
 use crate::app::frame_times;
 use crate::clean::Decomposition;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::evidence::EvidenceKind;
 use crate::figure::erp::raster;
 use crate::figure::{Canvas, draw};
-use crate::labels::Labels;
+use crate::files::data_dir;
+use crate::labels::{CollectionAnswers, Labels};
 use crate::math::median;
 use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::session::Session;
+use crate::study::collection::Collection;
 use crate::study::erp::{Erp, ErpOptions, Filtered, Sort};
-use crate::study::{Outlook, Research, evidence};
+use crate::study::evidence::Equipped;
+use crate::study::pictures::Viewing;
+use crate::study::{Outlook, Research};
 use crate::theme::Theme;
 use crate::trial::{Answers, Class, TrialId};
+use crate::vision::Detail;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -46,6 +51,10 @@ pub(super) struct Args {
     #[arg(long, default_value_t = 15, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
 
+    /// Also time loading and ranking this folder of pictures, once their vectors are in the cache.
+    #[arg(long, value_name = "DIR")]
+    collection: Option<PathBuf>,
+
     /// Also time ICA: finding the components, and removing the suggested ones.
     #[arg(long)]
     ica: bool,
@@ -65,8 +74,12 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let (learner, prepare_s) =
         output.with_progress(|progress| timed(|| Learner::prepare(&session.eeg, args.committee, progress)));
     let learner = learner.map_err(|error| error.in_file(&args.session))?;
-    let learner = evidence::equip(&learner, &session, &args.evidence.iter().copied().collect());
-    evidence::check_named(&learner, &args.evidence).map_err(|error| error.in_file(&args.session))?;
+    let (wanted, viewing) =
+        (args.evidence.iter().copied().collect(), Viewing::of(&session, &data_dir(), Detail::default()));
+    let equipped =
+        output.with_progress(|progress| Equipped::for_study(&learner, &session, &wanted, &viewing, progress))?;
+    equipped.check_has(wanted).map_err(|error| error.in_file(&args.session))?;
+    let Equipped { learner, pictures, .. } = equipped;
     output.notices(session.notices.iter().chain(&learner.notices()));
 
     let mut times = vec![
@@ -83,6 +96,17 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         }
     }
 
+    if let Some(folder) = &args.collection {
+        let pictures =
+            pictures.ok_or_else(|| Error::new("only the pictures can rank a collection", "add them to --evidence"))?;
+        let verdicts = learner.fit(&draw_labels(&session, &learner, args.labels[0], args.seed).unwrap_or_default().0);
+        let open = |progress: &Progress| Collection::open(folder, &viewing, &pictures, progress);
+        output.with_progress(open)?;
+        let (ranked, seconds) = output.with_progress(|progress| {
+            timed(|| open(progress).map(|all| all.rank(verdicts.as_ref(), &CollectionAnswers::new())))
+        });
+        times.push(("collection".to_owned(), format!("Load and rank a collection of {}", ranked?.len()), seconds));
+    }
     if args.ica {
         let (cleaned, seconds) = output.with_progress(|progress| timed(|| clean_by_ica(&session, &args, progress)));
         let Decomposition { components, iterations, .. } = cleaned.map_err(|error| error.in_file(&args.session))?;

@@ -9,13 +9,17 @@ use super::output::{Output, columns};
 use crate::active::Learner;
 use crate::error::{Error, Result};
 use crate::evidence::{Evidence, EvidenceKind};
+use crate::files::data_dir;
 use crate::math::{mean, standard_deviation};
 use crate::model::{CommitteeKind, ModelName, TrainingWindow};
 use crate::session::Session;
 use crate::signal::Lock;
+use crate::study::evidence::Equipped;
+use crate::study::pictures::Viewing;
 use crate::study::scores::{SHUFFLES, Shuffling, USES_THE_BUTTON, prepare_locked};
 use crate::study::{Chance, CrossValidation, Judge, Research, cross_validate, cross_validate_joined, evidence};
 use crate::trial::Class;
+use crate::vision::Detail;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -37,6 +41,10 @@ pub(super) struct Args {
     /// Add the button presses to the evidence.
     #[arg(long)]
     presses: bool,
+
+    /// How closely the picture model looks, where the pictures are among the evidence.
+    #[arg(long, value_enum, default_value_t)]
+    detail: Detail,
 
     /// The number of contiguous blocks of trials.
     #[arg(long, default_value_t = 10, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
@@ -133,11 +141,13 @@ fn validate(research: &Research, models: &[ModelName], args: &Args, output: &Out
 
 fn validate_joined(session: &Session, wanted: &Evidence, args: &Args, output: &Output) -> Result<Vec<Option<f64>>> {
     let learner = output.with_progress(|progress| Learner::prepare(&session.eeg, args.committee, progress))?;
-    let learner = evidence::equip(&learner, session, wanted);
-    evidence::check_named(&learner, &wanted.iter().copied().collect::<Vec<_>>())?;
-    output.notices(evidence::notices(session, wanted));
+    let viewing = Viewing::of(session, &data_dir(), args.detail);
+    let equipped =
+        output.with_progress(|progress| Equipped::for_study(&learner, session, wanted, &viewing, progress))?;
+    equipped.check_has(wanted.iter().copied())?;
+    output.notices(&equipped.notices);
     let known = session.truth.answers();
-    output.with_progress(|progress| cross_validate_joined(&learner, &known, args.folds as usize, progress))
+    output.with_progress(|progress| cross_validate_joined(&equipped.learner, &known, args.folds as usize, progress))
 }
 
 /// One for each judge. Locked to the picture, chance is 0.5 and needs no shuffle.

@@ -1,6 +1,7 @@
 //! `oddball export`: fits the committee to the labels and writes the ranking.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde_json::json;
 
@@ -11,10 +12,12 @@ use crate::evidence::EvidenceKind;
 use crate::files::{Overwrite, data_dir};
 use crate::labels::LabelLog;
 use crate::model::CommitteeKind;
-use crate::report::{RankBy, RankingFormat, export_ranking, rank};
+use crate::report::{Entry, RankBy, RankingFormat, export_ranking, rank};
 use crate::session::Session;
 use crate::study::advice::{self, Message};
-use crate::study::evidence;
+use crate::study::collection::Collection;
+use crate::study::evidence::{self, Equipped, Equipping};
+use crate::study::pictures::Viewing;
 use crate::study::priors::Prepared;
 use crate::trial::Class;
 
@@ -43,6 +46,10 @@ pub(super) struct Args {
     #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     evidence: Vec<EvidenceKind>,
 
+    /// Also rank the pictures in this folder, which were never shown, by what the session taught.
+    #[arg(long, value_name = "DIR")]
+    collection: Option<PathBuf>,
+
     /// Replace the file if it exists.
     #[arg(long)]
     force: bool,
@@ -52,6 +59,9 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let overwrite = Overwrite::if_forced(args.force);
     RankingFormat::of(&args.out)?;
     overwrite.check(&args.out)?;
+    if args.collection.is_some() && !args.evidence.is_empty() && !args.evidence.contains(&EvidenceKind::Pictures) {
+        return Err(Error::new("only the pictures can rank a collection", "add them to --evidence"));
+    }
 
     let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
     if args.by == RankBy::Picture && session.pictures.is_empty() {
@@ -65,18 +75,35 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     if let Some(refusal) = prepared.refusals().next().filter(|_| !args.prior.is_empty()) {
         return Err(refusal.clone());
     }
-    let wanted = match &args.evidence[..] {
-        [] => evidence::chosen(&session, log.settings()),
+    let viewing = &Viewing::as_set(&session, &data_dir(), log.settings());
+    let mut wanted = match &args.evidence[..] {
+        [] => evidence::chosen(&session, log.settings(), viewing.vision.is_installed()),
         named => named.iter().copied().collect(),
     };
-    let learner = evidence::equip(&prepared.learner, &session, &wanted);
-    evidence::check_named(&learner, &args.evidence).map_err(|error| error.in_file(&args.session))?;
+    let needed = args.collection.as_ref().map(|_| EvidenceKind::Pictures);
+    wanted.extend(needed);
+    let collection_answers = log.collection_answers();
+    let equipping =
+        Equipping { learner: &prepared.learner, session: &session, wanted: &wanted, viewing, collection_answers };
+    let equipped = output.with_progress(|progress| equipping.equip(progress))?;
+    equipped.check_has(args.evidence.iter().copied().chain(needed)).map_err(|error| error.in_file(&args.session))?;
+    let Equipped { learner, pictures, notices } = equipped;
+    let open = |(folder, pictures): (&PathBuf, Arc<_>)| {
+        output.with_progress(|progress| Collection::open(folder, viewing, &pictures, progress))
+    };
+    let collection = args.collection.as_ref().zip(pictures).map(open).transpose()?;
+
     let verdicts = learner.fit(&labels.answers());
-    let rows = rank(args.by, session.trial_count(), &session.pictures, labels, verdicts.as_ref());
-    export_ranking(&rows, &session, &args.out, overwrite)?;
+    let ranked = rank(args.by, session.trial_count(), &session.pictures, labels, verdicts.as_ref());
+    let mut rows = Entry::all_shown(&ranked, &session.pictures, log.notes());
+    if let Some(collection) = &collection {
+        Entry::merge(&mut rows, collection, &collection.rank(verdicts.as_ref(), collection_answers));
+        output.notices(&collection.notices);
+    }
+    export_ranking(&rows, &args.out, overwrite)?;
 
     output.notices(session.notices.iter().chain(log.notices()).chain(&prepared.notices()));
-    output.notices(evidence::notices(&session, &learner.evidence()));
+    output.notices(notices);
     let (targets, non_targets) = (labels.count(Class::Target), labels.count(Class::NonTarget));
     if verdicts.is_none() {
         output.notices([format!(

@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod clean;
+mod copy;
 mod demo;
 mod evaluate;
 mod export;
@@ -58,6 +59,8 @@ enum Command {
     Label(label::Args),
     /// Write the ranking of the trials or pictures as CSV or JSON.
     Export(export::Args),
+    /// Copy the found pictures into a folder, with a table of them.
+    Copy(copy::Args),
     /// Write one figure of the research screens as SVG, PNG or CSV.
     Figure(Box<figure::Args>),
     /// Replay active learning, with the truth as oracle.
@@ -119,6 +122,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Vision(command)) => vision::run(command, output),
         Some(Command::Completions(args)) => reference::completions(args, output),
         Some(Command::Manual(args)) => reference::manual(args, output),
+        Some(Command::Copy(args)) => copy::run(args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }
 }

@@ -12,7 +12,8 @@ use crate::labels::LabelLog;
 use crate::model::CommitteeKind;
 use crate::report::Report;
 use crate::session::Session;
-use crate::study::evidence;
+use crate::study::evidence::{self, Equipped, Equipping};
+use crate::study::pictures::Viewing;
 use crate::study::priors::Prepared;
 use crate::study::simulation::Store;
 use crate::study::{Outlook, Research, advice};
@@ -56,18 +57,27 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let prepared = output
         .with_progress(|progress| Prepared::of(&session, settings.committee, &settings.priors, &data_dir(), progress));
     let prepared = prepared.map_err(|error| error.in_file(&args.session))?;
-    let learner = evidence::equip(&prepared.learner, &session, &evidence::chosen(&session, &settings));
-    let of_learner = prepared.notices().into_iter().chain(evidence::notices(&session, &learner.evidence()));
+    let viewing = &Viewing::as_set(&session, &data_dir(), &settings);
+    let wanted = &evidence::chosen(&session, &settings, viewing.vision.is_installed());
+    let equipping = Equipping {
+        learner: &prepared.learner,
+        session: &session,
+        wanted,
+        viewing,
+        collection_answers: log.collection_answers(),
+    };
+    let Equipped { learner, notices, .. } = output.with_progress(|progress| equipping.equip(progress))?;
+    let of_learner = prepared.notices().into_iter().chain(notices);
     let notices: Vec<_> = session.notices.iter().chain(log.notices()).cloned().chain(of_learner).collect();
     output.notices(&notices);
     let verdicts = learner.fit(&labels.answers());
     let advice = verdicts.as_ref().map(|verdicts| {
         advice::of(&session.pictures, session.trial_count(), &settings, labels, log.forecasts(), verdicts)
     });
-    let moved = settings.picture_folder.as_deref().and_then(|folder| session.pictures.relocated(folder).ok());
     let report = Report {
         research: &Research::new(session.clone(), labels, settings.committee, &args.outlook),
-        pictures: &moved.unwrap_or_else(|| session.pictures.clone()),
+        pictures: &viewing.pictures,
+        notes: log.notes(),
         labels,
         settings: &settings,
         verdicts: verdicts.as_ref(),

@@ -63,7 +63,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         let notices = session.notices.iter().cloned().chain(subject.learner.notices());
         let lacks_presses = protocol.presses && !subject.profile.evidence.contains(&EvidenceKind::Presses);
         let notices = notices
-            .chain(evidence::notices(&session, &subject.profile.evidence))
+            .chain(subject.notices.iter().cloned())
             .chain(lacks_presses.then(|| "It has no button presses, so it is ranked without them.".to_owned()));
         output.notices(notices.map(|notice| format!("{}: {notice}", session.name())));
         Ok(subject)

@@ -24,6 +24,6 @@ impl Source for Committee {
             held_out[trial.0] = logit - verdicts.base_logit();
         }
         let prior_targets = verdicts.prior_targets();
-        Some(Scores { log_ratios, held_out, expected_share: None, prior_targets, committee: Some(verdicts) })
+        Some(Scores { log_ratios, held_out, prior_targets, committee: Some(verdicts), ..Scores::default() })
     }
 }

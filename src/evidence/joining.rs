@@ -60,7 +60,7 @@ impl Weighing {
                     held_out: of_trials(&labelled).view(),
                     classes: &classes,
                     session: of_trials(&sampled).view(),
-                    weights: &vec![WEIGHT; sources.len()],
+                    weights: &sources.iter().map(|scores| scores.weight.unwrap_or(WEIGHT)).collect::<Vec<_>>(),
                     share_logit: Prior { mean: expected_share.map_or(Prior::OF_SHARE.mean, logit), ..Prior::OF_SHARE },
                 }
                 .fit();

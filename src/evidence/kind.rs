@@ -15,16 +15,19 @@ pub(crate) enum EvidenceKind {
     Eeg,
     /// The times of the button presses
     Presses,
+    /// What the pictures show, as the picture model sees it
+    Pictures,
 }
 
 impl EvidenceKind {
-    pub(crate) const ALL: [Self; 2] = [Self::Eeg, Self::Presses];
+    pub(crate) const ALL: [Self; 3] = [Self::Eeg, Self::Presses, Self::Pictures];
 
     /// The spelling in files and on the command line.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Eeg => "eeg",
             Self::Presses => "presses",
+            Self::Pictures => "pictures",
         }
     }
 
@@ -32,6 +35,7 @@ impl EvidenceKind {
         match self {
             Self::Eeg => "EEG",
             Self::Presses => "Button presses",
+            Self::Pictures => "Pictures",
         }
     }
 
@@ -40,6 +44,7 @@ impl EvidenceKind {
         match self {
             Self::Eeg => "the EEG",
             Self::Presses => "the button presses",
+            Self::Pictures => "the pictures",
         }
     }
 }

@@ -3,6 +3,7 @@
 mod eeg;
 mod joining;
 mod kind;
+mod pictures;
 mod presses;
 #[cfg(test)]
 mod tests;
@@ -10,9 +11,11 @@ mod verdicts;
 
 pub(crate) use joining::join;
 pub(crate) use kind::{Evidence, EvidenceKind};
+pub(crate) use pictures::{AnsweredGroup, PictureEvidence, PictureSpace, Shown, likeness};
 pub(crate) use presses::Presses;
 pub(crate) use verdicts::Verdicts;
 
+use crate::math::{Linear, Prior};
 use crate::model::{CommitteeVerdicts, OtherEvidence};
 use crate::trial::{Answers, TrialId};
 
@@ -26,6 +29,11 @@ pub(crate) trait Source: Send + Sync + std::fmt::Debug {
     /// A pure function of its arguments, and `None` while it has nothing to go by. It may learn from what the other
     /// sources say, but a trial's own score must not repeat that, or the joining would count it twice.
     fn fit(&self, answers: &Answers, others: Option<&OtherEvidence>) -> Option<Scores>;
+
+    /// The questions likeliest to turn up a first target, if it knows a better way than the ranking.
+    fn first_questions(&self, _answers: &Answers, _candidates: &[TrialId], _count: usize) -> Vec<TrialId> {
+        Vec::new()
+    }
 }
 
 /// What one source makes of a session. Both lists have an entry for each trial.
@@ -35,6 +43,10 @@ pub(crate) struct Scores {
     log_ratios: Vec<Option<f64>>,
     /// The same, but for a labelled trial found without its answer, and zero where there is none.
     held_out: Vec<f64>,
+    /// The prior on its weight, unless it is the usual one.
+    weight: Option<Prior>,
+    /// Where it judges the picture and not the showing: the log-likelihood ratio of any picture, from its features.
+    of_features: Option<Linear>,
     /// The share of targets, where the source can tell it with no label.
     expected_share: Option<f64>,
     /// How many labelled targets it would take to know what it knows without them.

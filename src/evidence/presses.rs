@@ -204,7 +204,7 @@ impl Source for Presses {
             held_out,
             expected_share: Some(beliefs.share),
             prior_targets: WORTH_IN_TARGETS,
-            committee: None,
+            ..Scores::default()
         })
     }
 }

@@ -1,8 +1,10 @@
 //! What all the evidence makes of every trial.
 
+use ndarray::ArrayView2;
+
 use super::joining::Weighing;
-use super::{EvidenceKind, Scores};
-use crate::math::{normal_quantile, sigmoid};
+use super::{Evidence, EvidenceKind, Scores};
+use crate::math::{Linear, normal_quantile, sigmoid};
 use crate::model::CommitteeVerdicts;
 use crate::trial::{Answers, TrialId};
 
@@ -20,6 +22,15 @@ pub(crate) struct Verdicts {
     expected_share: Option<f64>,
     contributions: Vec<(EvidenceKind, f64)>,
     committee: Option<CommitteeVerdicts>,
+    pictures: Option<PicturePart>,
+}
+
+/// What the pictures add to the logit.
+#[derive(Clone, Debug, PartialEq)]
+struct PicturePart {
+    weight: f64,
+    by_trial: Vec<Option<f64>>,
+    of_features: Linear,
 }
 
 impl Verdicts {
@@ -44,6 +55,13 @@ impl Verdicts {
             prior_targets: weighted().map(|(scores, _)| scores.prior_targets).fold(0.0, f64::max),
             expected_share: weighted().find_map(|(scores, _)| scores.expected_share),
             contributions: contributions(&sources, weighing, &judged),
+            pictures: weighted().find_map(|(scores, &weight)| {
+                Some(PicturePart {
+                    weight,
+                    of_features: scores.of_features.clone()?,
+                    by_trial: scores.log_ratios.clone(),
+                })
+            }),
             committee: sources.into_iter().find_map(|(_, scores)| scores.committee),
             logits,
         }
@@ -52,6 +70,11 @@ impl Verdicts {
     /// The EEG models' own view, if the EEG is among the evidence and they could be fitted.
     pub(crate) fn committee(&self) -> Option<&CommitteeVerdicts> {
         self.committee.as_ref()
+    }
+
+    /// The sources that have something to go by.
+    pub(crate) fn evidence(&self) -> Evidence {
+        self.contributions.iter().map(|(kind, _)| *kind).collect()
     }
 
     /// Each source that has something to go by, with its share of what sets the likely targets apart. They sum to 1.
@@ -92,6 +115,17 @@ impl Verdicts {
     /// The logit of the probability. Rank by this, since it does not round to 0 or 1.
     pub(crate) fn joint_score(&self, trial: TrialId) -> Option<f64> {
         *self.logits.get(trial.0)?
+    }
+
+    /// The part of the joint score that every showing of the trial's picture shares.
+    pub(crate) fn picture_part(&self, trial: TrialId) -> f64 {
+        self.pictures.as_ref().and_then(|part| Some(part.weight * (*part.by_trial.get(trial.0)?)?)).unwrap_or(0.0)
+    }
+
+    /// The logits of pictures that were never shown, from their `[picture, feature]`. `None` unless the pictures count.
+    pub(crate) fn of_unshown(&self, features: ArrayView2<f32>) -> Option<Vec<f64>> {
+        let PicturePart { weight, of_features, .. } = self.pictures.as_ref()?;
+        Some(of_features.scores(features).into_iter().map(|log_ratio| self.base_logit + weight * log_ratio).collect())
     }
 
     /// The trial's rank in the session as a quantile of the standard normal, which means the same for any evidence.

@@ -114,9 +114,15 @@ impl<'a> Showings<'a> {
         let trial_numbers = whole_numbers(trial)?;
         let showing_counts = whole_numbers(table.column(&["showings"])?)?;
 
+        let collection = table.column(&["collection"])?.filter(|_| trial.is_some());
+
         let mut given = BTreeMap::<TrialId, (Class, Row)>::new();
         let mut remarks = Remarks::new();
         for ((row, number), showings) in table.rows().zip(trial_numbers).zip(showing_counts) {
+            // An exported picture of a collection is no trial, whatever its name.
+            if number.is_none() && collection.is_some_and(|column| !row.cell(column).text().is_empty()) {
+                continue;
+            }
             let class = row.cell(label).class()?;
             let name = picture.map(|column| row.cell(column)).filter(|cell| !cell.text().is_empty());
             let trials = match (trial.zip(number), name) {

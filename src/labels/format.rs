@@ -9,6 +9,7 @@ use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+use super::extras::{CollectionChange, Edit, Note};
 use super::history::{Event, History, Round};
 use super::marks::{Change, Mark, Source};
 use super::settings::StoredSettings;
@@ -84,6 +85,13 @@ pub(super) fn event_line(event: &Event) -> String {
             json!({ "event": "round", "number": number, "strategy": strategy, "trials": trials, "forecasts": forecasts })
         }
         Event::Settings(settings) => json!({ "event": "settings", "settings": settings }),
+        // Release 0.1.0 passes over these two.
+        Event::Note(trial, note) => {
+            json!({ "event": "note", "optional": true, "trial": trial, "note": note })
+        }
+        Event::Collection(edit, change) => {
+            json!({ "event": "collection", "optional": true, "edit": edit, "change": change })
+        }
     })
 }
 
@@ -134,6 +142,14 @@ enum StoredEvent {
     },
     Settings {
         settings: StoredSettings,
+    },
+    Note {
+        trial: TrialId,
+        note: Note,
+    },
+    Collection {
+        edit: Edit,
+        change: CollectionChange,
     },
     #[serde(other)]
     Unknown,
@@ -260,6 +276,8 @@ fn read_event(line: &Value, number: usize, identity: &Identity) -> Result<Option
             forecasts,
         }),
         StoredEvent::Settings { settings } => Event::Settings(settings),
+        StoredEvent::Note { trial, note } => Event::Note(trial, note),
+        StoredEvent::Collection { edit, change } => Event::Collection(edit, change),
         StoredEvent::Unknown if line["optional"] == true => return Ok(None),
         StoredEvent::Unknown => return Err(too_new(&format!("line {number} holds the event {}", line["event"]))),
     };

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::extras::{CollectionAnswers, CollectionChange, Edit, Note, Notes};
 use super::marks::{Change, Labels};
 use super::settings::StoredSettings;
 use crate::active::{Forecast, Strategy};
@@ -28,6 +29,8 @@ pub(super) enum Event {
     Round(Round),
     /// Only the settings that change.
     Settings(StoredSettings),
+    Note(TrialId, Note),
+    Collection(Edit, CollectionChange),
 }
 
 impl Event {
@@ -39,15 +42,28 @@ impl Event {
             Self::Round(round) => {
                 round.trials.iter().copied().chain(round.forecasts.iter().map(|(trial, _)| *trial)).collect()
             }
-            Self::Settings(_) => Vec::new(),
+            Self::Note(trial, _) => vec![*trial],
+            Self::Settings(_) | Self::Collection(..) => Vec::new(),
         }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Changes {
+    Trials(Vec<Change>),
+    Collection(CollectionChange),
+}
+
+impl Changes {
+    fn is_like(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
     }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 struct Step {
     /// What undoing it changes, or, once it is undone, redoing it.
-    reversal: Vec<Change>,
+    reversal: Changes,
     made_in: Option<Arc<Round>>,
 }
 
@@ -65,6 +81,8 @@ pub(super) struct History {
     pub(super) forecasts: BTreeMap<TrialId, Forecast>,
     /// The trials whose last round asked about the least confident.
     pub(super) teaching: BTreeSet<TrialId>,
+    pub(super) notes: Notes,
+    pub(super) collection_answers: Arc<CollectionAnswers>,
     round: Option<Arc<Round>>,
     done: Vec<Step>,
     undone: Vec<UndoneStep>,
@@ -79,35 +97,67 @@ impl History {
         self.round.as_deref()
     }
 
-    pub(super) fn next_undo(&self) -> Option<&[Change]> {
-        self.done.last().map(|step| &step.reversal[..])
+    pub(super) fn next_undo(&self) -> Option<Event> {
+        self.done.last().map(|step| match step.reversal.clone() {
+            Changes::Trials(changes) => Event::Undo(changes),
+            Changes::Collection(change) => Event::Collection(Edit::Undo, change),
+        })
     }
 
-    pub(super) fn next_redo(&self) -> Option<&[Change]> {
-        self.undone.last().map(|undone| &undone.step.reversal[..])
+    pub(super) fn next_redo(&self) -> Option<Event> {
+        self.undone.last().map(|undone| match undone.step.reversal.clone() {
+            Changes::Trials(changes) => Event::Redo(changes),
+            Changes::Collection(change) => Event::Collection(Edit::Redo, change),
+        })
     }
 
-    /// An undo or a redo may find its stack empty, in a log from which a damaged line was deleted.
-    pub(super) fn record(&mut self, event: Event) {
-        match event {
-            Event::Mark(changes) => {
-                self.done.push(Step { reversal: self.labels.change(&changes), made_in: self.round.clone() });
+    pub(super) fn can_undo(&self) -> bool {
+        !self.done.is_empty()
+    }
+
+    pub(super) fn can_redo(&self) -> bool {
+        !self.undone.is_empty()
+    }
+
+    /// An undo or a redo may find no step, in a log from which a damaged line was deleted. It takes the last step of its
+    /// own kind, since release 0.1.0 passes over those in a collection.
+    fn edit(&mut self, edit: Edit, changes: Changes) {
+        let reversal = match changes {
+            Changes::Trials(changes) => Changes::Trials(self.labels.change(&changes)),
+            Changes::Collection(change) => {
+                Changes::Collection(change.apply(Arc::make_mut(&mut self.collection_answers)))
+            }
+        };
+        match edit {
+            Edit::Mark => {
+                self.done.push(Step { reversal, made_in: self.round.clone() });
                 self.undone.clear();
             }
-            Event::Undo(changes) => {
-                let reversal = self.labels.change(&changes);
-                if let Some(Step { made_in, .. }) = self.done.pop() {
+            Edit::Undo => {
+                if let Some(place) = self.done.iter().rposition(|step| step.reversal.is_like(&reversal)) {
+                    let Step { made_in, .. } = self.done.remove(place);
                     let undone_in = std::mem::replace(&mut self.round, made_in.clone());
                     self.undone.push(UndoneStep { step: Step { reversal, made_in }, undone_in });
                 }
             }
-            Event::Redo(changes) => {
-                let reversal = self.labels.change(&changes);
-                if let Some(UndoneStep { step, undone_in }) = self.undone.pop() {
+            Edit::Redo => {
+                if let Some(place) = self.undone.iter().rposition(|undone| undone.step.reversal.is_like(&reversal)) {
+                    let UndoneStep { step, undone_in } = self.undone.remove(place);
                     self.done.push(Step { reversal, ..step });
                     self.round = undone_in;
                 }
             }
+        }
+    }
+
+    pub(super) fn record(&mut self, event: Event) {
+        match event {
+            Event::Mark(changes) => self.edit(Edit::Mark, Changes::Trials(changes)),
+            Event::Undo(changes) => self.edit(Edit::Undo, Changes::Trials(changes)),
+            Event::Redo(changes) => self.edit(Edit::Redo, Changes::Trials(changes)),
+            Event::Collection(edit, change) => self.edit(edit, Changes::Collection(change)),
+            Event::Note(trial, note) if note == Note::default() => drop(self.notes.remove(&trial)),
+            Event::Note(trial, note) => drop(self.notes.insert(trial, note)),
             Event::Round(round) => {
                 for trial in &round.trials {
                     self.forecasts.remove(trial);

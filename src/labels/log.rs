@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::extras::{CollectionAnswers, CollectionChange, Edit, Note, Notes};
 use super::format::{self, Identity};
 use super::history::{Event, History, Round};
 use super::marks::{Change, Labels};
@@ -125,6 +127,14 @@ impl LabelLog {
         self.history.teaching.iter().filter(|&&trial| self.labels().class(trial).is_some()).count()
     }
 
+    pub(crate) fn notes(&self) -> &Notes {
+        &self.history.notes
+    }
+
+    pub(crate) fn collection_answers(&self) -> &Arc<CollectionAnswers> {
+        &self.history.collection_answers
+    }
+
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }
@@ -148,11 +158,11 @@ impl LabelLog {
     }
 
     pub(crate) fn can_undo(&self) -> bool {
-        self.history.next_undo().is_some()
+        self.history.can_undo()
     }
 
     pub(crate) fn can_redo(&self) -> bool {
-        self.history.next_redo().is_some()
+        self.history.can_redo()
     }
 
     /// Saves the changes as one line and one undo step. Like every method that saves, it returns `Ok` only once
@@ -161,14 +171,24 @@ impl LabelLog {
         if changes.is_empty() { Ok(()) } else { self.save(Event::Mark(changes.to_vec())) }
     }
 
+    /// One undo step, like a label.
+    pub(crate) fn answer_in_collection(&mut self, change: CollectionChange) -> Result<()> {
+        self.save(Event::Collection(Edit::Mark, change))
+    }
+
+    /// A blank note clears it. It is no undo step.
+    pub(crate) fn set_note(&mut self, trial: TrialId, note: Note) -> Result<()> {
+        self.save(Event::Note(trial, note))
+    }
+
     /// Takes back the last step and returns to the round in which it was made. Gives the trials touched, ascending.
     pub(crate) fn undo(&mut self) -> Result<Vec<TrialId>> {
-        self.reverse(self.history.next_undo().map(|changes| Event::Undo(changes.to_vec())))
+        self.reverse(self.history.next_undo())
     }
 
     /// Takes back the last undo and returns to the round that it left. Gives the trials touched, ascending.
     pub(crate) fn redo(&mut self) -> Result<Vec<TrialId>> {
-        self.reverse(self.history.next_redo().map(|changes| Event::Redo(changes.to_vec())))
+        self.reverse(self.history.next_redo())
     }
 
     fn reverse(&mut self, event: Option<Event>) -> Result<Vec<TrialId>> {

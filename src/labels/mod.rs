@@ -1,6 +1,7 @@
 //! The analyst's labels and the append-only log that keeps them. `docs/labels.md` describes the file.
 
 mod adopt;
+mod extras;
 mod format;
 mod handover;
 mod history;
@@ -15,6 +16,7 @@ mod signature;
 mod tests;
 
 pub(crate) use adopt::Offer;
+pub(crate) use extras::{CollectionAnswers, CollectionChange, Note, Notes};
 pub(crate) use handover::Handover;
 pub(crate) use history::Round;
 pub(crate) use inherited::{check_not_being_labelled, settle_inherited_log};

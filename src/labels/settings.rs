@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::evidence::EvidenceKind;
 use crate::model::CommitteeKind;
 use crate::session::Pictures;
+use crate::vision::Detail;
 
 /// The field names are those of the file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -27,6 +28,10 @@ pub(crate) struct Settings {
     pub(crate) priors: Vec<PathBuf>,
     /// The sources of evidence that the analyst has switched on or off, by name, so that a later release can add some.
     pub(crate) evidence: BTreeMap<String, bool>,
+    /// How closely the picture model looks.
+    pub(crate) detail: Detail,
+    /// A folder of pictures that were never shown, to rank beside the session's.
+    pub(crate) collection: Option<PathBuf>,
 }
 
 /// Settings as the file holds them, those of later releases included.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::confidence::Confidence;
 use super::csp::Csp;
-use super::extended::{self, Earlier, PriorStatus, Riemann, Space, Toeplitz};
+use super::extended::{self, Earlier, PriorStatus, Responses, Riemann, Space, Toeplitz};
 use super::features::Features;
 use super::fusion::Fusion;
 use super::hdca::Hdca;
@@ -109,6 +109,11 @@ impl Committee {
     /// A weak sign of a target that needs no label, if the committee has one and the trial is usable.
     pub(crate) fn energy(&self, trial: TrialId) -> Option<f64> {
         self.space.as_ref().filter(|_| self.exclusion(trial).is_none()).map(|space| space.energy(trial))
+    }
+
+    /// Only the extended committee has them.
+    pub(crate) fn responses(&self) -> Option<Responses> {
+        self.space.as_deref().map(Responses::of)
     }
 
     pub(crate) fn trial_count(&self) -> usize {

@@ -22,7 +22,7 @@ mod xdawn;
 
 pub(crate) use committee::{Committee, FEWEST_OF_EACH_CLASS};
 pub(crate) use confidence::Confidence;
-pub(crate) use extended::Earlier;
+pub(crate) use extended::{Earlier, Responses};
 pub(crate) use few_shot::{Classifier, FewShot, Queries, Setting, squared_distance};
 pub(crate) use latency::{LatencySettings, ScoreSpace, TrainingWindow};
 pub(crate) use names::{CommitteeKind, ModelName};

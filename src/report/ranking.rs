@@ -1,15 +1,8 @@
-//! Every trial or picture in the order in which to look at it, and that list as a file.
+//! Every trial or picture in the order in which to look at it.
 
-use std::path::Path;
-
-use serde_json::{Map, Value, json};
-
-use super::csv::to_csv;
-use crate::error::{Error, Result};
 use crate::evidence::Verdicts;
-use crate::files::{self, Overwrite};
 use crate::labels::{Labels, Source};
-use crate::session::{Pictures, Session};
+use crate::session::Pictures;
 use crate::trial::{Class, PictureId, TrialId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -38,6 +31,8 @@ pub(crate) struct Ranked {
 struct View {
     /// Orders the rows, since probabilities near 1 round to the same number.
     logit: f64,
+    /// The part of the logit that the picture's other showings share.
+    shared: f64,
     probability: f64,
     confidence: f64,
 }
@@ -55,6 +50,7 @@ pub(crate) fn rank(
         let verdicts = verdicts?;
         Some(View {
             logit: verdicts.joint_score(trial)?,
+            shared: verdicts.picture_part(trial),
             probability: verdicts.probability(trial)?,
             confidence: verdicts.confidence(trial)?,
         })
@@ -88,11 +84,7 @@ fn rank_by_views(
         };
         Some((view.map_or(f64::NEG_INFINITY, |view| view.logit), row))
     };
-    let part = |row: &Ranked| match row.label {
-        Some((Class::Target, _)) => 0,
-        None => 1,
-        Some((Class::NonTarget, _)) => 2,
-    };
+    let part = |row: &Ranked| Class::part(row.label.map(|(class, _)| class));
     let mut rows: Vec<(f64, Ranked)> = groups.into_iter().filter_map(scored_row).collect();
     rows.sort_unstable_by(|(a_logit, a), (b_logit, b)| {
         part(a).cmp(&part(b)).then(b_logit.total_cmp(a_logit)).then(a.trial.cmp(&b.trial))
@@ -100,14 +92,16 @@ fn rank_by_views(
     rows.into_iter().map(|(_, row)| row).collect()
 }
 
-/// Each showing is evidence of its own, so what each adds to the odds of a trial at random is summed.
+/// Each showing is evidence of its own, so what each adds to the odds of a trial at random is summed. What the picture itself
+/// adds counts once.
 fn combined_view(views: &[View], base_logit: f64) -> Option<View> {
     if views.len() < 2 {
         return views.first().copied();
     }
     let mean = |value: fn(&View) -> f64| views.iter().map(value).sum::<f64>() / views.len() as f64;
-    let logit = base_logit + views.len() as f64 * (mean(|view| view.logit) - base_logit);
-    Some(View { logit, probability: 1.0 / (1.0 + (-logit).exp()), confidence: mean(|view| view.confidence) })
+    let shared = mean(|view| view.shared);
+    let logit = base_logit + shared + views.len() as f64 * (mean(|view| view.logit) - shared - base_logit);
+    Some(View { logit, shared, probability: 1.0 / (1.0 + (-logit).exp()), confidence: mean(|view| view.confidence) })
 }
 
 /// The class of most labelled showings. A tie goes to the target, which is the dearer one to miss.
@@ -116,52 +110,6 @@ fn combined_label(trials: &[TrialId], labels: &Labels) -> Option<(Class, Source)
     let targets = given().filter(|(class, _)| class.is_target()).count();
     let winner = Class::from_is_target(2 * targets >= given().count());
     given().filter(|(class, _)| *class == winner).min()
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum RankingFormat {
-    Csv,
-    Json,
-}
-
-impl RankingFormat {
-    pub(crate) fn of(path: &Path) -> Result<Self> {
-        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("csv") => Ok(Self::Csv),
-            Some("json") => Ok(Self::Json),
-            _ => Err(Error::new("a ranking is written as CSV or JSON", "end the name in .csv or .json").in_file(path)),
-        }
-    }
-}
-
-/// Writes the rows in the format that the extension names. Where a row stands for several trials, a last column
-/// counts them, which also lets `label --from` give the label back to all.
-pub(crate) fn export_ranking(rows: &[Ranked], session: &Session, path: &Path, overwrite: Overwrite) -> Result<()> {
-    let mut header = vec!["rank", "trial", "picture", "label", "source", "probability", "confidence"];
-    if rows.iter().any(|row| row.trials.len() > 1) {
-        header.push("showings");
-    }
-    let cells = (1_usize..).zip(rows).map(|(rank, row)| {
-        let cells = [
-            json!(rank),
-            json!(row.trial),
-            json!(row.picture.map(|picture| session.pictures.name(picture))),
-            json!(row.label.map(|(class, _)| class.name())),
-            json!(row.label.map_or("model", |(_, source)| source.name())),
-            json!(row.probability),
-            json!(row.confidence),
-            json!(row.trials.len()),
-        ];
-        cells.into_iter().take(header.len()).collect::<Vec<_>>()
-    });
-    let text = match RankingFormat::of(path)? {
-        RankingFormat::Csv => to_csv(&header, cells),
-        RankingFormat::Json => {
-            let object = |cells| Value::Object(Map::from_iter(header.iter().map(|&name| name.to_owned()).zip(cells)));
-            format!("[\n{}\n]\n", cells.map(|cells| object(cells).to_string()).collect::<Vec<_>>().join(",\n"))
-        }
-    };
-    files::write(path, overwrite, text.as_bytes())
 }
 
 #[cfg(test)]
@@ -175,7 +123,7 @@ mod tests {
         let mark = |&(trial, class)| (TrialId(trial), Mark::Labelled { class, source: Source::Table });
         let view = |trial: TrialId| {
             let logit = Some(logits[trial.0]).filter(|logit| !logit.is_nan())?;
-            Some(View { logit, probability: 1.0 / (1.0 + (-logit).exp()), confidence: logit.abs() })
+            Some(View { logit, shared: 0.0, probability: 1.0 / (1.0 + (-logit).exp()), confidence: logit.abs() })
         };
         let pictures = Pictures { shown, ..Pictures::default() };
         rank_by_views(by, logits.len(), &pictures, &labels.iter().map(mark).collect(), -1.5, view)
@@ -201,6 +149,12 @@ mod tests {
         assert_eq!(order(&rows), [1, 0, 3, 5]);
         assert_eq!((rows[1].probability, rows[1].confidence), (Some(1.0 / (1.0 + (-1.5_f64).exp())), Some(3.0)));
         assert_eq!(rows[1].trials, [0, 2, 4].map(TrialId));
+    }
+
+    #[test]
+    fn what_a_picture_shows_counts_once_however_often_it_was_shown() {
+        let view = View { logit: 1.0, shared: 3.0, probability: 0.0, confidence: 0.0 };
+        assert_eq!(combined_view(&[view; 4], -2.5).unwrap().logit, -2.5 + 3.0 + 4.0 * 0.5);
     }
 
     #[test]

@@ -3,6 +3,7 @@
 pub(crate) mod advice;
 mod behaviour;
 mod chance;
+pub(crate) mod collection;
 pub(crate) mod committee;
 pub(crate) mod confidence;
 mod cross_validation;
@@ -10,6 +11,7 @@ pub(crate) mod erp;
 pub(crate) mod evidence;
 pub(crate) mod features;
 mod grouping;
+pub(crate) mod pictures;
 pub(crate) mod priors;
 pub(crate) mod regress;
 mod research;

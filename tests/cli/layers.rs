@@ -28,7 +28,7 @@ fn imports_run_only_downwards() {
         let source = fs::read_to_string(&file).unwrap();
         let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
         let mut barred = layers[..depth].to_vec();
-        barred.extend(matches!(layer, "active" | "model").then_some("session"));
+        barred.extend(matches!(layer, "active" | "evidence" | "model").then_some("session"));
         for path in product.split("crate::").skip(1) {
             let module = path.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
             // In `crate::{a, b}` the modules would go unseen.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use egui::{Align, Frame, Id, Label, Layout, Modal, ScrollArea, Sides, Ui, vec2};
 
-use super::path_prompt::PathPrompt;
+use super::path_prompt::{Choosing, PathPrompt};
 use crate::app::actions::Action;
 use crate::app::commands::{Menu, Spec};
 use crate::app::jobs::Jobs;
 use crate::app::widgets::{Severity, button, heading, key_cap, note, primary_button, section, small, weak};
-use crate::app::{focus, keys};
+use crate::app::{focus, icons, keys};
 use crate::error::{Error, sentence};
 use crate::session::Session;
 use crate::theme::space;
@@ -19,6 +19,10 @@ pub(crate) enum Dialog {
     Help,
     About,
     StartOver,
+    PictureModel {
+        terms: String,
+        is_installed: bool,
+    },
     Path(PathPrompt),
     /// With the session, when only its label log was refused.
     CannotOpen(Error, Option<Arc<Session>>),
@@ -36,6 +40,7 @@ impl Dialog {
                 Self::Help => help(ui, room.y),
                 Self::About => about(ui),
                 Self::StartOver => start_over(ui, actions),
+                Self::PictureModel { terms, is_installed } => picture_model(ui, terms, *is_installed, actions),
                 Self::Path(prompt) => prompt.show(ui, jobs, actions),
                 Self::CannotOpen(error, session) => cannot_open(ui, error, session.as_ref(), actions),
             }
@@ -116,6 +121,30 @@ fn start_over(ui: &mut Ui, actions: &mut Vec<Action>) {
     ui.label(weak("Your answers so far are not deleted: their file is kept under a new name."));
     if footer(ui, "Cancel", Some("Start over")) {
         actions.push(Action::StartOver);
+        ui.close();
+    }
+}
+
+fn picture_model(ui: &mut Ui, terms: &str, is_installed: bool, actions: &mut Vec<Action>) {
+    ui.label(heading("Let the pictures count"));
+    ui.label("With a picture model, each target that you find leads to those that look like it. It runs on this computer, and no picture leaves it.");
+    ui.label(weak(terms));
+    if is_installed {
+        note(ui, Severity::Good, "It is installed. Downloading it again only replaces a damaged copy.");
+    }
+    if button(ui, icons::FOLDER, "Take it from a folder…").on_hover_text("For a computer with no network").clicked() {
+        let explanation = "Give the folder that holds the model's file, model.safetensors.";
+        let install = |folder| Action::InstallModel(Some(folder));
+        actions.push(Action::Choose(Choosing::folder(
+            "Take the picture model from a folder",
+            explanation,
+            "Install",
+            install,
+        )));
+        ui.close();
+    }
+    if footer(ui, "Cancel", Some("Download")) {
+        actions.push(Action::InstallModel(None));
         ui.close();
     }
 }

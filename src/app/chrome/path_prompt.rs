@@ -147,6 +147,10 @@ impl PathPrompt {
         }
     }
 
+    pub(crate) fn suggesting(self, path: &Path) -> Self {
+        Self { text: path.display().to_string(), ..self }
+    }
+
     pub(crate) fn sparing(self, session: Option<PathBuf>) -> Self {
         Self { spared: session.and_then(|path| path.canonicalize().ok()), ..self }
     }

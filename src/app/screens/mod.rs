@@ -73,6 +73,7 @@ impl Views {
         if screen.has_inspector() {
             self.inspector.show(ui, scene);
         }
+        self.inspector.note.save_when_due(ui, scene);
         if screen != Screen::Erp {
             self.erp.release_if_large();
         }

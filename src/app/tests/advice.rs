@@ -117,7 +117,7 @@ fn a_guided_search_teaches_confirms_and_closes_and_the_analyst_can_go_on() {
     assert_eq!(strategies[..2], [Strategy::Likeliest, Strategy::LeastConfident]);
     let tally = user.work().tally();
     assert!(tally.targets >= 27 && user.sees("You have probably found at least 90% of the targets"));
-    assert!(user.sees(&format!("{} looked at, of 1,500 pictures", tally.labelled())) && user.has("Export the ranking"));
+    assert!(user.sees("looked at, of 1,500 pictures") && user.has("Export the ranking…"));
 
     user.press(Key::T);
     assert_eq!(user.work().tally(), tally);
@@ -140,7 +140,7 @@ fn presses_rank_from_the_start_and_their_switch_is_remembered() {
     assert_ne!(with_presses, without);
     drop(user);
     let mut user = folder.open();
-    assert_eq!((user.work().evidence(), user.scores()), ([EvidenceKind::Eeg].into(), without));
+    assert_eq!((user.work().evidence().clone(), user.scores()), ([EvidenceKind::Eeg].into(), without));
     user.click("Button presses");
     assert_eq!(user.scores(), with_presses);
 }

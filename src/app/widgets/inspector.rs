@@ -2,8 +2,9 @@
 
 use egui::{Label, Panel, ScrollArea, Sense, Sides, Ui, vec2};
 
+use super::note_editor::NoteEditor;
 use super::trial_detail::TrialDetail;
-use super::{icon_button, panel_frame, picture, segmented, small, strong};
+use super::{button, icon_button, panel_frame, picture, segmented, small, strong};
 use crate::app::actions::Action;
 use crate::app::icons;
 use crate::app::screens::Scene;
@@ -14,6 +15,7 @@ use crate::trial::{Class, TrialId};
 #[derive(Default)]
 pub(crate) struct Inspector {
     detail: TrialDetail,
+    pub(crate) note: NoteEditor,
 }
 
 impl Inspector {
@@ -28,6 +30,12 @@ impl Inspector {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 picture_and_name(ui, scene, trial);
                 label(ui, scene, trial);
+                if scene.work.pictures().cover(trial).is_some() {
+                    ui.add_enabled_ui(scene.work.is_writable(), |ui| self.note.show(ui, scene, trial));
+                    if scene.work.model.pictures().is_some() && button(ui, icons::ALIKE, "More like this").clicked() {
+                        scene.actions.push(Action::MoreLike(trial));
+                    }
+                }
                 ui.add_space(space::GAP);
                 self.detail.show(ui, scene, trial);
             });

@@ -3,10 +3,11 @@
 use egui::epaint::RectShape;
 use egui::{Align2, Color32, Context, Id, Rect, TextureHandle, Ui, Vec2, pos2, vec2};
 
-use crate::app::picture_cache::{Loaded, Request, Size};
+use crate::app::picture_cache::{Loaded, PictureCache, Request, Size};
 use crate::app::workspace::Workspace;
 use crate::app::{icons, style};
 use crate::labels::Mark;
+use crate::session::Pictures;
 use crate::theme::{space, text};
 use crate::trial::{Class, PictureId, TrialId};
 
@@ -28,7 +29,7 @@ pub(crate) fn paint(painter: &egui::Painter, texture: &TextureHandle, rect: Rect
 
 /// A trial's first frame, small.
 pub(crate) fn thumbnail(ui: &Ui, work: &Workspace, trial: TrialId, room: Rect) {
-    paint_frame(ui, work, work.pictures().cover(trial), room);
+    paint_frame(ui, &work.cache, work.pictures(), work.pictures().cover(trial), room);
 }
 
 /// A trial's picture, looping if it is a clip.
@@ -37,7 +38,7 @@ pub(crate) fn playing(ui: &Ui, work: &Workspace, trial: TrialId, room: Rect) {
     for &frame in frames {
         work.cache.expect(Request::plain(frame, size_for(ui, room)));
     }
-    paint_frame(ui, work, frames.get(frame_now(ui, work, frames.len())).copied(), room);
+    paint_frame(ui, &work.cache, work.pictures(), frames.get(frame_now(ui, work, frames.len())).copied(), room);
 }
 
 /// Call once a frame, so that clips know when somebody was last at the window.
@@ -64,11 +65,11 @@ pub(crate) fn size_for(ui: &Ui, room: Rect) -> Size {
     if pixels > 1.2 * Size::Thumbnail.longest_side() as f32 { Size::Screen } else { Size::Thumbnail }
 }
 
-fn paint_frame(ui: &Ui, work: &Workspace, picture: Option<PictureId>, room: Rect) {
+pub(crate) fn paint_frame(ui: &Ui, cache: &PictureCache, pictures: &Pictures, picture: Option<PictureId>, room: Rect) {
     let palette = style::palette(ui);
     let radius = space::TIGHT;
     ui.painter().rect_filled(room, radius, palette.well);
-    let icon = match picture.map(|picture| work.cache.get(Request::plain(picture, size_for(ui, room)))) {
+    let icon = match picture.map(|picture| cache.get(Request::plain(picture, size_for(ui, room)))) {
         Some(Loaded::Ready(texture)) => {
             return paint(ui.painter(), &texture, fitted(texture.size_vec2(), room), radius);
         }
@@ -79,7 +80,7 @@ fn paint_frame(ui: &Ui, work: &Workspace, picture: Option<PictureId>, room: Rect
     ui.painter().text(room.center(), Align2::CENTER_CENTER, icon, style::regular(text::HEADING), palette.text_faint);
     if let Some(picture) = picture.filter(|_| room.width() > 100.0) {
         let at = room.center() + vec2(0.0, text::HEADING);
-        let name = file_name(work.pictures().name(picture));
+        let name = file_name(pictures.name(picture));
         ui.painter_at(room).text(at, Align2::CENTER_TOP, name, style::regular(text::TINY), palette.text_weak);
     }
 }
@@ -97,6 +98,10 @@ pub(crate) fn mark(ui: &Ui, centre: egui::Pos2, mark: Mark) {
         Mark::Labelled { class: Class::NonTarget, .. } => (icons::CROSS, palette.non_target),
         Mark::Skipped => (icons::SKIP, palette.text_weak),
     };
+    badge(ui, centre, icon, fill);
+}
+
+pub(crate) fn badge(ui: &Ui, centre: egui::Pos2, icon: &str, fill: Color32) {
     ui.painter().circle_filled(centre, 9.0, fill);
-    ui.painter().text(centre, Align2::CENTER_CENTER, icon, style::regular(text::SMALL), palette.on_fill);
+    ui.painter().text(centre, Align2::CENTER_CENTER, icon, style::regular(text::SMALL), style::palette(ui).on_fill);
 }

@@ -172,13 +172,12 @@ impl Workspace {
     }
 
     /// Makes one round, of any length, of those among `trials` that can still be asked about.
-    pub(crate) fn ask_about(&mut self, mut trials: Vec<TrialId>) {
+    pub(crate) fn ask_about(&mut self, strategy: Strategy, mut trials: Vec<TrialId>) {
+        self.is_round_outdated = false;
         let mut seen = HashSet::new();
         let cover = |trial| self.pictures().cover(trial).filter(|_| self.labels().mark(trial).is_none());
         trials.retain(|&trial| cover(trial).is_some_and(|cover| seen.insert(cover)));
-        if let Some(round) =
-            self.plan().round_of(Batch { strategy: Strategy::LeastConfident, trials }, self.model.verdicts())
-        {
+        if let Some(round) = self.plan().round_of(Batch { strategy, trials }, self.model.verdicts()) {
             self.begin_round(round);
         }
     }
@@ -208,7 +207,7 @@ impl Workspace {
         if self.question().is_none() && (self.write_failure.is_none() || is_retry_due) {
             // With nothing to go by before the first answer, the first round need not wait for the model.
             let has_head_start =
-                !self.log.settings().priors.is_empty() || self.evidence() != [EvidenceKind::Eeg].into();
+                !self.log.settings().priors.is_empty() || self.evidence().contains(&EvidenceKind::Presses);
             let is_cold = self.tally.labelled() == 0 && !has_head_start;
             if (is_cold || self.model.is_up_to_date() || self.model.error().is_some())
                 && let Some(round) = self.round_from_latest_fit()

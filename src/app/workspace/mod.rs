@@ -2,6 +2,7 @@
 
 mod labelling;
 mod model;
+mod notes;
 mod opening;
 mod research;
 mod rounds;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use labelling::{Question, Reply, Standing, Tally};
-pub(crate) use model::Model;
+pub(crate) use model::{Fit, Looking, Model, PicturesKey};
 pub(crate) use opening::{Opened, Opening, Origin, is_named_like_a_session};
 pub(crate) use research::ResearchKey;
 pub(crate) use rounds::ROUND_LENGTH;
@@ -23,8 +24,10 @@ use crate::error::{Error, Result};
 use crate::evidence::Evidence;
 use crate::labels::{self, LabelLog, Labels, Settings};
 use crate::session::{Pictures, Session};
+use crate::study::pictures::Viewing;
 use crate::study::{Outlook, Research, evidence};
 use crate::trial::TrialId;
+use crate::vision::Vision;
 use rounds::{Lookahead, Showings};
 
 /// How often a read-only window looks for the other window's answers, and a round that was not saved is tried again.
@@ -45,6 +48,10 @@ pub(crate) struct Workspace {
     /// Why the last write to the log failed, until one succeeds.
     pub(crate) write_failure: Option<Error>,
     pub(crate) data_dir: PathBuf,
+    vision: Vision,
+    has_picture_model: bool,
+    /// The sources that the session offers and the analyst has not switched off.
+    evidence: Evidence,
     /// Set when the settings have changed, until the round has been chosen anew.
     is_round_outdated: bool,
     showings: Arc<Showings>,
@@ -65,8 +72,13 @@ pub(crate) struct Workspace {
 impl Workspace {
     pub(crate) fn new(ctx: &egui::Context, opened: Opened, data_dir: PathBuf) -> Self {
         let Opened { session, log, pictures, missing_pictures, .. } = opened;
+        let vision = Vision::new(&data_dir);
+        let has_picture_model = vision.is_installed();
         Self {
-            model: Model::new(),
+            evidence: evidence::chosen(&session, log.settings(), has_picture_model),
+            vision,
+            has_picture_model,
+            model: Model::default(),
             cache: PictureCache::new(ctx, &pictures),
             selected: None,
             missing_pictures,
@@ -97,7 +109,7 @@ impl Workspace {
         if self.round_failed_at.is_some() {
             ctx.request_repaint_after(FOLLOW_INTERVAL);
         }
-        self.model.update(jobs, &self.session, &self.log, self.revision, &self.data_dir);
+        self.update_model(jobs);
     }
 
     fn follow_other_window(&mut self) {
@@ -113,6 +125,7 @@ impl Workspace {
     fn labels_changed(&mut self) {
         self.revision.0 += 1;
         self.standing.take();
+        self.evidence = evidence::chosen(&self.session, self.log.settings(), self.has_picture_model);
         self.tally = Tally::of(self.log.labels());
         self.covers_repeats = labels::answer_covers_repeats(self.log.settings(), self.pictures());
     }
@@ -140,9 +153,23 @@ impl Workspace {
         self.is_round_outdated |= self.edit(|log| log.set_settings(settings)).is_some();
     }
 
-    /// The sources that the session offers and the analyst has not switched off.
-    pub(crate) fn evidence(&self) -> Evidence {
-        evidence::chosen(&self.session, self.log.settings())
+    pub(crate) fn evidence(&self) -> &Evidence {
+        &self.evidence
+    }
+
+    pub(crate) fn has_picture_model(&self) -> bool {
+        self.has_picture_model
+    }
+
+    /// Takes up a model that has just been installed.
+    pub(crate) fn use_picture_model(&mut self, vision: Vision) {
+        (self.has_picture_model, self.vision) = (vision.is_installed(), vision);
+        self.model.retry();
+        self.labels_changed();
+    }
+
+    pub(crate) fn viewing(&self) -> Viewing {
+        Viewing { vision: self.vision.clone(), pictures: self.pictures().clone(), detail: self.log.settings().detail }
     }
 
     pub(crate) fn use_pictures(&mut self, ctx: &egui::Context, pictures: Pictures, missing: usize) {

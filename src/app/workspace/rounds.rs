@@ -29,6 +29,10 @@ impl Showings {
         self.pictures.cover(trial).and_then(|cover| self.by_cover.get(&cover)).cloned().unwrap_or_else(|| vec![trial])
     }
 
+    pub(super) fn first_of(&self, trial: TrialId) -> TrialId {
+        self.pictures.cover(trial).and_then(|cover| self.by_cover.get(&cover)).map_or(trial, |trials| trials[0])
+    }
+
     pub(super) fn by_picture(&self) -> impl ExactSizeIterator<Item = &[TrialId]> {
         self.by_cover.values().map(Vec::as_slice)
     }

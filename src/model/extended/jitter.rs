@@ -1,10 +1,10 @@
 //! A response that comes early or late is the usual one plus a share of its derivative in time. Where the known targets
 //! vary along that direction more than the noise does, a trial that lies far out along it is likelier a target.
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView2};
 
 use super::Space;
-use crate::math::{add_scaled, dot, product, row_dots, weighted_row_sum};
+use crate::math::{add_scaled, dot, row_dots};
 use crate::trial::TrialId;
 
 /// How many targets of steady latency the prior counts for.
@@ -16,13 +16,7 @@ pub(super) fn scores(space: &Space, response: ArrayView2<f32>, targets: &[TrialI
     let derivative = Array2::from_shape_fn(response.dim(), |(sample, component)| {
         response[[last.min(sample + 1), component]] - response[[sample.saturating_sub(1), component]]
     });
-    let in_coordinates = |courses: ArrayView2<f32>| {
-        // The waveforms are orthogonal, so least squares is a division by their powers.
-        let powers = space.waveforms.map_axis(Axis(0), |waveform| waveform.dot(&waveform)).insert_axis(Axis(1));
-        let parameters: Vec<_> = (product(space.waveforms.t(), courses) / powers).into_iter().collect();
-        weighted_row_sum(space.from_parameters.view(), &parameters)
-    };
-    let (usual, mut direction) = (in_coordinates(response), in_coordinates(derivative.view()));
+    let (usual, mut direction) = (space.direction_of(response), space.direction_of(derivative.view()));
     let shared = dot(&direction, &usual) / dot(&usual, &usual).max(f32::MIN_POSITIVE);
     add_scaled(&mut direction, -shared, &usual);
 

@@ -154,7 +154,10 @@ impl Response {
         let mean = adapted.and_then(|prior| prior.posterior_mean(self)).unwrap_or_else(|| self.first_pass());
         let mut scores = row_dots(space.all_coordinates(), &mean.to_vec());
         // A trial in the sum matches its own noise, by about this much for each unit of weight.
-        let self_match = posterior_variances(self.variances.view(), self.targets).sum();
+        let self_match = adapted.map_or_else(
+            || posterior_variances(self.variances.view(), self.targets).sum(),
+            |prior| prior.posterior_variance,
+        );
         add_scaled(&mut scores, -self_match, row_weights);
         let power = dot(&scores, &scores) / scores.len() as f32;
         if power > MOST_POWER {
@@ -198,7 +201,9 @@ impl Response {
         let damping = diagonal.mapv(|variance| 1.0 / (1.0 + self.targets * variance));
         let damped = &directions * &damping;
         let system = product(damped.view(), directions.t()) * self.targets + Array2::<f32>::eye(directions.nrows());
-        Some(AdaptedPrior { diagonal, directions, damping, damped, system })
+        let on_patterns = solve_positive(system.view(), gram(damped.t()).view())?.diag().sum();
+        let posterior_variance = diagonal.dot(&damping) + on_patterns;
+        Some(AdaptedPrior { diagonal, directions, damping, damped, system, posterior_variance })
     }
 
     pub(super) fn toeplitz_scorer<'a>(&self, space: &'a Space) -> Scorer<'a> {
@@ -220,6 +225,8 @@ struct AdaptedPrior {
     damping: Array1<f32>,
     damped: Array2<f32>,
     system: Array2<f32>,
+    /// Summed over the axes.
+    posterior_variance: f32,
 }
 
 impl AdaptedPrior {

@@ -11,7 +11,7 @@ use super::prior::{Earlier, PriorResponse, PriorStatus};
 use super::response::{EXPECTED_POWER, posterior_variances};
 use super::spectra::Spectra;
 use crate::error::{Error, Result};
-use crate::math::{BlockToeplitz, Eigen, product, rough_eigen, tall_product};
+use crate::math::{BlockToeplitz, Eigen, product, rough_eigen, tall_product, weighted_row_sum};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
 use crate::signal::Eeg;
@@ -48,6 +48,7 @@ pub(in crate::model) struct Space {
     pub(super) overlaps: Overlaps,
     /// `[waveform × component, axis]`: from a flattened `Θ` to coordinates.
     pub(super) from_parameters: Array2<f32>,
+    pub(super) times_s: Vec<f64>,
     /// `Et`, as `[sample, waveform]`.
     pub(super) waveforms: Array2<f32>,
     /// The diagonal of `Es`.
@@ -118,6 +119,7 @@ impl Space {
             spreads,
             from_parameters,
             signals,
+            times_s: cut.times_s.clone(),
             waveforms,
             gains,
             variances,
@@ -158,6 +160,14 @@ impl Space {
     /// `[row, axis]`
     pub(super) fn all_coordinates(&self) -> ArrayView2<'_, f32> {
         self.coordinates.view()
+    }
+
+    /// The coordinates of a signal, up to their scale, from its `[sample, component]` in the units of `Θ`.
+    pub(super) fn direction_of(&self, courses: ArrayView2<f32>) -> Vec<f32> {
+        // The waveforms are orthogonal, so least squares is a division by their powers.
+        let powers = self.waveforms.map_axis(Axis(0), |waveform| waveform.dot(&waveform)).insert_axis(Axis(1));
+        let parameters: Vec<_> = (product(self.waveforms.t(), courses) / powers).into_iter().collect();
+        weighted_row_sum(self.from_parameters.view(), &parameters)
     }
 
     /// How far a usable trial stands out by its power where a response could be. It needs no label.

@@ -1,7 +1,7 @@
 //! A methods paragraph for a researcher to adapt.
 
 use super::Report;
-use crate::evidence::{Evidence, EvidenceKind};
+use crate::evidence::{EvidenceKind, Verdicts};
 use crate::model::CommitteeKind;
 use crate::study::evidence::describe;
 use crate::study::simulation::{Picking, Start, Study};
@@ -11,6 +11,8 @@ const ACTIVE_LEARNING: &str = "Marathe, Lawhern, Wu, Slayback and Lance (2016). 
      doi:10.1109/TNSRE.2015.2502323";
 const SLIDING: &str = "Marathe, Ries and McDowell (2014). Sliding HDCA: single-trial EEG classification to overcome and quantify \
      temporal variability. IEEE Transactions on Neural Systems and Rehabilitation Engineering. doi:10.1109/TNSRE.2014.2304884";
+const PICTURE_MODEL: &str =
+    "Oquab and colleagues (2023). DINOv2: learning robust visual features without supervision. arXiv:2304.07193";
 
 pub(super) fn section(report: &Report<'_>) -> String {
     let committee = match report.research.committee_kind {
@@ -29,8 +31,14 @@ pub(super) fn section(report: &Report<'_>) -> String {
              explained."
         }
     };
-    let evidence: Evidence =
-        report.verdicts.iter().flat_map(|verdicts| verdicts.contributions()).map(|(kind, _)| *kind).collect();
+    let evidence = report.verdicts.map(Verdicts::evidence).unwrap_or_default();
+    let (pictures, picture_model) = if evidence.contains(&EvidenceKind::Pictures) {
+        let method = " The pictures were scored by a Bayesian logistic regression on kernel principal components of their \
+                      DINOv2-small vectors (Oquab et al. 2023).";
+        (method, format!("<li>{PICTURE_MODEL}</li>"))
+    } else {
+        ("", String::new())
+    };
     let joining = if evidence.iter().any(|&kind| kind != EvidenceKind::Eeg) {
         format!(
             " The ranking of the pictures rested on {}, each weighted by a logistic regression on its held-out \
@@ -41,11 +49,11 @@ pub(super) fn section(report: &Report<'_>) -> String {
         String::new()
     };
     format!(
-        "<h2>Methods</h2><p>{committee}{joining} A classifier's confidence was the distance of its score from the threshold that maximised \
+        "<h2>Methods</h2><p>{committee}{joining}{pictures} A classifier's confidence was the distance of its score from the threshold that maximised \
          the true less the false positive rate, relative to the most extreme score on that side, and the committee's was the sum \
          (Marathe et al. 2016). Score-space rasters follow Marathe et al. (2014). Scores shown against a class come from {}-fold \
          cross-validation on contiguous trials, trained on {}. The analysis used Oddball {}.</p>\
-         <h3>References</h3><ul><li>{ACTIVE_LEARNING}</li><li>{SLIDING}</li></ul>",
+         <h3>References</h3><ul><li>{ACTIVE_LEARNING}</li><li>{SLIDING}</li>{picture_model}</ul>",
         report.research.fold_count(),
         report.research.basis.describe(),
         env!("CARGO_PKG_VERSION"),

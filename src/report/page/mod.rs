@@ -16,13 +16,15 @@ use crate::figure::catalogue::{self, FigureOptions};
 use crate::figure::study::{self, StudyView};
 use crate::figure::{self, Canvas, Figure};
 use crate::files::{self, Overwrite};
-use crate::labels::{Labels, Settings};
+use crate::labels::{Labels, Note, Notes, Settings};
 use crate::progress::Progress;
 use crate::session::{Pictures, Session};
 use crate::study::Research;
+use crate::study::evidence::describe;
 use crate::study::simulation::Study;
 use crate::theme::Theme;
 use crate::trial::Class;
+use crate::words::counted;
 
 const FIGURES: &[&str] = &[
     "erp-raster",
@@ -34,6 +36,7 @@ const FIGURES: &[&str] = &[
     "confidence-trade-off",
     "behaviour-outcomes",
 ];
+const MOST_FINDS: usize = 120;
 const TOP_PICTURES: usize = 12;
 
 pub(crate) struct Report<'a> {
@@ -41,6 +44,7 @@ pub(crate) struct Report<'a> {
     /// The session's, from their new folder if they have moved.
     pub(crate) pictures: &'a Pictures,
     pub(crate) labels: &'a Labels,
+    pub(crate) notes: &'a Notes,
     pub(crate) settings: &'a Settings,
     /// From the analyst's labels alone.
     pub(crate) verdicts: Option<&'a Verdicts>,
@@ -59,8 +63,15 @@ impl Report<'_> {
     }
 
     pub(crate) fn write(&self, path: &Path, overwrite: Overwrite, progress: &Progress) -> Result<()> {
-        let sections =
-            [self.session(), self.labelling(), self.figures(progress)?, self.study(), methods::section(self)].concat();
+        let sections = [
+            self.finds(),
+            self.session(),
+            self.labelling(),
+            self.figures(progress)?,
+            self.study(),
+            methods::section(self),
+        ]
+        .concat();
         let page = document(&self.research.session.name(), &sections);
         progress.check().and_then(|()| files::write(path, overwrite, page.as_bytes()))
     }
@@ -112,26 +123,40 @@ impl Report<'_> {
                 )),
             ),
             ("Earlier sessions", (!priors.is_empty()).then(|| priors.join(", "))),
-            ("Advice", (!self.advice.is_empty()).then(|| self.advice.join(" "))),
         ]);
-        let rows = rank(RankBy::Picture, session.trial_count(), &session.pictures, labels, self.verdicts);
-        let gallery = |title: &str, is_shown: fn(&Ranked) -> bool| {
+        format!("<h2>Labelling</h2>{facts}")
+    }
+
+    fn finds(&self) -> String {
+        let session = &*self.research.session;
+        let rows = rank(RankBy::Picture, session.trial_count(), &session.pictures, self.labels, self.verdicts);
+        let is_target = |row: &Ranked| row.label.is_some_and(|(class, _)| class.is_target());
+        let (found, labelled) =
+            (rows.iter().filter(|row| is_target(row)).count(), rows.iter().filter(|row| row.label.is_some()).count());
+        let all = counted(rows.len(), if session.pictures.is_empty() { "trial" } else { "picture" });
+        let mut sentences = vec![format!("Found: {}, with {labelled} of {all} labelled.", counted(found, "target"))];
+        sentences.extend(self.advice.iter().cloned());
+        sentences.push(match self.verdicts {
+            Some(verdicts) => format!("The rest are ranked by {}.", describe(&verdicts.evidence())),
+            None => "There are too few labels to rank the pictures.".into(),
+        });
+        let gallery = |title: &str, most: usize, is_shown: fn(&Ranked) -> bool| {
             let tiles: String = rows
                 .iter()
                 .zip(1..)
                 .filter(|(row, _)| is_shown(row))
-                .take(TOP_PICTURES)
-                .map(|(row, rank)| tile(self.pictures, row, rank))
+                .take(most)
+                .map(|(row, rank)| tile(self.pictures, row, rank, self.notes.get(&row.trial)))
                 .collect();
             if tiles.is_empty() { tiles } else { format!("<h3>{title}</h3><div class=\"gallery\">{tiles}</div>") }
         };
-        let unranked =
-            if self.verdicts.is_none() { "<p>There are too few labels to rank the pictures.</p>" } else { "" };
+        let title = if found > MOST_FINDS { format!("The first {MOST_FINDS} targets") } else { "The targets".into() };
         format!(
-            "<h2>Labelling</h2>{facts}{unranked}{}{}",
-            gallery("The likeliest targets among the unlabelled", |row| row.label.is_none()
+            "<h2>Finds</h2><p>{}</p>{}{}",
+            escape(&sentences.join(" ")),
+            gallery(&title, MOST_FINDS, is_target),
+            gallery("The likeliest targets among the unlabelled", TOP_PICTURES, |row| row.label.is_none()
                 && row.probability.is_some()),
-            gallery("The first of the labelled targets", |row| row.label.is_some_and(|(class, _)| class.is_target())),
         )
     }
 
@@ -221,7 +246,7 @@ pub(super) fn embedded(figure: &Figure) -> String {
     )
 }
 
-fn tile(pictures: &Pictures, row: &Ranked, rank: usize) -> String {
+fn tile(pictures: &Pictures, row: &Ranked, rank: usize, note: Option<&Note>) -> String {
     let name = escape(
         &row.picture.map_or_else(|| format!("Trial {}", row.trial.0), |picture| pictures.name(picture).to_owned()),
     );
@@ -235,8 +260,12 @@ fn tile(pictures: &Pictures, row: &Ranked, rank: usize) -> String {
         (None, Some(probability)) => format!("{:.0}%", 100.0 * probability),
         _ => "<em>Target</em>".into(),
     };
+    let flag = if note.is_some_and(|note| note.flagged) { ", flagged" } else { "" };
+    let note = note
+        .filter(|note| !note.text.is_empty())
+        .map_or(String::new(), |note| format!("<p><i>{}</i></p>", escape(&note.text)));
     format!(
-        "<div>{}<p><b>{rank}</b> {verdict}</p><p>{name}</p></div>",
+        "<div>{}<p><b>{rank}</b> {verdict}{flag}</p><p>{name}</p>{note}</div>",
         picture.unwrap_or_else(|| "<span>No picture</span>".into())
     )
 }

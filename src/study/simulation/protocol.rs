@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::active::Strategy;
 use crate::evidence::{Evidence, EvidenceKind};
 use crate::model::CommitteeKind;
+use crate::vision::Detail;
 
 /// How a simulated analyst's questions are picked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
@@ -111,6 +112,10 @@ pub(crate) struct Protocol {
     #[arg(long)]
     pub(crate) presses: bool,
 
+    /// How closely the picture model looks, where the pictures are among the evidence.
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) detail: Detail,
+
     /// Another seed draws other sets.
     #[arg(long, value_name = "N", default_value_t = Self::published().seed)]
     pub(crate) seed: u64,
@@ -137,6 +142,7 @@ impl Protocol {
             mistakes: 0.0,
             evidence: Vec::new(),
             presses: false,
+            detail: Detail::default(),
             seed: 0,
         }
     }

@@ -10,12 +10,15 @@ use super::{Protocol, Start};
 use crate::active::Learner;
 use crate::error::{Error, Result};
 use crate::evidence::{Evidence, EvidenceKind};
+use crate::files::data_dir;
 use crate::math::mean;
 use crate::model::Earlier;
 use crate::progress::Progress;
 use crate::session::Session;
 use crate::signal::Samples;
-use crate::study::{FOLDS, Judge, cross_validate, cross_validate_joined, evidence};
+use crate::study::evidence::Equipped;
+use crate::study::pictures::Viewing;
+use crate::study::{FOLDS, Judge, cross_validate, cross_validate_joined};
 use crate::trial::{Answers, Class, TrialId};
 
 /// It does not keep the recording, so that a study of many sessions fits in memory.
@@ -24,6 +27,8 @@ pub(crate) struct Subject {
     pub(crate) learner: Learner,
     /// The oracle: the class of each trial that has one, and that the evidence can judge.
     pub(crate) truth: Answers,
+    /// Of its evidence.
+    pub(crate) notices: Vec<String>,
     pub(crate) profile: Profile,
 }
 
@@ -71,8 +76,11 @@ impl Subject {
             return Err(in_file(Error::new("the session records no truth to play the oracle", "add /trials/truth")));
         }
         let learner = Learner::prepare_with(&session.eeg, protocol.committee, earlier, progress).map_err(in_file)?;
-        let learner = evidence::equip(&learner, session, &protocol.wanted_evidence());
-        evidence::check_named(&learner, &protocol.evidence).map_err(in_file)?;
+        let viewing = Viewing::of(session, &data_dir(), protocol.detail);
+        let equipped =
+            Equipped::for_study(&learner, session, &protocol.wanted_evidence(), &viewing, progress).map_err(in_file)?;
+        equipped.check_has(protocol.evidence.iter().copied()).map_err(in_file)?;
+        let Equipped { learner, notices, .. } = equipped;
         truth.retain(|&trial, _| learner.covers(trial));
         check_enough(&truth, protocol).map_err(in_file)?;
         let fold_count = FOLDS.min(truth.len() / 2);
@@ -101,7 +109,7 @@ impl Subject {
             cross_validation: mean(&aucs.into_iter().flatten().collect::<Vec<_>>()).unwrap_or(0.5),
             member_cross_validation: members.map(|member| folds.mean_auc(Judge::Member(member))).collect(),
         };
-        Ok(Self { learner, truth, profile })
+        Ok(Self { learner, truth, notices, profile })
     }
 }
 
@@ -148,6 +156,13 @@ fn digest(session: &Session, earlier: &[Earlier], evidence: &Evidence) -> String
     earlier.iter().flat_map(Earlier::response).for_each(|value| hash.update(value.to_le_bytes()));
     if evidence.contains(&EvidenceKind::Presses) {
         session.press_samples.iter().for_each(|press| hash.update(press.to_le_bytes()));
+    }
+    if evidence.contains(&EvidenceKind::Pictures) {
+        let covers = TrialId::all(session.trial_count()).filter_map(|trial| session.pictures.cover(trial));
+        // A sample of the files, since names alone may be numbers.
+        for cover in covers.step_by(session.trial_count().div_ceil(32)) {
+            hash.update(session.pictures.encoded(cover).unwrap_or_default());
+        }
     }
     format!("{:x}", hash.finalize())
 }

@@ -1,13 +1,13 @@
 //! The end of a search: what was found, what it took, what may be left, and the export.
 
-use egui::{Align, Label, Layout, Rect, RichText, ScrollArea, Sense, Ui, vec2};
+use egui::{Label, RichText, ScrollArea, Ui};
 
 use crate::active::{Counsel, Strategy};
 use crate::app::commands::{Command, EditCommand};
 use crate::app::screens::{Scene, Screen};
+use crate::app::widgets::picture_rows::PictureRows;
 use crate::app::widgets::{
-    Severity, button, card, column, command_button, counted, grouped, heading, picture, primary_button, section, stat,
-    weak,
+    Severity, button, card, column, command_button, counted, grouped, heading, primary_button, section, stat, weak,
 };
 use crate::app::workspace::{Standing, Workspace};
 use crate::app::{icons, style};
@@ -56,7 +56,10 @@ impl Closing {
             card(ui, |ui| figures(ui, work, can_go_on));
             ui.add_space(space::GAP);
             ui.horizontal_wrapped(|ui| {
-                if primary_button(ui, icons::EXPORT, "Export the ranking").clicked() {
+                if work.standing().tally.targets > 0 && primary_button(ui, icons::COPY, "Copy the finds…").clicked() {
+                    scene.actions.push(Command::CopyFinds.into());
+                }
+                if button(ui, icons::EXPORT, "Export the ranking…").clicked() {
                     scene.actions.push(Command::ExportRanking.into());
                 }
                 if button(ui, icons::RESULTS, "See the results").clicked() {
@@ -141,23 +144,10 @@ fn finds(ui: &mut Ui, work: &Workspace, finds: &[TrialId]) {
         return;
     }
     section(ui, "The finds");
-    let columns = ((ui.available_width() / LEAST_TILE_WIDTH) as usize).max(1);
-    let pitch = ((ui.available_width() + space::GAP) / columns as f32).floor();
-    let tile = vec2(pitch - space::GAP, (0.75 * (pitch - space::GAP)).round());
+    let layout = PictureRows::fitting(ui, LEAST_TILE_WIDTH);
     ui.spacing_mut().item_spacing.y = space::GAP;
-    ScrollArea::vertical().auto_shrink(false).show_rows(ui, tile.y, finds.len().div_ceil(columns), |ui, rows| {
-        ui.with_layout(Layout::top_down(Align::Min), |ui| {
-            for row in finds.chunks(columns).skip(rows.start).take(rows.len()) {
-                let (strip, _) = ui.allocate_exact_size(vec2(ui.available_width(), tile.y), Sense::hover());
-                for (place, &trial) in row.iter().enumerate() {
-                    picture::thumbnail(
-                        ui,
-                        work,
-                        trial,
-                        Rect::from_min_size(strip.min + vec2(place as f32 * pitch, 0.0), tile),
-                    );
-                }
-            }
-        });
-    });
+    let row_count = finds.len().div_ceil(layout.columns);
+    ScrollArea::vertical()
+        .auto_shrink(false)
+        .show_rows(ui, layout.tile.y, row_count, |ui, rows| layout.show(ui, work, finds, rows));
 }

@@ -3,6 +3,8 @@
 mod advice;
 mod closing;
 mod controls;
+mod evidence;
+mod groups;
 mod model;
 mod sidebar;
 mod stages;
@@ -47,6 +49,8 @@ pub(crate) struct View {
     /// Set when an earlier session has been added, to bring its row into view.
     is_scroll_due: bool,
     closing: Closing,
+    /// Whether the groups that the brain answered most have been offered and dealt with.
+    has_begun: bool,
 }
 
 impl View {
@@ -73,7 +77,8 @@ impl View {
     }
 
     fn reply(&mut self, reply: Reply, work: &mut Workspace) {
-        if self.closing.is_open() {
+        let is_offering_groups = !self.has_begun && groups::at_the_start(work).is_some_and(|groups| !groups.is_empty());
+        if self.closing.is_open() || is_offering_groups {
             return;
         }
         let asked = work.question().map(|question| question.trial);
@@ -97,6 +102,10 @@ impl View {
         if self.closing.is_due(work) {
             self.shown = None;
             return self.closing.show(ui, scene);
+        }
+        if let Some(groups) = groups::at_the_start(work).filter(|groups| !self.has_begun && !groups.is_empty()) {
+            self.has_begun = groups::show(ui, scene, &groups);
+            return;
         }
         let width = (0.24 * ui.available_width()).clamp(244.0, 340.0);
         Panel::right("progress").exact_size(width).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {

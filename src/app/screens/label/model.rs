@@ -1,4 +1,4 @@
-//! The choice of goal, evidence, committee and earlier sessions.
+//! The choice of goal, committee and earlier sessions.
 
 use egui::{Label, Sense, Sides, Ui, vec2};
 
@@ -9,11 +9,11 @@ use crate::app::screens::Scene;
 use crate::app::widgets::{Severity, counted, icon_button, meter, note, section, segmented, small, switch, weak};
 use crate::app::{icons, style};
 use crate::error::{Error, sentence};
-use crate::evidence::{EvidenceKind, Verdicts};
+use crate::evidence::EvidenceKind;
 use crate::labels::Settings;
 use crate::model::CommitteeKind;
-use crate::study::evidence::{REBUILT_PRESSES, is_offered};
 use crate::theme::space;
+use crate::vision::Detail;
 
 pub(super) fn goal(ui: &mut Ui, scene: &mut Scene<'_>) {
     let settings = scene.work.log().settings();
@@ -26,47 +26,6 @@ pub(super) fn goal(ui: &mut Ui, scene: &mut Scene<'_>) {
     }
 }
 
-/// What the ranking rests on, with a switch for each source where there is a choice.
-pub(super) fn evidence(ui: &mut Ui, scene: &mut Scene<'_>) {
-    let work = scene.work;
-    let offered: Vec<_> = EvidenceKind::ALL.into_iter().filter(|&kind| is_offered(&work.session, kind)).collect();
-    if offered.len() < 2 {
-        return;
-    }
-    ui.spacing_mut().item_spacing.y = 0.0;
-    section(ui, "The ranking rests on");
-    let in_use = work.evidence();
-    for kind in offered {
-        let is_on = in_use.contains(&kind);
-        let contributions = work.model.verdicts().map_or(&[][..], Verdicts::contributions);
-        let part = match contributions.iter().find(|(own, _)| *own == kind) {
-            _ if !is_on => String::new(),
-            Some((_, share)) => format!("{:.0}%", 100.0 * share),
-            None => "not yet".into(),
-        };
-        // The last source cannot be switched off.
-        let toggle =
-            |ui: &mut Ui| ui.add_enabled(!is_on || in_use.len() > 1, |ui: &mut Ui| switch(ui, is_on, kind.title()));
-        let hint = "Its share of what sets the likely targets apart, by how well it foretold your answers.";
-        if Sides::new()
-            .height(space::CONTROL_HEIGHT)
-            .show(ui, toggle, |ui| ui.label(weak(part)).on_hover_text(hint))
-            .0
-            .clicked()
-        {
-            let mut settings = work.log().settings().clone();
-            settings.switch(kind, !is_on);
-            scene.actions.push(Action::Configure(settings));
-        }
-        if kind == EvidenceKind::Presses && work.session.has_rebuilt_presses {
-            ui.label(small("Rebuilt from response times, so they may betray the truth."))
-                .on_hover_text(REBUILT_PRESSES);
-        }
-    }
-    ui.add_space(space::TIGHT);
-    ui.separator();
-}
-
 pub(super) fn settings(ui: &mut Ui, scene: &mut Scene<'_>) {
     let mut settings = scene.work.log().settings().clone();
     let is_varied = settings.goal == Strategy::Diverse;
@@ -76,6 +35,14 @@ pub(super) fn settings(ui: &mut Ui, scene: &mut Scene<'_>) {
             .clicked()
     {
         settings.goal = if is_varied { Strategy::LeastConfident } else { Strategy::Diverse };
+    }
+    let is_close = settings.detail == Detail::SmallTargets;
+    let hint =
+        "For targets that span less than a fifth of the picture. Looking at the pictures takes five times as long.";
+    if scene.work.evidence().contains(&EvidenceKind::Pictures)
+        && switch(ui, is_close, "Small targets").on_hover_text(hint).clicked()
+    {
+        settings.detail = if is_close { Detail::Standard } else { Detail::SmallTargets };
     }
     ui.spacing_mut().item_spacing.y = space::TIGHT;
     ui.add_space(space::TIGHT);

@@ -2,7 +2,7 @@
 
 use egui::{Label, ScrollArea, Sense, Ui, vec2};
 
-use super::{LabelCommand, View, advice, model};
+use super::{LabelCommand, View, advice, evidence, model};
 use crate::app::commands::{Command, EditCommand};
 use crate::app::screens::Scene;
 use crate::app::style;
@@ -28,7 +28,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
         }
         advice::show(ui, scene);
         ui.separator();
-        ui.add_enabled_ui(work.is_writable(), |ui| model::evidence(ui, scene));
+        ui.add_enabled_ui(work.is_writable(), |ui| evidence::show(ui, scene));
         ui.add_enabled_ui(work.is_writable(), |ui| model::goal(ui, scene));
         if let Some(verdicts) = work.model.verdicts() {
             confidence_histogram::show(ui, work, verdicts, 56.0);

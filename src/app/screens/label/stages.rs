@@ -15,6 +15,9 @@ pub(super) fn show(ui: &mut Ui, work: &Workspace, question: Question<'_>) -> boo
     let is_confirming =
         strategy == Strategy::Likeliest && (goal == Strategy::Likeliest || work.stage() == Stage::Confirm);
     let reason = match strategy {
+        _ if super::groups::at_the_start(work).is_some_and(|groups| groups.is_empty()) => {
+            "No group of pictures stands out in your EEG, so the search begins by looking around.".to_owned()
+        }
         Strategy::Random => "Looking for a first target to learn from.".to_owned(),
         _ if is_confirming => "These are the model's best guesses.".to_owned(),
         Strategy::Likeliest | Strategy::Guided => {

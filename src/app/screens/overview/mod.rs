@@ -27,7 +27,8 @@ pub(crate) struct View {
 /// All that the reader, the log and the learner set aside or assumed.
 pub(crate) fn notices(work: &Workspace) -> Vec<String> {
     let learner = work.model.prepared().map(|prepared| prepared.notices()).unwrap_or_default();
-    work.session.notices.iter().chain(work.log().notices()).cloned().chain(learner).collect()
+    let of_evidence = work.model.equipped().into_iter().flat_map(|equipped| &equipped.notices);
+    work.session.notices.iter().chain(work.log().notices()).chain(of_evidence).cloned().chain(learner).collect()
 }
 
 impl View {

@@ -1,14 +1,11 @@
 //! Which tiles to show.
 
-use crate::labels::{Labels, Mark};
-use crate::report::Ranked;
-use crate::session::Pictures;
-use crate::trial::{Class, TrialId};
+use crate::trial::Class;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Filter {
     pub(super) group: Group,
-    /// Part of a picture's name, or a trial's number.
+    /// Part of a picture's name or note, or a trial's number.
     pub(super) search: String,
 }
 
@@ -20,8 +17,9 @@ pub(super) enum Group {
     /// Unlabelled, and more likely a target than not.
     Likely,
     Labelled(Class),
+    Flagged,
     Skipped,
-    /// Labelled against the committee's strong opinion.
+    /// Labelled against the model's strong opinion.
     Doubted,
 }
 
@@ -32,26 +30,30 @@ impl Group {
         (Self::Likely, "Likely"),
         (Self::Labelled(Class::Target), "Targets"),
         (Self::Labelled(Class::NonTarget), "Not targets"),
+        (Self::Flagged, "Flagged"),
         (Self::Skipped, "Skipped"),
         (Self::Doubted, "Doubted"),
     ];
+
+    /// Whether it is offered only while it holds something.
+    pub(super) fn is_occasional(self) -> bool {
+        matches!(self, Self::Flagged | Self::Skipped | Self::Doubted)
+    }
+
+    /// False of the groups that these two do not settle.
+    pub(super) fn holds(self, label: Option<Class>, probability: Option<f64>) -> bool {
+        match self {
+            Self::All => true,
+            Self::Unlabelled => label.is_none(),
+            Self::Likely => label.is_none() && probability.is_some_and(|probability| probability > 0.5),
+            Self::Labelled(class) => label == Some(class),
+            Self::Flagged | Self::Skipped | Self::Doubted => false,
+        }
+    }
 }
 
 impl Filter {
-    pub(super) fn passes(&self, row: &Ranked, pictures: &Pictures, labels: &Labels, doubted: &[TrialId]) -> bool {
-        let class = row.label.map(|(class, _)| class);
-        let is_in_group = match self.group {
-            Group::All => true,
-            Group::Unlabelled => class.is_none(),
-            Group::Likely => class.is_none() && row.probability.is_some_and(|probability| probability > 0.5),
-            Group::Labelled(wanted) => class == Some(wanted),
-            Group::Doubted => row.trials.iter().any(|trial| doubted.binary_search(trial).is_ok()),
-            Group::Skipped => row.trials.iter().any(|&trial| labels.mark(trial) == Some(Mark::Skipped)),
-        };
-        let search = self.search.trim().to_lowercase();
-        is_in_group
-            && (search.is_empty()
-                || row.picture.is_some_and(|picture| pictures.name(picture).to_lowercase().contains(&search))
-                || search.parse().is_ok_and(|number: usize| row.trials.iter().any(|trial| trial.0 == number)))
+    pub(super) fn finds(&self, words: &str) -> bool {
+        words.to_lowercase().contains(&self.search.trim().to_lowercase())
     }
 }

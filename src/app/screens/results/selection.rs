@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use egui::Modifiers;
 
-use super::Tile;
+use super::shown::Tile;
 use crate::trial::TrialId;
 
 #[derive(Default)]
@@ -14,10 +14,6 @@ pub(super) struct Selection {
     anchor: Option<TrialId>,
     /// The trial in the inspector, as this screen last knew it.
     inspected: Option<TrialId>,
-    /// Set when the inspected tile should be scrolled into view.
-    pub(super) has_moved: bool,
-    /// The room that the tiles last had.
-    pub(super) room: egui::Vec2,
 }
 
 impl Selection {
@@ -35,14 +31,19 @@ impl Selection {
         tiles.iter().position(|tile| tile.row.trials.contains(&inspected))
     }
 
-    /// Takes up a trial that was selected elsewhere.
-    pub(super) fn follow(&mut self, selected: Option<TrialId>, tiles: &[Tile]) {
-        if selected != self.inspected && (selected.is_none() || !tiles.is_empty()) {
+    /// Takes up a trial that was selected elsewhere, and says whether there was one.
+    pub(super) fn follow(&mut self, selected: Option<TrialId>, tiles: &[Tile]) -> bool {
+        let is_new = selected != self.inspected && (selected.is_none() || !tiles.is_empty());
+        if is_new {
             self.inspected = selected;
-            self.anchor = self.inspected_place(tiles).map(|place| tiles[place].row.trial);
-            self.tiles = self.anchor.into_iter().collect();
-            self.has_moved = true;
+            self.keep_only_inspected(tiles);
         }
+        is_new
+    }
+
+    pub(super) fn keep_only_inspected(&mut self, tiles: &[Tile]) {
+        self.anchor = self.inspected_place(tiles).map(|place| tiles[place].row.trial);
+        self.tiles = self.anchor.into_iter().collect();
     }
 
     /// Returns the trial to inspect.

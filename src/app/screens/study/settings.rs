@@ -9,6 +9,7 @@ use crate::app::chrome::path_prompt::Choosing;
 use crate::app::icons;
 use crate::app::screens::Scene;
 use crate::app::widgets::{button, icon_button, primary_button, progress_bar, section, segmented, small, weak};
+use crate::evidence::EvidenceKind;
 use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::study::simulation::{Picking, Protocol, Start};
@@ -96,7 +97,12 @@ fn protocol(ui: &mut Ui, protocol: &mut Protocol) {
         Start::Seeded => {
             number(ui, "Of each class at first", DragValue::new(&mut protocol.start_size).range(Protocol::START_SIZES))
         }
-        Start::Cold => drop(ui.checkbox(&mut protocol.presses, "Use button presses")),
+        Start::Cold => {}
+    }
+    ui.checkbox(&mut protocol.presses, "Use button presses");
+    let mut uses_pictures = protocol.evidence.contains(&EvidenceKind::Pictures);
+    if ui.checkbox(&mut uses_pictures, "Use the pictures").on_hover_text("It needs the picture model").changed() {
+        protocol.evidence = if uses_pictures { vec![EvidenceKind::Eeg, EvidenceKind::Pictures] } else { Vec::new() };
     }
     fn share(share: &mut f64, range: std::ops::RangeInclusive<f64>) -> DragValue<'_> {
         DragValue::new(share).range(range).speed(0.005).fixed_decimals(2)
