@@ -17,10 +17,10 @@ use crate::trial::{Answers, TrialId};
 const DRAWS: usize = 500;
 /// Real scores are not quite normal. These are standard deviations for that: of the separation, as a constant and a share
 /// of it, and of the logarithm of the targets left.
-const SEPARATION_SLACK: (f64, f64) = (0.2, 0.15);
-const COUNT_SLACK: f64 = 0.25;
+const SEPARATION_SLACK: (f64, f64) = (0.25, 0.2);
+const COUNT_SLACK: f64 = 0.3;
 /// The answers bear on the count more directly than on the AUC, so it takes only this share of the separation's slack.
-const SLACK_ON_COUNT: f64 = 0.3;
+const SLACK_ON_COUNT: f64 = 0.25;
 /// An AUC over few targets is partly luck. Its range is for fresh trials with this share of the session's targets, within
 /// these limits.
 const FRESH_SHARE: f64 = 0.25;

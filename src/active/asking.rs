@@ -13,6 +13,8 @@ use crate::trial::{Answers, PictureId, TrialId};
 
 /// In every so many teaching questions, one is random and one is the likeliest target.
 const PROBE_PERIOD: usize = 10;
+/// In standard deviations. More energy than this is likelier an artefact, and such a target would teach little.
+const MOST_ENERGY: f64 = 1.0;
 
 pub(crate) struct Asking<'a> {
     pub(crate) goal: Strategy,
@@ -80,7 +82,7 @@ impl Asking<'_> {
         }
         let (standardiser, mut rng) = (Standardiser::of(&energies), ChaCha8Rng::seed_from_u64(self.seed));
         let mut promise = |trial| {
-            learner.energy(trial).map_or(0.0, |energy| standardiser.apply(energy))
+            learner.energy(trial).map_or(0.0, |energy| standardiser.apply(energy).min(MOST_ENERGY))
                 + rng.sample::<f64, _>(StandardNormal)
         };
         let mut keyed: Vec<_> = order.into_iter().map(|trial| (promise(trial), trial)).collect();

@@ -39,7 +39,11 @@ pub(super) fn manual(args: ManualArgs, output: &Output) -> Result<()> {
     let mut main = Cli::command().disable_help_subcommand(true);
     main.build();
     let mut names = Vec::new();
-    for command in std::iter::once(&main).chain(main.get_subcommands()) {
+    let nested = main
+        .get_subcommands()
+        .flat_map(|command| command.get_subcommands())
+        .filter(|command| command.get_name() != "help");
+    for command in std::iter::once(&main).chain(main.get_subcommands()).chain(nested) {
         let page = clap_mangen::Man::new(command.clone()).source(concat!("Oddball ", env!("CARGO_PKG_VERSION")));
         let (path, mut text) = (args.out.join(page.get_filename()), Vec::new());
         page.render(&mut text).map_err(|error| failed(&path, error))?;

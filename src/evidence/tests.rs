@@ -86,8 +86,10 @@ fn the_share_of_targets_is_estimated_from_one_in_a_hundred_to_one_in_five() {
 fn presses_teach_the_eeg_before_any_answer_and_it_finds_the_targets_that_drew_none() {
     let session = planted(RARE);
     let (presses, eeg) = (presses(&session, 0.5), eeg(&session));
-    let (alone, both) =
-        (auc_after(&[presses.clone()], &session, 0), auc_after(&[presses.clone(), eeg.clone()], &session, 0));
+    let (alone, both) = (
+        auc_after(std::slice::from_ref(&presses), &session, 0),
+        auc_after(&[presses.clone(), eeg.clone()], &session, 0),
+    );
     assert!((0.85..0.93).contains(&alone) && both > 0.96, "{alone} and {both}");
     let verdicts = join(&[presses, eeg], &Answers::new()).unwrap();
     let [(EvidenceKind::Eeg, of_eeg), (EvidenceKind::Presses, of_presses)] = *verdicts.contributions() else {

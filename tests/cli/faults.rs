@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::support::{Run, Sandbox, SmallSession};
 
 /// Each takes `--force`.
-const WRITERS: [&str; 11] = [
+const WRITERS: [&str; 12] = [
     "demo --trials 20 --out demo.h5",
     "import run.csv --target 2 --non-target 1 --out imported.h5",
     "clean s.h5 --reference average --out cleaned.h5",
@@ -19,14 +19,16 @@ const WRITERS: [&str; 11] = [
     "regress table.csv --target y --subject who --ignore class --runs 2 --batches 2 --out regressed",
     "transfer table.csv --label class --subject who --ignore y --runs 2 --samples 6 --out transferred",
     "manual --out pages",
+    "copy s.h5 --out finds",
 ];
 const LABEL: &str = "label s.h5 --from-truth";
-const READERS: [&str; 6] = [
+const READERS: [&str; 7] = [
     "info s.h5",
     "evaluate s.h5 --folds 2",
     "benchmark s.h5 --labels 60 --repeats 1",
     "completions bash",
     "help",
+    "vision --help",
     "--version",
 ];
 

@@ -3,6 +3,7 @@
 
 mod clean;
 mod confidence;
+mod copy;
 mod demo;
 mod erp;
 mod evaluate;

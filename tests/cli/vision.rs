@@ -8,7 +8,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use crate::support::{Run, Sandbox, SmallSession};
+use crate::support::{Run, Sandbox, SmallSession, put, texts};
 
 fn real_model() -> Option<PathBuf> {
     std::env::var_os("ODDBALL_TEST_MODEL").filter(|folder| !folder.is_empty()).map(PathBuf::from)
@@ -20,6 +20,41 @@ fn with_real_model() -> Option<Sandbox> {
     assert_eq!(result["model"], "facebook/dinov2-small");
     assert_eq!(Path::new(result["path"].as_str().unwrap()), sandbox.path("data-dir/vision/model.safetensors"));
     Some(sandbox)
+}
+
+#[test]
+fn the_pictures_rank_a_session_and_a_collection_once_the_model_is_there() {
+    let bare = Sandbox::new();
+    SmallSession::default().write(&bare.path("a.h5"));
+    assert_eq!(bare.json(&["export", "a.h5", "--out", "r.csv"])["evidence"], json!(["eeg"]));
+    bare.run(&["evaluate", "a.h5", "--evidence", "pictures"]).refused(&["vision install"]);
+
+    let Some(sandbox) = with_real_model() else { return };
+    // Targets are stripes, and the others are plain.
+    let write = |name: &str, variant: usize, is_target: bool| {
+        let shade = |x: u32| if is_target && x / 4 % 2 == 0 { 250 } else { (3 * variant) as u8 };
+        fs::create_dir_all(sandbox.path(name).parent().unwrap()).unwrap();
+        image::RgbImage::from_fn(48, 48, |x, _| image::Rgb([shade(x), 90, 40])).save(sandbox.path(name)).unwrap();
+    };
+    SmallSession { trials: 40, pictures: 0, ..SmallSession::default() }.write(&sandbox.path("a.h5"));
+    (0..40).for_each(|trial| write(&format!("{trial}.png"), trial, SmallSession::is_target(trial)));
+    put(&sandbox.path("a.h5"), "trials/stimulus", &(0..40).collect::<Vec<i64>>());
+    put(&sandbox.path("a.h5"), "stimuli/name", &texts((0..40).map(|trial| format!("{trial}.png"))));
+    (0..6).for_each(|at| write(&format!("more/deep/{at}.png"), 41 + at, at == 4));
+    write("more/shown-before.png", 0, false);
+    fs::write(sandbox.path("labels.csv"), "trial,label\n0,no\n1,yes\n2,no\n5,yes\n").unwrap();
+    sandbox.run(&["label", "a.h5", "--from", "labels.csv"]).succeeded();
+
+    let result = sandbox.json(&["export", "a.h5", "--out", "r.json", "--collection", "more"]);
+    assert_eq!((&result["evidence"], &result["rows"]), (&json!(["eeg", "pictures"]), &json!(46)));
+    let rows: Vec<serde_json::Value> = serde_json::from_slice(&fs::read(sandbox.path("r.json")).unwrap()).unwrap();
+    let is_target = |row: &serde_json::Value| match row["trial"].as_u64() {
+        Some(trial) => SmallSession::is_target(trial as usize),
+        None => row["picture"] == "deep/4.png",
+    };
+    assert!(rows[..8].iter().all(is_target) && is_target(rows.iter().find(|row| row["trial"].is_null()).unwrap()));
+    sandbox.run(&["export", "a.h5", "--out", "r.csv", "--collection", "more"]).succeeded();
+    assert_eq!(sandbox.json(&["label", "a.h5", "--from", "r.csv"])["labelled"], 4);
 }
 
 /// `oddball vision install`, with a hub on loopback that answers one request with `body` as 88 MB.

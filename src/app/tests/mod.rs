@@ -10,6 +10,7 @@ mod faults;
 mod importing;
 mod labelling;
 mod opening;
+mod pictures;
 mod results;
 mod scores;
 mod stored;

@@ -104,7 +104,7 @@ fn a_kind_that_draws_only_an_early_visual_response_is_not_announced() {
 #[test]
 fn useless_pictures_or_useless_eeg_cost_next_to_nothing() {
     let dealt = Search::new(planted(PLAN), |trial, _| (trial.0 * 7 + trial.0 / 19) % KINDS);
-    let of_eeg = dealt.auc_after(&[dealt.committee.clone()], 400);
+    let of_eeg = dealt.auc_after(&dealt.both()[1..], 400);
     assert!(dealt.auc_after(&dealt.both(), 400) > of_eeg - 0.03, "{of_eeg}");
     let silent = Search::new(planted(Planted { p300_uv: 0.0, ..PLAN }), kind_by_class);
     assert!(silent.auc_after(&silent.both(), 150) > 0.97);

@@ -163,8 +163,6 @@ impl Response {
         if power > MOST_POWER {
             scores.iter_mut().for_each(|score| *score *= (MOST_POWER / power).sqrt());
         }
-        // While the response is uncertain, power of any shape that it could have speaks for a target.
-        add_scaled(&mut scores, space.unknown_share(self.targets), &space.energies);
         (scores, power.min(MOST_POWER))
     }
 

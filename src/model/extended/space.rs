@@ -44,7 +44,7 @@ pub(in crate::model) struct Space {
     pub(super) spreads: Array1<f32>,
     pub(super) spectra: Spectra,
     /// For each row, the log-likelihood ratio of a response of unknown shape, less its mean.
-    pub(super) energies: Vec<f32>,
+    energies: Vec<f32>,
     pub(super) overlaps: Overlaps,
     /// `[waveform × component, axis]`: from a flattened `Θ` to coordinates.
     pub(super) from_parameters: Array2<f32>,
@@ -173,12 +173,6 @@ impl Space {
     /// How far a usable trial stands out by its power where a response could be. It needs no label.
     pub(in crate::model) fn energy(&self, trial: TrialId) -> f64 {
         self.energies[self.row(trial)].into()
-    }
-
-    /// How much of the doubt about the response is left after so many targets, from 1 down to 0.
-    pub(super) fn unknown_share(&self, targets: f32) -> f32 {
-        let left = |targets: f32| posterior_variances((&self.spreads * EXPECTED_POWER).view(), targets + 1.0).sum();
-        left(targets) / left(0.0)
     }
 
     /// `[sample, component]`

@@ -9,7 +9,7 @@ use crate::math::{softmax, weighted_row_sum};
 const EXPONENTS: [f32; 5] = [0.25, 0.5, 0.75, 1.0, 1.3];
 const EXPONENT_DEVIATION: f32 = 0.5;
 /// Squared distances between the classes, in units of the noise.
-const POWERS: [f32; 3] = [1.5, 4.0, 10.0];
+const POWERS: [f32; 4] = [0.4, 1.5, 4.0, 10.0];
 
 #[derive(Debug)]
 pub(super) struct Spectra {
