@@ -49,11 +49,11 @@ def demo_window(binary: Path, folder: Path) -> Iterator[Window]:
 def labelling(binary: Path, folder: Path) -> None:
     session = demo(binary, folder)
     with opened(binary, folder, session) as window:
-        window.answer(session, 84, pause_s=0.6)
+        window.answer(session, 54, pause_s=0.6)
         window.key("p")  # A clip would never let the window rest.
         shoot(window, "label")
         window.key("ctrl+3", wait_s=1)
-        window.click(170, 90, wait_s=2)  # Unlabelled
+        window.click(215, 94, wait_s=2)  # Unlabelled
         window.click(360, 190, wait_s=3)
         window.screenshot(OUT / "results.png")
 

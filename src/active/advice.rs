@@ -130,7 +130,7 @@ impl Track {
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         let [mut aucs, mut fresh_aucs, mut counts] = [const { Vec::new() }; 3];
         let (mut useless, mut gain) = (0, 0.0);
-        for (curve, population) in self.sample(DRAWS, verdicts.expected_share()) {
+        for (curve, population) in self.sample(DRAWS, verdicts) {
             let [on_separation, on_count]: [f64; 2] = std::array::from_fn(|_| rng.sample(StandardNormal));
             let now = curve.separation(targets_seen, prior_targets);
             let slack = (SEPARATION_SLACK.0 + SEPARATION_SLACK.1 * now) * on_separation;

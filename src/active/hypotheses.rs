@@ -10,6 +10,7 @@ use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
 use super::Forecast;
+use crate::evidence::Verdicts;
 use crate::math::{Prior, add_scaled, logit, normal_sf, sigmoid, softmax};
 use crate::trial::Class;
 
@@ -17,8 +18,11 @@ use crate::trial::Class;
 const SHARES: usize = 34;
 const LEAST_SHARE_LOGIT: f64 = -6.2;
 const SHARE_LOGIT_STEP: f64 = 0.2;
-/// The shares of the targets that leave no trace, each with its prior probability.
-const MISS_RATES: [(f64, f64); 3] = [(0.0, 0.6), (0.04, 0.3), (0.15, 0.1)];
+/// The shares of the targets that leave no trace.
+const MISS_RATES: [f64; 3] = [0.0, 0.04, 0.15];
+/// Their prior probabilities. Without the EEG, a target that drew no press or looks unlike the rest is invisible.
+const MISSES_WITH_EEG: [f64; 3] = [0.6, 0.3, 0.1];
+const MISSES_WITHOUT_EEG: [f64; 3] = [0.1, 0.2, 0.7];
 /// For each target that scores high, how many non-targets score as it does, each with its prior probability.
 const LOOKALIKE_RATES: [(f64, f64); 2] = [(0.0, 0.6), (0.67, 0.4)];
 const POPULATIONS: usize = LOOKALIKE_RATES.len() * MISS_RATES.len() * SHARES;
@@ -52,25 +56,27 @@ impl Population {
         LEAST_SHARE_LOGIT + SHARE_LOGIT_STEP * (self.0 % SHARES) as f64
     }
 
-    fn misses(self) -> (f64, f64) {
-        MISS_RATES[self.0 / SHARES % MISS_RATES.len()]
+    /// Its place among [`MISS_RATES`].
+    fn misses(self) -> usize {
+        self.0 / SHARES % MISS_RATES.len()
     }
 
     fn lookalikes(self) -> (f64, f64) {
         LOOKALIKE_RATES[self.0 / SHARES / MISS_RATES.len()]
     }
 
-    fn log_prior(self, expected_share: Option<f64>) -> f64 {
+    fn log_prior(self, verdicts: &Verdicts) -> f64 {
+        let misses = if verdicts.committee().is_some() { MISSES_WITH_EEG } else { MISSES_WITHOUT_EEG };
         let density =
             |Prior { mean, deviation }| (-0.5 * ((self.share_logit() - mean) / deviation).powi(2)).exp() / deviation;
         let (usual, (deviation, trust)) = (density(Prior::OF_SHARE), TOLD_SHARE);
-        let told = expected_share.map_or(usual, |share| density(Prior { mean: logit(share), deviation }));
-        (self.misses().1 * self.lookalikes().1 * (trust * told + (1.0 - trust) * usual)).ln()
+        let told = verdicts.expected_share().map_or(usual, |share| density(Prior { mean: logit(share), deviation }));
+        (misses[self.misses()] * self.lookalikes().1 * (trust * told + (1.0 - trust) * usual)).ln()
     }
 
     /// The shares of the targets, and of the non-targets, that score high.
     fn responding(self) -> (f64, f64) {
-        let of_targets = 1.0 - self.misses().0;
+        let of_targets = 1.0 - MISS_RATES[self.misses()];
         (of_targets, (self.lookalikes().0 * of_targets * self.share_logit().exp()).min(0.5))
     }
 
@@ -242,8 +248,8 @@ impl Track {
     }
 
     /// `count` hypotheses that stand for the posterior, taken at even steps of its cumulative probability.
-    pub(super) fn sample(&self, count: usize, expected_share: Option<f64>) -> Vec<(LearningCurve, Population)> {
-        let of_population: Vec<_> = (0..POPULATIONS).map(|at| Population(at).log_prior(expected_share)).collect();
+    pub(super) fn sample(&self, count: usize, verdicts: &Verdicts) -> Vec<(LearningCurve, Population)> {
+        let of_population: Vec<_> = (0..POPULATIONS).map(|at| Population(at).log_prior(verdicts)).collect();
         let mut logs = Vec::with_capacity(CURVES.len() * POPULATIONS);
         for (curve, sums) in CURVES.iter().zip(&self.log_likelihoods) {
             logs.extend(sums.iter().zip(&of_population).map(|(&sum, prior)| f64::from(sum) + prior + curve.log_prior));

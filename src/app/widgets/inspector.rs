@@ -45,7 +45,7 @@ impl Inspector {
 
 fn picture_and_name(ui: &mut Ui, scene: &Scene<'_>, trial: TrialId) {
     let Some(cover) = scene.work.pictures().cover(trial) else { return };
-    let (room, _) = ui.allocate_exact_size(vec2(1.0, 0.75) * ui.available_width(), Sense::hover());
+    let (room, _) = ui.allocate_exact_size(vec2(1.0, 0.66) * ui.available_width(), Sense::hover());
     picture::playing(ui, scene.work, trial, room);
     ui.add(Label::new(small(picture::file_name(scene.work.pictures().name(cover)))).truncate());
 }

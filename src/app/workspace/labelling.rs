@@ -177,7 +177,10 @@ impl Workspace {
         let mut seen = HashSet::new();
         let cover = |trial| self.pictures().cover(trial).filter(|_| self.labels().mark(trial).is_none());
         trials.retain(|&trial| cover(trial).is_some_and(|cover| seen.insert(cover)));
-        if let Some(round) = self.plan().round_of(Batch { strategy, trials }, self.model.verdicts()) {
+        // A round of which nothing was answered gives up its number.
+        let untouched = self.question().filter(|question| question.place == 0).map(|question| question.round.number);
+        let plan = Plan { number: untouched.unwrap_or(self.next_round_number()), ..self.plan() };
+        if let Some(round) = plan.round_of(Batch { strategy, trials }, self.model.verdicts()) {
             self.begin_round(round);
         }
     }

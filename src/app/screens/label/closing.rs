@@ -115,11 +115,11 @@ fn figures(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
         Some(advice) => {
             let unfound = advice.unfound;
             (
-                format!("about {:.0}", unfound.likely),
-                format!("may be left (90% range {:.0} to {:.0})", unfound.low, unfound.high),
+                if unfound.likely < 0.5 { "Probably none".into() } else { format!("About {:.0}", unfound.likely) },
+                format!("left (90% range {:.0} to {:.0})", unfound.low, unfound.high),
             )
         }
-        None => ("?".to_owned(), "may be left: too early to say".to_owned()),
+        None => ("?".to_owned(), "left: too early to say".to_owned()),
     };
     ui.columns_const(|[found, seen, unfound]| {
         stat(

@@ -23,7 +23,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
     ui.add_space(space::TIGHT);
     for kind in offered {
         if kind == EvidenceKind::Pictures && !work.has_picture_model() {
-            let name = |ui: &mut Ui| ui.label(weak("Pictures: not yet"));
+            let name = |ui: &mut Ui| ui.label(weak(kind.title()));
             if row()
                 .show(ui, name, |ui| button(ui, "", "Set up…"))
                 .1
@@ -47,9 +47,11 @@ fn row() -> Sides {
 fn source(ui: &mut Ui, scene: &mut Scene<'_>, kind: EvidenceKind) {
     let work = scene.work;
     let is_on = work.evidence().contains(&kind);
-    // The last source cannot be switched off.
     let can_switch = !is_on || work.evidence().len() > 1;
-    let toggle = |ui: &mut Ui| ui.add_enabled(can_switch, |ui: &mut Ui| switch(ui, is_on, kind.title()));
+    let toggle = |ui: &mut Ui| {
+        let response = switch(ui, is_on, kind.title());
+        if can_switch { response } else { response.on_hover_text("It is the only evidence, so it stays on") }
+    };
     let stopped = match work.model.looking() {
         Looking::Stopped(error) if is_on && kind == EvidenceKind::Pictures => Some(error),
         _ => None,
@@ -63,7 +65,7 @@ fn source(ui: &mut Ui, scene: &mut Scene<'_>, kind: EvidenceKind) {
         }
     };
     let (toggle, wants_retry) = row().show(ui, toggle, state);
-    if toggle.clicked() {
+    if toggle.clicked() && can_switch {
         let mut settings = work.log().settings().clone();
         settings.switch(kind, !is_on);
         scene.actions.push(Action::Configure(settings));

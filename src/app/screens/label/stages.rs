@@ -42,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, work: &Workspace, question: Question<'_>) -> boo
     };
     let steps_in_order = |ui: &mut Ui| ui.horizontal(steps).inner;
     Sides::new()
-        .height(space::PAD)
+        .height(space::CONTROL_HEIGHT)
         .shrink_right()
         .show(ui, steps_in_order, |ui| ui.add(Label::new(small(reason)).truncate()))
         .0
