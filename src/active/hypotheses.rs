@@ -19,10 +19,10 @@ const SHARES: usize = 34;
 const LEAST_SHARE_LOGIT: f64 = -6.2;
 const SHARE_LOGIT_STEP: f64 = 0.2;
 /// The shares of the targets that leave no trace.
-const MISS_RATES: [f64; 3] = [0.0, 0.04, 0.15];
+const MISS_RATES: [f64; 3] = [0.0, 0.1, 0.35];
 /// Their prior probabilities. Without the EEG, a target that drew no press or looks unlike the rest is invisible.
-const MISSES_WITH_EEG: [f64; 3] = [0.6, 0.3, 0.1];
-const MISSES_WITHOUT_EEG: [f64; 3] = [0.1, 0.2, 0.7];
+const MISSES_WITH_EEG: [f64; 3] = [0.6, 0.25, 0.15];
+const MISSES_WITHOUT_EEG: [f64; 3] = [0.1, 0.45, 0.45];
 /// For each target that scores high, how many non-targets score as it does, each with its prior probability.
 const LOOKALIKE_RATES: [(f64, f64); 2] = [(0.0, 0.6), (0.67, 0.4)];
 const POPULATIONS: usize = LOOKALIKE_RATES.len() * MISS_RATES.len() * SHARES;

@@ -101,6 +101,8 @@ impl Response {
             response.targets += dot(&row_weights, &row_weights);
         }
         response.variances = space.spectra.likeliest(response.total.view(), response.targets);
+        // They come after that choice, since a mean of many targets has less noise than its weight says.
+        response.add_earlier_sessions(space, training);
         let adapted = response.adapted_prior(space);
 
         let (scores, power) = response.score(space, adapted.as_ref(), &row_weights);
@@ -115,28 +117,30 @@ impl Response {
     }
 
     fn of_labels(space: &Space, training: &Training) -> Self {
-        let mut targets = training.of_class(Class::Target).len() as f32;
+        let targets = training.of_class(Class::Target).len() as f32;
         let non_targets = training.trials.len() as f32 - targets;
         let non_target_weight = NON_TARGET_WEIGHT.min(MOST_NON_TARGET_SHARE * targets / non_targets.max(1.0));
         let mut total = vec![0.0; space.spreads.len()];
         for (trial, class) in training.answers() {
             add_scaled(&mut total, if class.is_target() { 1.0 } else { -non_target_weight }, space.coordinates(trial));
         }
-        let mut total = Array1::from(total);
-        let prior_weights: Vec<_> = space.prior_responses.iter().map(|prior| prior.weight(space, training)).collect();
-        // Several sessions together count for no more than one, since none of them is this one.
-        let crowding = prior_weights.iter().sum::<f32>().max(1.0);
-        for (prior, weight) in space.prior_responses.iter().zip(&prior_weights) {
-            total.scaled_add(prior.targets * weight / crowding, &prior.response);
-            targets += prior.targets * weight / crowding;
-        }
         Self {
-            total,
+            total: total.into(),
             targets,
             variances: &space.spreads * EXPECTED_POWER,
-            prior_weights,
+            prior_weights: Vec::new(),
             power: 0.0,
             scores: Vec::new(),
+        }
+    }
+
+    fn add_earlier_sessions(&mut self, space: &Space, training: &Training) {
+        self.prior_weights = space.prior_responses.iter().map(|prior| prior.weight(space, training)).collect();
+        // Several sessions together count for no more than one, since none of them is this one.
+        let crowding = self.prior_weights.iter().sum::<f32>().max(1.0);
+        for (prior, weight) in space.prior_responses.iter().zip(&self.prior_weights) {
+            self.total.scaled_add(prior.targets * weight / crowding, &prior.response);
+            self.targets += prior.targets * weight / crowding;
         }
     }
 
