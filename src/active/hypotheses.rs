@@ -10,7 +10,7 @@ use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
 use super::Forecast;
-use crate::evidence::Verdicts;
+use crate::evidence::{EvidenceKind, Verdicts};
 use crate::math::{Prior, add_scaled, logit, normal_sf, sigmoid, softmax};
 use crate::trial::Class;
 
@@ -20,9 +20,13 @@ const LEAST_SHARE_LOGIT: f64 = -6.2;
 const SHARE_LOGIT_STEP: f64 = 0.2;
 /// The shares of the targets that leave no trace.
 const MISS_RATES: [f64; 3] = [0.0, 0.1, 0.35];
-/// Their prior probabilities. Without the EEG, a target that drew no press or looks unlike the rest is invisible.
-const MISSES_WITH_EEG: [f64; 3] = [0.6, 0.25, 0.15];
-const MISSES_WITHOUT_EEG: [f64; 3] = [0.1, 0.45, 0.45];
+/// Their prior probabilities. Many targets leave a weak trace in the EEG, but few do so in another source too. With the
+/// presses or the pictures alone, one that drew no press or looks unlike the rest is invisible.
+const MISSES_OF_THE_EEG: [f64; 3] = [0.6, 0.25, 0.15];
+const MISSES_OF_ANOTHER_SOURCE: [f64; 3] = [0.1, 0.45, 0.45];
+const MISSES_OF_SEVERAL_SOURCES: [f64; 3] = [0.78, 0.19, 0.03];
+/// A source with a smaller share of the ranking than this does not count as one of several.
+const LEAST_TELLING_SHARE: f64 = 0.02;
 /// For each target that scores high, how many non-targets score as it does, each with its prior probability.
 const LOOKALIKE_RATES: [(f64, f64); 2] = [(0.0, 0.6), (0.67, 0.4)];
 const POPULATIONS: usize = LOOKALIKE_RATES.len() * MISS_RATES.len() * SHARES;
@@ -66,7 +70,13 @@ impl Population {
     }
 
     fn log_prior(self, verdicts: &Verdicts) -> f64 {
-        let misses = if verdicts.committee().is_some() { MISSES_WITH_EEG } else { MISSES_WITHOUT_EEG };
+        let is_telling = |(_, share): &&(EvidenceKind, f64)| *share > LEAST_TELLING_SHARE;
+        let mut telling = verdicts.contributions().iter().filter(is_telling);
+        let misses = match (telling.next(), telling.next()) {
+            (Some((EvidenceKind::Eeg, _)), None) => MISSES_OF_THE_EEG,
+            (_, None) => MISSES_OF_ANOTHER_SOURCE,
+            _ => MISSES_OF_SEVERAL_SOURCES,
+        };
         let density =
             |Prior { mean, deviation }| (-0.5 * ((self.share_logit() - mean) / deviation).powi(2)).exp() / deviation;
         let (usual, (deviation, trust)) = (density(Prior::OF_SHARE), TOLD_SHARE);

@@ -87,7 +87,7 @@ pub(super) fn event_line(event: &Event) -> String {
         Event::Settings(settings) => json!({ "event": "settings", "settings": settings }),
         // Release 0.1.0 passes over these two.
         Event::Note(trial, note) => {
-            json!({ "event": "note", "optional": true, "trial": trial, "note": note })
+            json!({ "event": "picture-note", "optional": true, "trial": trial, "note": note })
         }
         Event::Collection(edit, change) => {
             json!({ "event": "collection", "optional": true, "edit": edit, "change": change })
@@ -143,7 +143,7 @@ enum StoredEvent {
     Settings {
         settings: StoredSettings,
     },
-    Note {
+    PictureNote {
         trial: TrialId,
         note: Note,
     },
@@ -276,7 +276,7 @@ fn read_event(line: &Value, number: usize, identity: &Identity) -> Result<Option
             forecasts,
         }),
         StoredEvent::Settings { settings } => Event::Settings(settings),
-        StoredEvent::Note { trial, note } => Event::Note(trial, note),
+        StoredEvent::PictureNote { trial, note } => Event::Note(trial, note),
         StoredEvent::Collection { edit, change } => Event::Collection(edit, change),
         StoredEvent::Unknown if line["optional"] == true => return Ok(None),
         StoredEvent::Unknown => return Err(too_new(&format!("line {number} holds the event {}", line["event"]))),

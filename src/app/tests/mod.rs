@@ -104,6 +104,12 @@ impl User {
         self.settle();
     }
 
+    /// One of the groups in Results, whose name its count follows.
+    pub(super) fn choose_group(&mut self, name: &str) {
+        self.0.get_by_label_contains(&format!("{name}  ")).click();
+        self.settle();
+    }
+
     pub(super) fn press(&mut self, key: Key) {
         self.press_with(Modifiers::NONE, key);
     }

@@ -141,7 +141,7 @@ fn the_large_view_steps_by_key_and_a_note_and_a_flag_are_kept() {
     assert_eq!(user.work().note(trial), Some(&Note { flagged: true, text: "not <b>sure</b>".into() }));
     // Release 0.1.0 passes over an event only if it says so.
     let log = fs::read_to_string(user.work().log().path()).unwrap();
-    assert_eq!(log.matches(r#""event":"note","optional":true"#).count(), 2);
+    assert_eq!(log.matches(r#""event":"picture-note","optional":true"#).count(), 2);
 }
 
 #[test]

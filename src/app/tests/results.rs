@@ -22,7 +22,7 @@ fn a_selection_is_confirmed_in_one_step() {
     let folder = Folder::planted(120);
     let mut user = at_results(&folder);
     let before = user.work().tally();
-    user.click("Unlabelled");
+    user.choose_group("Unlabelled");
     click_rank(&mut user, before.targets + 1, Modifiers::NONE);
     let first = user.work().selected.unwrap();
     click_rank(&mut user, before.targets + 4, Modifiers::SHIFT);
