@@ -20,9 +20,9 @@ fn vector(kind: usize, rng: &mut ChaCha8Rng) -> Vec<f32> {
     (0..48).map(|_| of_kind.sample::<f32, _>(StandardNormal) + 0.7 * rng.sample::<f32, _>(StandardNormal)).collect()
 }
 
-/// Targets are of kind 0, and the other trials take turns among the rest.
+/// Targets are of kind 0, and the other trials are of the rest at random.
 fn kind_by_class(trial: TrialId, class: Class) -> usize {
-    if class.is_target() { 0 } else { 1 + (trial.0 * 7 + trial.0 / 19) % (KINDS - 1) }
+    if class.is_target() { 0 } else { ChaCha8Rng::seed_from_u64(trial.0 as u64).random_range(1..KINDS) }
 }
 
 struct Search {
@@ -103,7 +103,7 @@ fn a_kind_that_draws_only_an_early_visual_response_is_not_announced() {
 
 #[test]
 fn useless_pictures_or_useless_eeg_cost_next_to_nothing() {
-    let dealt = Search::new(planted(PLAN), |trial, _| (trial.0 * 7 + trial.0 / 19) % KINDS);
+    let dealt = Search::new(planted(PLAN), |trial, _| kind_by_class(trial, Class::NonTarget));
     let of_eeg = dealt.auc_after(&dealt.both()[1..], 400);
     assert!(dealt.auc_after(&dealt.both(), 400) > of_eeg - 0.03, "{of_eeg}");
     let silent = Search::new(planted(Planted { p300_uv: 0.0, ..PLAN }), kind_by_class);

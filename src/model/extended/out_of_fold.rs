@@ -200,12 +200,12 @@ impl Scores<'_> {
     /// Takes from every score what the known targets beside the trial explain.
     fn explain_away(&mut self, Blend { weights, calibration }: &Blend) {
         let scores = self.all.dot(weights).to_vec();
-        let mut is_target = vec![false; scores.len()];
-        self.training.of_class(Class::Target).into_iter().for_each(|trial| is_target[self.space.row(trial)] = true);
+        let mut classes = vec![None; scores.len()];
+        self.training.answers().for_each(|(trial, class)| classes[self.space.row(trial)] = Some(class));
         // The distance between the classes' mean scores that this slope stands for.
         let (slope, share) = (calibration.weights[0], calibration.share);
         let distance = 2.0 * slope / (1.0 + (1.0 + 4.0 * share * (1.0 - share) * slope * slope).sqrt());
-        let explained = self.space.overlaps.explained(&scores, &is_target, distance);
+        let explained = self.space.overlaps.explained(&scores, &classes, distance, share);
         let explained = Array1::from(explained) / weights.sum().max(f64::MIN_POSITIVE);
         self.all -= &explained.view().insert_axis(Axis(1));
         for (mut row, &trial) in self.held_out.outer_iter_mut().zip(&self.training.trials) {

@@ -6,6 +6,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::trial::Class;
+
 /// Lags that differ by less than this share one correlation.
 const LAG_STEP_S: f64 = 0.025;
 /// It bounds the work where onsets crowd together.
@@ -44,11 +46,17 @@ impl Overlaps {
 
     /// For each row, the part of its score that the known targets beside it explain. `scores` have mean 0 and variance 1,
     /// and a target's lies `distance` above a non-target's.
-    pub(super) fn explained(&self, scores: &[f64], is_target: &[bool], distance: f64) -> Vec<f64> {
-        let (correlations, neighbours) = (self.correlations(scores), self.neighbours_by_lag(is_target));
+    pub(super) fn explained(&self, scores: &[f64], classes: &[Option<Class>], distance: f64, share: f64) -> Vec<f64> {
+        let is_target: Vec<_> = classes.iter().map(|&class| class == Some(Class::Target)).collect();
+        let (correlations, neighbours) = (self.correlations(scores), self.neighbours_by_lag(&is_target));
+        // The scores' mean already holds the echoes of the usual `share` of targets, so only the surprise counts.
+        let surprise = |row: usize| classes[row].map_or(0.0, |class| f64::from(u8::from(class.is_target())) - share);
         let mut expected = vec![0.0; scores.len()];
-        for (lag, rows) in &neighbours {
-            rows.iter().for_each(|&row| expected[row] += distance * correlations[lag.unsigned_abs() as usize]);
+        for pair in &self.0 {
+            let ([first, second], echo) =
+                (pair.rows.map(|row| row as usize), distance * correlations[usize::from(pair.lag)]);
+            expected[first] += echo * surprise(second);
+            expected[second] += echo * surprise(first);
         }
 
         let (mut means, mut variances) = (expected.clone(), vec![1.0; scores.len()]);
@@ -117,8 +125,8 @@ mod tests {
         let white: Vec<f64> = (0..=4000).map(|_| rng.sample(StandardNormal)).collect();
         let scores: Vec<_> = white.windows(2).map(|pair| (pair[0] + carry * pair[1]) / carry.hypot(1.0)).collect();
         let onsets_s: Vec<_> = (0..4000).map(|row| 0.1 * f64::from(row)).collect();
-        let is_target: Vec<_> = (0..4000).map(|row| row == 1000).collect();
-        Overlaps::of(&onsets_s, 0.8).explained(&scores, &is_target, 2.0)
+        let classes: Vec<_> = (0..4000).map(|row| (row == 1000).then_some(Class::Target)).collect();
+        Overlaps::of(&onsets_s, 0.8).explained(&scores, &classes, 2.0, 0.01)
     }
 
     #[test]
