@@ -208,6 +208,12 @@ impl Workspace {
         **self.model.advice.latest()?
     }
 
+    /// By the advice for the labels as they are now, which the last answer may have changed.
+    pub(crate) fn is_search_finished(&self) -> bool {
+        let advice = self.model.advice.value_for(&self.revision);
+        advice.and_then(|advice| **advice).is_some_and(|advice| advice.finished)
+    }
+
     pub(crate) fn serving_priors(&self) -> Vec<PathBuf> {
         let priors = self.model.prepared().into_iter().flat_map(|prepared| &prepared.priors);
         priors.filter(|(_, serving)| serving.is_ok()).map(|(path, _)| path.clone()).collect()

@@ -38,8 +38,7 @@ impl Closing {
 
     /// A guided search closes by itself, but only between two rounds.
     pub(super) fn is_due(&mut self, work: &Workspace) -> bool {
-        let is_finished =
-            work.log().settings().goal == Strategy::Guided && work.advice().is_some_and(|advice| advice.finished);
+        let is_finished = work.log().settings().goal == Strategy::Guided && work.is_search_finished();
         if *self == Self::NotYet && is_finished && work.question().is_some_and(|question| question.place == 0) {
             self.open();
         }
