@@ -32,7 +32,7 @@ fn the_pictures_rank_a_session_and_a_collection_once_the_model_is_there() {
     let Some(sandbox) = with_real_model() else { return };
     // Targets are stripes, and the others are plain.
     let write = |name: &str, variant: usize, is_target: bool| {
-        let shade = |x: u32| if is_target && x / 4 % 2 == 0 { 250 } else { (3 * variant) as u8 };
+        let shade = |x: u32| if is_target && (x / 4).is_multiple_of(2) { 250 } else { (3 * variant) as u8 };
         fs::create_dir_all(sandbox.path(name).parent().unwrap()).unwrap();
         image::RgbImage::from_fn(48, 48, |x, _| image::Rgb([shade(x), 90, 40])).save(sandbox.path(name)).unwrap();
     };
