@@ -101,11 +101,14 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
             pictures.ok_or_else(|| Error::new("only the pictures can rank a collection", "add them to --evidence"))?;
         let verdicts = learner.fit(&draw_labels(&session, &learner, args.labels[0], args.seed).unwrap_or_default().0);
         let open = |progress: &Progress| Collection::open(folder, &viewing, &pictures, progress);
-        output.with_progress(open)?;
-        let (ranked, seconds) = output.with_progress(|progress| {
-            timed(|| open(progress).map(|all| all.rank(verdicts.as_ref(), &CollectionAnswers::new())))
-        });
-        times.push(("collection".to_owned(), format!("Load and rank a collection of {}", ranked?.len()), seconds));
+        let rank = |all: Collection| all.rank(verdicts.as_ref(), &CollectionAnswers::new());
+        let Collection { folder: root, pictures: unshown, .. } = output.with_progress(open)?;
+        let (ranked, seconds) = output.with_progress(|progress| timed(|| open(progress).map(rank)));
+        let count = ranked?.len();
+        times.push(("collection".to_owned(), format!("Load and rank a collection of {count}"), seconds));
+        let vectors = output.with_progress(|progress| viewing.embed(&unshown, progress))?;
+        let (_, seconds) = timed(|| rank(Collection::of(root, unshown, &vectors, &pictures)));
+        times.push(("collection_rank".to_owned(), "Of that, ranking their vectors".to_owned(), seconds));
     }
     if args.ica {
         let (cleaned, seconds) = output.with_progress(|progress| timed(|| clean_by_ica(&session, &args, progress)));

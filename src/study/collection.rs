@@ -13,7 +13,7 @@ use crate::math::sigmoid;
 use crate::progress::Progress;
 use crate::session::Pictures;
 use crate::trial::{Class, PictureId};
-use crate::vision::pictures_in;
+use crate::vision::{Vectors, pictures_in};
 use crate::words::counted;
 
 #[derive(Debug)]
@@ -49,6 +49,10 @@ impl Collection {
         let pictures = pictures_in(folder, natural_order, progress)?;
         let folder = folder.canonicalize().map_err(|error| Error::io(folder, "open the folder", &error))?;
         let vectors = viewing.embed(&pictures, progress)?;
+        Ok(Self::of(folder, pictures, &vectors, session))
+    }
+
+    pub(crate) fn of(folder: PathBuf, pictures: Pictures, vectors: &Vectors, session: &SessionPictures) -> Self {
         let readable = (0..pictures.count()).map(PictureId).filter_map(|id| Some((id, vectors.of_picture(id)?)));
         let (ranked, unseen): (Vec<_>, Vec<_>) = readable.filter(|(_, vector)| !session.has_shown(vector)).unzip();
 
@@ -67,7 +71,7 @@ impl Collection {
             ));
         }
         let (features, unreadable) = (session.space.features_of(&unseen), vectors.failures.keys().copied().collect());
-        Ok(Self { folder, pictures, ranked, features, unreadable, notices })
+        Self { folder, pictures, ranked, features, unreadable, notices }
     }
 
     /// By which an answer about the picture is stored.

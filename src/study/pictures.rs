@@ -61,7 +61,7 @@ impl Viewing {
         }
     }
 
-    pub(super) fn embed(&self, pictures: &Pictures, progress: &Progress) -> Result<Vectors> {
+    pub(crate) fn embed(&self, pictures: &Pictures, progress: &Progress) -> Result<Vectors> {
         self.vision.embed(pictures, self.detail.into(), progress)
     }
 

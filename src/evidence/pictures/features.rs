@@ -80,11 +80,33 @@ fn directions(vectors: &[&[f32]], centre: &Array1<f32>) -> Array2<f32> {
 }
 
 fn kernel(directions: ArrayView2<f32>, landmarks: ArrayView2<f32>) -> Array2<f32> {
-    product(directions, landmarks.t()).mapv_into(|cosine| ((cosine - 1.0) / WIDTH).exp())
+    let mut kernel = product(directions, landmarks.t());
+    let values = kernel.as_slice_mut().expect("a product has the standard layout");
+    values.iter_mut().for_each(|value| *value = exp_near_zero((*value - 1.0) * WIDTH.recip()));
+    kernel
+}
+
+/// For `x` from -3 to 0. Unlike `f32::exp`, which would take most of a collection's time, it can be vectorised.
+#[inline(always)]
+fn exp_near_zero(x: f32) -> f32 {
+    let x = x / 4.0;
+    let high_terms = 1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0 + x * (1.0 / 5040.0 + x * (1.0 / 40320.0))));
+    let fourth_root = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * high_terms)));
+    (fourth_root * fourth_root) * (fourth_root * fourth_root)
 }
 
 /// The same rows at unit length, so that their products are cosines.
 pub(super) fn unit_rows(features: &Array2<f32>) -> Array2<f32> {
     let lengths = features.map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-12));
     features / &lengths.insert_axis(Axis(1))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_quick_exponential_holds_for_every_cosine() {
+        for x in (0..=300).map(|step| step as f32 / -100.0) {
+            assert!((super::exp_near_zero(x) / x.exp() - 1.0).abs() < 5e-6, "{x}");
+        }
+    }
 }
