@@ -24,7 +24,7 @@ from fuzz_seeds import seeds
 
 ROOT = Path(__file__).resolve().parents[1]
 HOME = ROOT / "target" / "fuzz"
-PARSERS = ["edf", "brainvision", "eeglab", "fif", "xdf", "csv", "table", "log"]
+PARSERS = ["edf", "brainvision", "eeglab", "fif", "xdf", "csv", "bci2000", "gdf", "cnt", "mat", "numpy", "table", "log"]
 COVERAGE = ["level=4", "inline-8bit-counters", "pc-table", "trace-compares"]
 
 

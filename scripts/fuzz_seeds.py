@@ -105,6 +105,45 @@ def xdf() -> bytes:
     return b"XDF:" + b"".join(chunks)
 
 
+def bci2000() -> bytes:
+    header = (
+        "BCI2000V= 1.1 HeaderLen= 400 SourceCh= 2 StatevectorLen= 1 DataFormat= int16\n[ State Vector Definition ]\n"
+        "StimulusCode 4 0 0 0\nStimulusType 1 0 0 4\n[ Parameter Definition ]\nSource int SamplingRate= 16Hz\n"
+        "Source list ChannelNames= 2 Cz P%7A\nSource list SourceChGain= 2 0.1 1mV\nSource list SourceChOffset= 2 0 7\n"
+    )
+    return header.encode().ljust(400) + b"".join(struct.pack("<hhB", at, -at, at % 8 // 7 * 17) for at in range(32))
+
+
+def with_fields(length: int, fields: list[tuple[int, str, object]]) -> bytes:
+    header = bytearray(length)
+    for offset, form, value in fields:
+        struct.pack_into("<" + form, header, offset, value)
+    return bytes(header)
+
+
+def gdf() -> bytes:
+    fixed = [(0, "8s", b"GDF 2.20"), (184, "H", 2), (236, "q", 2), (244, "I", 1), (248, "I", 1), (252, "H", 1)]
+    channel = [(256, "2s", b"Cz"), (358, "H", 4275), (368, "d", 1), (384, "d", 9), (472, "I", 16), (476, "I", 3)]
+    return with_fields(512, [*fixed, *channel]) + bytes(range(64)) + struct.pack("<BHBfIH", 1, 1, 0, 16, 9, 2)
+
+
+def cnt() -> bytes:
+    fixed = [(0, "11s", b"Version 3.0"), (370, "H", 1), (376, "H", 16), (864, "I", 32), (886, "I", 1039)]
+    header = with_fields(975, [*fixed, (900, "2s", b"Cz"), (959, "f", 1), (971, "f", 1)])
+    return header + bytes(range(64)) + struct.pack("<BIIHBBI", 1, 8, 0, 7, 0, 0, 991)
+
+
+def arrays(kind: str, is_compressed: bool) -> bytes:
+    file, lists = io.BytesIO(), {"eeg": SAMPLES, "fs": 16, "onsets": [4, 20], "codes": [1, 2], "names": NAMES}
+    if kind == "mat":
+        events = np.array([(4.0, "a"), (20.0, "b")], dtype=[("latency", "O"), ("type", "O")])
+        cells = np.array(NAMES, dtype=object)
+        savemat(file, {"run": lists | {"event": events, "cells": cells}}, do_compression=is_compressed)
+    else:
+        (np.savez_compressed if is_compressed else np.savez)(file, **lists)
+    return file.getvalue()
+
+
 def spellings(rows: Rows) -> list[bytes]:
     text = "".join(",".join(map(str, row)) + "\n" for row in rows)
     european = text.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
@@ -137,6 +176,10 @@ def seeds() -> dict[str, list[bytes]]:
         "fif": fif(),
         "xdf": [xdf(), gzip.compress(xdf())],
         "csv": spellings(recording),
+        "bci2000": [bci2000()],
+        "gdf": [gdf()],
+        "cnt": [cnt()],
+        **{kind: [arrays(kind, False), arrays(kind, True)] for kind in ("mat", "numpy")},
         "table": [*spellings(table), workbook(table)],
         "log": [log.read_bytes().partition(b"\n")[2] for log in logs],
     }

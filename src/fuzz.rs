@@ -26,6 +26,11 @@ enum Parser {
     Fif,
     Xdf,
     Csv,
+    Bci2000,
+    Gdf,
+    Cnt,
+    Mat,
+    Numpy,
     /// As a table of events, of labels and of features.
     Table,
     Log,
@@ -41,6 +46,11 @@ impl Parser {
             Self::Fif => recording(&["run.fif"]),
             Self::Xdf => recording(&["run.xdf"]),
             Self::Csv => recording(&["run.csv"]),
+            Self::Bci2000 => recording(&["run.dat"]),
+            Self::Gdf => recording(&["run.gdf"]),
+            Self::Cnt => recording(&["run.cnt"]),
+            Self::Mat => recording(&["run.mat"]),
+            Self::Numpy => recording(&["run.npz"]),
             Self::Table => read_table(&write_files(bytes, folder, &["table.csv"]), folder),
             Self::Log => read_log(bytes, folder),
         }
@@ -59,7 +69,14 @@ fn write_files(mut bytes: &[u8], folder: &Path, names: &[&str]) -> PathBuf {
 }
 
 fn read_recording(path: &Path) {
-    for recording in import::open(path, &ReadOptions::default(), &Progress::default()).unwrap_or_default() {
+    let nodes = match import::identify(path) {
+        Ok(import::Content::Recording(format @ (import::Format::Mat | import::Format::Numpy))) => {
+            import::hdf5_tree(path, format, &Progress::default())
+        }
+        _ => Ok(Vec::new()),
+    };
+    let options = ReadOptions { hdf5: import::guess_hdf5_paths(&nodes.unwrap_or_default()), ..ReadOptions::default() };
+    for recording in import::open(path, &options, &Progress::default()).unwrap_or_default() {
         let channels: Vec<usize> = (0..recording.channels.len()).rev().take(8).collect();
         let count = recording.sample_count;
         for samples in [0..count.min(300), count.saturating_sub(300)..count] {
@@ -126,6 +143,8 @@ fn silence() -> Recording {
         continuity: import::Continuity::Continuous { break_samples: Vec::new() },
         events: (1..9).map(|second| import::Event { sample: 256 * second, code: "1".into() }).collect(),
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: std::sync::Arc::new(ndarray::Array2::<f32>::zeros((0, 0))),

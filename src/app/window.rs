@@ -136,7 +136,7 @@ impl Window {
 
     fn finished_jobs(&mut self) -> Vec<Action> {
         let mut results = Vec::new();
-        // HDF5 can loop for ever on a corrupt file, so a cancel does not wait for the worker.
+        // A read from a slow disk cannot be interrupted, so a cancel does not wait for the worker.
         self.opening.take_if(|job| job.progress.check().is_err());
         match Job::finish(&mut self.opening) {
             Some(Err(error)) if error != Error::Cancelled => self.dialog = Some(Dialog::CannotOpen(error, None)),

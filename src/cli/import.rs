@@ -34,6 +34,7 @@ pub(super) fn run(Args { out, force, recipe }: Args, output: &Output) -> Result<
         Plan::new(&recordings, &recipe, progress).map(|plan| (recordings.len(), plan))
     });
     let (runs, mut plan) = planned.map_err(|fault| fault.error)?;
+    plan.notices.extend(plan.warnings.iter().map(|warning| format!("Warning: {warning}")));
     output.notices(&plan.notices);
     output.with_progress(|progress| plan.write(&out, overwrite, progress))?;
     let session = plan.outline(&out);
@@ -60,6 +61,7 @@ pub(super) fn run(Args { out, force, recipe }: Args, output: &Output) -> Result<
         "response_times": timed,
         "pictures": pictures,
         "notices": plan.notices,
+        "warnings": plan.warnings,
     });
     let seconds = plan.sample_count as f64 / plan.sample_rate_hz;
     let from = if runs > 1 { format!(", from {runs} runs") } else { String::new() };

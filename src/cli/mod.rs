@@ -87,6 +87,9 @@ enum Command {
 }
 
 pub(crate) fn run() -> ExitCode {
+    if let Some(status) = crate::session::hdf_check::serve(&std::env::args_os().collect::<Vec<_>>()) {
+        return status;
+    }
     let cli = Cli::parse();
     let output = Output::new(cli.json);
     conclude(|| dispatch(cli, &output))

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::events_table::EventsTable;
 use super::natural::natural_order;
-use super::{Recipe, Recording};
+use super::{Aliases, Recipe, Recording};
 use crate::error::{Error, Result};
 use crate::trial::Class;
 
@@ -99,9 +99,12 @@ impl Roles {
     /// A code that is named outright keeps that role, whatever is said of its family.
     pub(super) fn resolve(recipe: &Recipe, recordings: &[Recording], tables: &[EventsTable]) -> Result<Self> {
         let counts = &code_counts(recordings, tables);
+        let all_aliases = recordings.iter().map(|run| &run.aliases).chain(tables.iter().map(|table| &table.aliases));
+        let aliases = &all_aliases.flatten().cloned().collect();
         let (mut named, mut by_pattern) = (BTreeMap::new(), BTreeMap::new());
         let given = || Role::ALL.into_iter().flat_map(|role| recipe.codes(role).iter().map(move |code| (role, code)));
-        let mut found = given().map(|(role, code)| Ok((role, meant_by(code, counts)?))).collect::<Result<Vec<_>>>()?;
+        let mut found =
+            given().map(|(role, code)| Ok((role, meant_by(code, counts, aliases)?))).collect::<Result<Vec<_>>>()?;
         found.sort_by_key(|(_, codes)| matches!(codes, Meant::Family(_)));
         for (role, meant) in found {
             match meant {
@@ -150,7 +153,7 @@ enum Meant<'a> {
 }
 
 /// Tries ever looser spellings, and stops at the first that finds any code.
-fn meant_by<'a>(given: &str, counts: &'a [CodeCount]) -> Result<Meant<'a>> {
+fn meant_by<'a>(given: &str, counts: &'a [CodeCount], aliases: &Aliases) -> Result<Meant<'a>> {
     let wanted = plain(given);
     let spellings: [&dyn Fn(&str) -> bool; 5] = [
         &|code| code == given,
@@ -170,6 +173,13 @@ fn meant_by<'a>(given: &str, counts: &'a [CodeCount]) -> Result<Meant<'a>> {
             }
         }
     }
+    let aliased: Vec<&String> =
+        aliases.iter().filter(|(alias, _)| plain(alias) == wanted).map(|(_, code)| code).collect();
+    let aliased: Vec<&str> =
+        counts.iter().map(|known| &known.code).filter(|code| aliased.contains(code)).map(|code| &**code).collect();
+    if !aliased.is_empty() {
+        return Ok(Meant::Family(aliased));
+    }
     // `stimulus` names both `stimulus/face` and `stimulus/house`, as it does in MNE.
     let pattern = if given.contains('*') { squeezed(given) } else { format!("{}/*", squeezed(given)) };
     let fits = |code: &&str| [code, description(code)].iter().any(|text| fits_pattern(&pattern, &squeezed(text)));
@@ -183,7 +193,7 @@ fn meant_by<'a>(given: &str, counts: &'a [CodeCount]) -> Result<Meant<'a>> {
     // Elsewhere commas separate a list, so they do here when no code holds them.
     let mut listed = Vec::new();
     for part in given.split(',') {
-        let (Meant::Named(codes) | Meant::Family(codes)) = meant_by(part.trim(), counts)?;
+        let (Meant::Named(codes) | Meant::Family(codes)) = meant_by(part.trim(), counts, aliases)?;
         listed.extend(codes);
     }
     Ok(Meant::Named(listed))
@@ -207,6 +217,20 @@ fn marker_number(code: &str) -> Option<String> {
     Some(number.to_string())
 }
 
+/// `2` of `2`, `Stimulus/S  2` or `Pictures/2`.
+pub(super) fn last_number(code: &str) -> Option<u32> {
+    code.rsplit('/').next()?.trim_start_matches(['S', ' ']).parse().ok()
+}
+
+/// By its spelling alone.
+pub(super) fn seems_a_press(code: &str) -> bool {
+    let code = code.to_lowercase();
+    code.split(|c: char| !c.is_alphabetic()).any(|word| {
+        ["resp", "response", "responses", "key", "keypad", "keydown", "keyboard", "button", "press", "rt"]
+            .contains(&word)
+    })
+}
+
 fn squeezed(code: &str) -> String {
     code.split_whitespace().collect::<String>().to_lowercase()
 }
@@ -226,5 +250,5 @@ fn plain(code: &str) -> String {
 
 /// The codes that a pattern with `*` stands for.
 pub(crate) fn codes_fitting<'a>(pattern: &str, counts: &'a [CodeCount]) -> Vec<&'a str> {
-    if let Ok(Meant::Family(codes)) = meant_by(pattern, counts) { codes } else { Vec::new() }
+    if let Ok(Meant::Family(codes)) = meant_by(pattern, counts, &Aliases::new()) { codes } else { Vec::new() }
 }

@@ -23,8 +23,9 @@ pub(super) fn is_picture_name(name: &str) -> bool {
 const DEEPEST_FOLDER: usize = 8;
 
 /// `cat.png` of `Stimulus/cat.png`, `show cat.png 3` or `{"image": "cat.png"}`. The whole text, if it ends as a name.
-fn picture_name(code: &str) -> Option<&str> {
-    std::iter::once(code).chain(words(code)).find(|word| is_picture_name(word))
+pub(super) fn picture_name(code: &str) -> Option<&str> {
+    let in_markup = code.split(['"', '\'']).skip(1).filter(|_| code.starts_with('<'));
+    std::iter::once(code).chain(in_markup).chain(words(code)).find(|word| is_picture_name(word))
 }
 
 fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use super::bids::Sidecar;
 use super::codes::Roles;
-use super::events_table::EventsTable;
-use super::pairing::Pairing;
+use super::events_table::{EventRow, EventsTable};
+use super::pairing::{Paired, Pairing};
 use super::runs::{self, EpochGrid, Run};
-use super::{Fault, Field, Recipe, Recording, Role, channels, pictures, responses, trials};
+use super::{Fault, Field, PairingChart, Recipe, Recording, Role, channels, pictures, responses, trials, warnings};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::session::{About, limits};
@@ -29,6 +30,10 @@ pub(crate) struct Plan {
     pub(crate) has_rebuilt_presses: bool,
     /// What was assumed or set aside, the readers' notices included, as whole sentences.
     pub(crate) notices: Vec<String>,
+    /// Signs that the result cannot be believed, as whole sentences.
+    pub(crate) warnings: Vec<String>,
+    /// `None` without a table.
+    pub(crate) pairing: Option<PairingChart>,
     pub(super) runs: Vec<Run>,
     /// `None` for continuous runs.
     pub(super) epochs: Option<EpochGrid>,
@@ -58,7 +63,16 @@ pub(crate) struct PlannedTrial {
 impl Recipe {
     /// All runs, in order.
     pub(crate) fn open(&self, progress: &Progress) -> Result<Vec<Recording>, Fault> {
-        let runs = self.recordings.iter().map(|path| super::open(path, &self.read, progress));
+        let has = |header: &[String], name: &str| header.iter().any(|own| own == name);
+        let is_of_bids = |header: Vec<String>| {
+            has(&header, "onset") && has(&header, "duration") && (has(&header, "trial_type") || has(&header, "value"))
+        };
+        let sidecar = match self.events.first() {
+            None => Sidecar::Read(Box::new(self.columns.clone())),
+            Some(table) if EventsTable::header(table).is_ok_and(is_of_bids) => Sidecar::Replaced,
+            Some(_) => Sidecar::IfReadable,
+        };
+        let runs = self.recordings.iter().map(|path| super::open_with(path, &self.read, &sidecar, progress));
         Ok(runs.collect::<Result<Vec<_>>>().map_err(|error| Field::Recordings.fault(error))?.concat())
     }
 
@@ -113,7 +127,7 @@ impl Plan {
         let mut notices = readers_notices(recordings);
         let runs = laid_out(recordings, recipe, &mut notices)?;
 
-        let (mut trials, presses) = events(recordings, recipe, &mut notices)?;
+        let Events { mut trials, presses, roles, pairing, miscount } = events(recordings, recipe, &mut notices)?;
         limits::check("the import", trials.len(), "trials", limits::TRIALS).map_err(at(Field::Codes))?;
         trials::take_codes_as_kinds(&mut trials);
         // Only once each has its picture may a trial be dropped.
@@ -127,6 +141,8 @@ impl Plan {
             press_samples: Vec::new(),
             has_rebuilt_presses: false,
             notices,
+            warnings: Vec::from_iter(miscount),
+            pairing,
             runs,
             epochs: EpochGrid::of(first),
             delay_samples: (delay_s * first.sample_rate_hz).round() as i64,
@@ -145,6 +161,7 @@ impl Plan {
         plan.place_presses(&presses);
         responses::settle(&mut plan, window, recipe);
         plan.notices = without_repeats(plan.notices);
+        plan.warnings.extend(warnings::of_plan(&plan, recordings, &roles));
         Ok(plan)
     }
 
@@ -230,19 +247,24 @@ fn laid_out(recordings: &[Recording], recipe: &Recipe, notices: &mut Vec<String>
     Ok(runs)
 }
 
-/// Trials in order of run and time, and presses.
-fn events(
-    recordings: &[Recording],
-    recipe: &Recipe,
-    notices: &mut Vec<String>,
-) -> Result<(Vec<PlannedTrial>, Vec<Press>), Fault> {
+struct Events {
+    /// In order of run and time.
+    trials: Vec<PlannedTrial>,
+    presses: Vec<Press>,
+    roles: Roles,
+    pairing: Option<PairingChart>,
+    /// A warning, where the trials are not as many as the markers or the rows and no notice says why.
+    miscount: Option<String>,
+}
+
+fn events(recordings: &[Recording], recipe: &Recipe, notices: &mut Vec<String>) -> Result<Events, Fault> {
     let tables = recipe.tables(recordings)?;
     notices.extend(tables.iter().flat_map(|table| table.notices.clone()));
     let in_codes = |error: Error| Field::Codes.fault(error.in_file(&recordings[0].path));
     let roles = Roles::resolve(recipe, recordings, &tables).map_err(in_codes)?;
 
     let runs_per_table = if tables.len() == 1 { recordings.len() } else { 1 };
-    let (mut trials, mut presses) = (Vec::new(), Vec::new());
+    let (mut trials, mut presses, mut chart, notices_before) = (Vec::new(), Vec::new(), None, notices.len());
     for (group, runs) in recordings.chunks(runs_per_table).enumerate() {
         let first_run = group * runs_per_table;
         let mut found = Vec::new();
@@ -252,8 +274,12 @@ fn events(
         }
         let mut listed_presses = Vec::new();
         if let Some((table, path)) = tables.get(group).zip(recipe.events.get(group)) {
-            let pairing = Pairing { path, table, recordings: runs, roles: &roles };
-            (found, listed_presses) = pairing.trials(found, notices).map_err(|error| Field::Events.fault(error))?;
+            let pairing = Pairing { path, table, recordings: runs, roles: &roles, keeps_onsets: recipe.keep_onsets };
+            let Paired { trials, presses, chart: own } =
+                pairing.pair(found, notices).map_err(|error| Field::Events.fault(error))?;
+            let start_s = recordings[..first_run].iter().map(Recording::duration_s).sum();
+            chart.get_or_insert_with(PairingChart::default).append(own, start_s);
+            (found, listed_presses) = (trials, presses);
         }
         trials.extend(found.into_iter().map(|trial| PlannedTrial { run: first_run + trial.run, ..trial }));
         presses.extend(listed_presses.iter().map(|row| Press { run: first_run + row.run, sample: row.onset_sample }));
@@ -265,5 +291,20 @@ fn events(
             presses.extend(pressed.map(|event| Press { run, sample: event.sample }));
         }
     }
-    if trials.is_empty() { Err(in_codes(trials::none_found(recordings, &roles))) } else { Ok((trials, presses)) }
+    if trials.is_empty() {
+        return Err(in_codes(trials::none_found(recordings, &roles)));
+    }
+    let is_named = |code: &String| roles.of(code).is_some_and(Role::is_trial);
+    let marked = recordings.iter().flat_map(|run| &run.events).filter(|event| is_named(&event.code)).count();
+    let is_shown =
+        |row: &&EventRow| row.code.as_ref().is_some_and(is_named) || row.picture.is_some() || row.class.is_some();
+    let listed = tables.iter().flat_map(|table| &table.rows).filter(is_shown).count();
+    let is_explained = notices.len() > notices_before || EpochGrid::of(&recordings[0]).is_some();
+    let miscount = [(marked, "stimulus markers"), (listed, "rows with a picture or a class")]
+        .into_iter()
+        .find(|&(count, _)| count > trials.len() && !is_explained);
+    let miscount = miscount.map(|(count, things)| {
+        format!("There are {} trials, but {count} {things}. Check the codes and the table.", trials.len())
+    });
+    Ok(Events { trials, presses, roles, pairing: chart, miscount })
 }

@@ -39,6 +39,10 @@ pub(crate) struct Recipe {
     #[arg(long, value_name = "TABLE")]
     pub(crate) events: Vec<PathBuf>,
 
+    /// Take the table's onsets as they are, even where the markers keep step with them at other times.
+    #[arg(long)]
+    pub(crate) keep_onsets: bool,
+
     /// The folder of pictures. Unless the table or the markers name them, they are taken in natural order.
     #[arg(long, value_name = "DIR")]
     pub(crate) pictures: Option<PathBuf>,
@@ -190,6 +194,7 @@ impl Recipe {
         }
         words.flag("events", self.events.iter().map(|path| path.display()));
         words.0.extend(self.columns.to_args());
+        words.0.extend(self.keep_onsets.then(|| "--keep-onsets".into()));
         words.flag("pictures", self.pictures.as_deref().map(Path::display));
         words.0.extend(self.link.then(|| "--link".into()));
         words.flag("channels", (!self.channels.is_empty()).then(|| self.channels.join(",")));

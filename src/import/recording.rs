@@ -1,14 +1,18 @@
 //! What every reader yields: one run of EEG with its events. The samples stay in the file until they are asked for.
 
+use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ndarray::{Array2, Axis, s};
 
-use super::formats::Format;
+use super::formats::{Format, Timeline};
 use crate::error::Result;
+
+/// Other spellings that the user may give for codes, each with the code that it stands for.
+pub(crate) type Aliases = BTreeSet<(String, String)>;
 
 /// Cheap to clone. The epochs of an epoched file lie end to end, so that one count of samples serves both kinds.
 #[derive(Clone, Debug)]
@@ -24,6 +28,9 @@ pub(crate) struct Recording {
     pub(crate) continuity: Continuity,
     /// Ascending by sample. Marks of a new segment are breaks, not events.
     pub(crate) events: Vec<Event>,
+    pub(crate) aliases: Aliases,
+    /// When each sample was taken, where the file stamps them by a clock that a log may share.
+    pub(crate) timeline: Option<Arc<Timeline>>,
     /// Rows that the file itself gives for its events or trials, as BIDS and NWB do.
     pub(crate) trial_rows: Vec<TrialRow>,
     /// What the reader assumed or set aside, as whole sentences for the user.
@@ -99,7 +106,7 @@ pub(crate) trait SampleSource: Debug + Send + Sync {
 /// For formats that must be read whole, such as text. `[channel, sample]`
 impl SampleSource for Array2<f32> {
     fn read(&self, channels: &[usize], samples: Range<usize>) -> Result<Array2<f32>> {
-        Ok(self.slice(s![.., samples]).select(Axis(0), channels))
+        Ok(self.slice(s![.., samples]).select(Axis(0), channels).as_standard_layout().into_owned())
     }
 }
 
@@ -135,6 +142,32 @@ impl Unit {
 }
 
 impl Recording {
+    /// Continuous, with no break and no event.
+    pub(super) fn new(
+        path: &Path,
+        format: Format,
+        channels: Vec<RecordedChannel>,
+        sample_rate_hz: f64,
+        sample_count: usize,
+        source: Arc<dyn SampleSource>,
+    ) -> Self {
+        Self {
+            path: path.to_owned(),
+            format,
+            channels,
+            off_rate_channels: Vec::new(),
+            sample_rate_hz,
+            sample_count,
+            continuity: Continuity::Continuous { break_samples: Vec::new() },
+            events: Vec::new(),
+            aliases: Aliases::new(),
+            timeline: None,
+            trial_rows: Vec::new(),
+            notices: Vec::new(),
+            source,
+        }
+    }
+
     /// `[channel, sample]`. `unit` overrides the file's, and a channel without either is taken as microvolts.
     pub(crate) fn microvolts(
         &self,

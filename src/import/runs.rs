@@ -96,13 +96,21 @@ pub(super) fn check_alike(recordings: &[Recording]) -> Result<&Recording> {
     Ok(first)
 }
 
-/// The length and events of all runs as one recording, against which a table for them all is judged.
+/// The length, breaks and events of all runs as one recording, against which a table for them all is judged.
 /// Its samples cannot be read.
 pub(super) fn outline(first: &Recording, rest: &[Recording]) -> Recording {
     let mut whole = first.clone();
     for run in rest {
         let offset = whole.sample_count as i64;
         whole.events.extend(run.events.iter().map(|event| Event { sample: event.sample + offset, ..event.clone() }));
+        if let (Continuity::Continuous { break_samples }, Continuity::Continuous { break_samples: own }) =
+            (&mut whole.continuity, &run.continuity)
+        {
+            break_samples.extend([0].iter().chain(own).map(|sample| sample + whole.sample_count));
+        }
+        let timelines = whole.timeline.as_ref().zip(run.timeline.as_ref());
+        whole.timeline =
+            timelines.and_then(|(earlier, own)| earlier.followed_by(own, whole.sample_count)).map(Into::into);
         whole.sample_count += run.sample_count;
     }
     whole.events.sort_by_key(|event| event.sample);

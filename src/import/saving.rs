@@ -20,7 +20,7 @@ use crate::trial::PictureId;
 /// 16 MB, of which three are in memory at once.
 const BLOCK_VALUES: usize = 1 << 22;
 /// The endings of the files that recordings keep beside their headers.
-const COMPANIONS: [&str; 6] = ["eeg", "vmrk", "dat", "fdt", "json", "xlsx"];
+const COMPANIONS: [&str; 6] = ["eeg", "vmrk", "amrk", "fdt", "json", "xlsx"];
 
 impl Plan {
     /// A failure or a cancel leaves no file.

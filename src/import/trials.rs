@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::codes::{Roles, code_counts, listed};
 use super::pictures::has_picture_name;
 use super::runs::EpochGrid;
+use super::warnings::DOUBLED_WITHIN_S;
 use super::{Event, Format, PlannedTrial, Recording, Role, TrialRow};
 use crate::error::{Error, Result};
 use crate::words::{abridged, counted};
@@ -89,8 +90,8 @@ pub(super) fn of_recording(
         trials = unless_pressed(&Recording { events: events_at_rows(recording), ..recording.clone() }, roles);
     } else if trials.iter().any(PlannedTrial::shows_a_stimulus) {
         trials = stimuli_among(trials, notices);
-    } else if recording.format != Format::Hdf5 {
-        // In an HDF5 file the user has pointed at the pictures' onsets, so there all of them stay.
+    } else if !recording.format.is_tree() {
+        // In a tree of arrays the user has pointed at the pictures' onsets, so there all of them stay.
         trials.retain(|trial| trial.code.as_deref().is_some_and(has_picture_name));
     }
     let trials = merged(trials.into_iter().map(|trial| trial.classed(roles)), recording, notices)?;
@@ -139,7 +140,7 @@ fn not_taken(mut others: Vec<PlannedTrial>, kept: &[PlannedTrial], reason: &str)
     (!others.is_empty()).then(|| format!("Not taken as trials, {reason}: {count} ({codes})."))
 }
 
-/// Markers on one sample describe one picture, as when a rig sends both an onset and a class.
+/// Markers on one sample or a moment apart describe one picture, as when a rig sends both an onset and a class.
 fn merged(
     markers: impl Iterator<Item = PlannedTrial>,
     recording: &Recording,
@@ -147,7 +148,13 @@ fn merged(
 ) -> Result<Vec<PlannedTrial>> {
     let (mut trials, mut doubles) = (Vec::<PlannedTrial>::new(), 0);
     for marker in markers {
-        let Some(trial) = trials.last_mut().filter(|trial| trial.onset_sample == marker.onset_sample) else {
+        let is_same = |trial: &&mut PlannedTrial| {
+            let apart_s = (marker.onset_sample - trial.onset_sample) as f64 / recording.sample_rate_hz;
+            let agrees =
+                trial.class.zip(marker.class).is_none_or(|(one, other)| one == other) && marker.picture.is_none();
+            apart_s == 0.0 || apart_s < DOUBLED_WITHIN_S && agrees
+        };
+        let Some(trial) = trials.last_mut().filter(is_same) else {
             trials.push(marker);
             continue;
         };
@@ -162,7 +169,8 @@ fn merged(
         }
     }
     if doubles > 0 {
-        notices.push(format!("Joined with another stimulus marker on the same sample: {doubles} markers."));
+        notices
+            .push(format!("Joined with another stimulus marker on the same sample or just before: {doubles} markers."));
     }
     Ok(trials)
 }

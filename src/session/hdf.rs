@@ -31,7 +31,8 @@ pub(crate) fn open(path: &Path) -> Result<hdf5::File> {
     if path.to_str().is_none() {
         return Err(refuse("its path is not valid Unicode", "rename the file or its folder"));
     }
-    hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).open(path).map_err(|error| {
+    super::hdf_check::check(path, &metadata)?;
+    open_untried(path).map_err(|error| {
         if mentions(&error, "truncated file") {
             refuse("the file is truncated: its end is missing", COPY_AGAIN)
         } else if mentions(&error, "already open for write") {
@@ -45,6 +46,10 @@ pub(crate) fn open(path: &Path) -> Result<hdf5::File> {
             refuse(&format!("the file is damaged ({})", innermost(&error)), COPY_AGAIN)
         }
     })
+}
+
+pub(super) fn open_untried(path: &Path) -> hdf5::Result<hdf5::File> {
+    hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).open(path)
 }
 
 pub(crate) fn mentions(error: &hdf5::Error, words: &str) -> bool {

@@ -5,6 +5,7 @@ mod embedded;
 #[cfg(test)]
 pub(crate) mod fixture;
 pub(crate) mod hdf;
+pub(crate) mod hdf_check;
 pub(crate) mod limits;
 mod linked;
 mod pictures;

@@ -34,10 +34,11 @@ const STEPS_TO_RING: f64 = 4.0;
 
 /// Where a named electrode lies on the unit sphere: x right, y front, z up.
 ///
-/// Takes any letter case, the old names T1 to T6, earlobes and mastoids, and spellings such as `EEG Fp1-Ref`.
+/// Takes any letter case, the old names T1 to T6, earlobes and mastoids, and spellings such as `EEG Fp1-Ref` or `RAW_TP9`.
 pub(crate) fn standard_position(name: &str) -> Option<[f64; 3]> {
     let name = name.trim().to_ascii_uppercase();
-    let name = name.strip_prefix("EEG").unwrap_or(&name).trim_matches([' ', '.', '_', '-']);
+    let name =
+        name.strip_prefix("EEG").or(name.strip_prefix("RAW")).unwrap_or(&name).trim_matches([' ', '.', '_', '-']);
     let name = ["-REF", "-LE", "-AVG"].iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name);
     match name {
         "T1" => on_grid("FT9"),

@@ -30,6 +30,14 @@ impl<'a> Cell<'a> {
         MISSING.iter().any(|word| self.text().eq_ignore_ascii_case(word))
     }
 
+    /// The seconds since midnight of `10:15:02.5`, which may follow a date.
+    pub(crate) fn time_of_day_s(self) -> Option<f64> {
+        let clock = self.text().trim_end_matches('Z').rsplit([' ', 'T']).next()?;
+        let number = |part: &str| part.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite());
+        let [hours, minutes, seconds] = clock.split(':').map(number).collect::<Vec<_>>()[..] else { return None };
+        Some(3600.0 * hours? + 60.0 * minutes? + seconds?)
+    }
+
     pub(crate) fn class(self) -> Result<Option<Class>> {
         if self.is_missing() {
             return Ok(None);

@@ -67,6 +67,17 @@ pub(super) fn decode_legacy(bytes: &[u8]) -> impl Iterator<Item = (&'static str,
         .filter_map(|page| Some((page.name(), page.decode_without_bom_handling_and_without_replacement(bytes)?)))
 }
 
+/// How a file that begins so is decoded piece by piece: by a decoder for UTF-16, or as it is. `None` if it cannot be.
+pub(super) fn streamed_form(start: &[u8]) -> Option<Option<code_pages::Decoder>> {
+    match Wide::of(start) {
+        None => (!start.contains(&0) && OTHER_KINDS.iter().all(|(magic, _)| !start.starts_with(magic))).then_some(None),
+        Some(Wide { unit_bytes: 2, is_big_endian }) => Some(Some(
+            if is_big_endian { code_pages::UTF_16BE } else { code_pages::UTF_16LE }.new_decoder_with_bom_removal(),
+        )),
+        Some(_) => None,
+    }
+}
+
 /// UTF-16 or UTF-32.
 #[derive(Clone, Copy, Debug)]
 struct Wide {

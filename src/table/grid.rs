@@ -27,6 +27,7 @@ pub(super) struct Grid {
     rows: Vec<GridRow>,
     /// What the file calls a row, where that is not a line.
     row_word: Option<&'static str>,
+    dialect: Option<Dialect>,
 }
 
 #[derive(Debug)]
@@ -38,7 +39,20 @@ struct GridRow {
 impl Grid {
     /// Adds the rows of `text` until there are `limit`. On an error the rows before it are kept.
     pub(super) fn split(&mut self, text: &str, dialect: Dialect, limit: usize) -> Result<()> {
-        let (mut rest, mut line) = (text, 1);
+        self.split_from(1, text, dialect, limit)
+    }
+
+    /// A grid of this one's `header` and then the rows of `text`, which begins on `line` of the same file.
+    pub(super) fn continued(&self, header: usize, text: &str, line: usize) -> Result<Self> {
+        let mut grid = Self::default();
+        self.row(header).for_each(|name| grid.push_cell(name));
+        grid.end_row(self.number(header))?;
+        grid.split_from(line, text, self.dialect.ok_or_else(super::layout::empty)?, usize::MAX).map(|()| grid)
+    }
+
+    fn split_from(&mut self, mut line: usize, text: &str, dialect: Dialect, limit: usize) -> Result<()> {
+        let mut rest = text;
+        self.dialect = Some(dialect);
         while !rest.is_empty() && self.rows.len() < limit {
             let row_start = rest;
             let mut width = 0;

@@ -87,7 +87,22 @@ fn named_header(grid: &Grid, wanted: &[Names]) -> Option<usize> {
     let is_header = |&row: &usize| wanted.iter().all(|names| grid.row(row).any(|name| is_one_of(name, names)));
     // A comment that lists the columns is the header only if there is no other.
     let is_comment = |&row: &usize| grid.cell(row, 0).starts_with('#');
-    sample_rows(grid).filter(is_header).min_by_key(is_comment)
+    sample_rows(grid).filter(is_header).filter(|&row| !continues_a_table(grid, row)).min_by_key(is_comment)
+}
+
+/// Whether a row is one of values, though one of them, such as `target`, could be a column's name. The row above it is as
+/// full, and it has a number or a file's name, or a cell that another row has in the same place.
+fn continues_a_table(grid: &Grid, row: usize) -> bool {
+    let is_value = |cell: &str| {
+        let ending = cell.rsplit_once('.').map_or("", |(_, ending)| ending).to_lowercase();
+        cell.replace(',', ".").parse::<f64>().is_ok() || ["png", "jpg", "jpeg", "bmp"].contains(&&*ending)
+    };
+    let shares_a_cell = |other: usize| {
+        !grid.row(other).eq(grid.row(row)) && grid.row(other).zip(grid.row(row)).any(|(a, b)| a == b && !a.is_empty())
+    };
+    row > 0
+        && grid.filled(row - 1).count() >= grid.filled(row).count().max(2)
+        && (grid.filled(row).any(is_value) || (row + 1..sample_rows(grid).end).any(shares_a_cell))
 }
 
 /// The first row that is more than half as full as the fullest: a title fills a cell or two.

@@ -9,6 +9,7 @@ mod formula;
 mod grid;
 mod layout;
 mod number;
+mod parts;
 #[cfg(test)]
 mod tests;
 mod workbook;
@@ -16,9 +17,11 @@ mod workbook;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use cell::{Cell, fold, key};
 pub(crate) use formula::{guard_formula, unguard_formula};
+pub(crate) use parts::read_in_parts;
 #[cfg(test)]
 pub(crate) use workbook::fixture::workbook;
 
@@ -30,9 +33,9 @@ const MAX_BYTES: u64 = 256 << 20;
 /// The names that a column may go by, the usual one first. Letter case, spaces and punctuation do not count.
 pub(crate) type Names<'a> = &'a [&'a str];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Table {
-    grid: Grid,
+    grid: Arc<Grid>,
     /// Rows of the grid.
     header: usize,
     body: Vec<usize>,
@@ -135,7 +138,7 @@ impl Table {
     }
 
     fn new(grid: Grid, header: usize) -> Self {
-        let mut table = Self { grid, header, body: Vec::new(), notices: Vec::new() };
+        let mut table = Self { grid: Arc::new(grid), header, body: Vec::new(), notices: Vec::new() };
         if header > 0 {
             table.notices.push(format!("The header is on {}; what is above it was passed over.", table.place(header)));
         }
@@ -207,12 +210,27 @@ impl Table {
     pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
         self.body.iter().map(|&index| Row { table: self, index })
     }
+
+    /// With only the rows that `is_kept` accepts, which is given each in order with its place among them.
+    pub(crate) fn keeping(&self, mut is_kept: impl FnMut(usize, Row) -> bool) -> Self {
+        let body = self.rows().enumerate().filter(|&(at, row)| is_kept(at, row)).map(|(_, row)| row.index).collect();
+        Self { grid: self.grid.clone(), header: self.header, body, notices: Vec::new() }
+    }
 }
 
 impl<'a> Row<'a> {
     /// Such as "line 7", counted as an editor does.
     pub(crate) fn place(self) -> String {
         self.table.place(self.index)
+    }
+
+    /// Of its line or row, from 1.
+    pub(crate) fn number(self) -> usize {
+        self.table.grid.number(self.index)
+    }
+
+    pub(crate) fn cells(self) -> impl Iterator<Item = &'a str> {
+        self.table.grid.row(self.index)
     }
 
     pub(crate) fn cell(self, column: Column) -> Cell<'a> {

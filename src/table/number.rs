@@ -52,11 +52,39 @@ impl Table {
     ///
     /// A value such as 1,000 follows the other cells of its column, or else of the table; failing that it is refused.
     pub(crate) fn numbers(&self, column: Column, kind: &str, fits: impl Fn(f64) -> bool) -> Result<Vec<Option<f64>>> {
+        self.numbers_assuming(None, column, kind, fits)
+    }
+
+    /// As [`Self::numbers`], but where nothing in the table settles values such as 2.000, both readings of the column, for
+    /// a caller that knows how large they should be. The likelier is first.
+    pub(crate) fn readings(&self, column: Column, kind: &str) -> Result<Vec<Vec<Option<f64>>>> {
+        let under = |mark| self.numbers_assuming(mark, column, kind, |_| true);
+        let doubt = match under(None) {
+            Ok(numbers) => return Ok(vec![numbers]),
+            Err(doubt) => doubt,
+        };
+        let (Ok(point), Ok(comma)) = (under(Some(DecimalMark::Point)), under(Some(DecimalMark::Comma))) else {
+            return Err(doubt);
+        };
+        let size = |numbers: &[Option<f64>]| numbers.iter().flatten().map(|number| number.abs()).sum::<f64>();
+        // Beside a plain 950, 1.200 is more likely to be 1200.
+        let has_hundreds = point.iter().zip(&comma).any(|(a, b)| a == b && a.is_some_and(|number| number >= 100.0));
+        Ok(if (size(&point) < size(&comma)) != has_hundreds { vec![point, comma] } else { vec![comma, point] })
+    }
+
+    fn numbers_assuming(
+        &self,
+        assumed: Option<DecimalMark>,
+        column: Column,
+        kind: &str,
+        fits: impl Fn(f64) -> bool,
+    ) -> Result<Vec<Option<f64>>> {
         let cells = || self.rows().map(|row| row.cell(column));
         let readings: Vec<Reading> = cells().map(|cell| Reading::of(cell.text(), &fits)).collect();
         let witness = cells().zip(&readings).find_map(|(cell, reading)| Some((reading.mark()?, cell)));
         let is_in_doubt = readings.iter().any(|reading| matches!(reading, Reading::Either { .. }));
-        let mark = witness.map(|(mark, _)| mark).or_else(|| is_in_doubt.then(|| self.decimal_mark()).flatten());
+        let mark =
+            witness.map(|(mark, _)| mark).or_else(|| is_in_doubt.then(|| self.decimal_mark()).flatten()).or(assumed);
 
         let value = |(cell, reading): (Cell, Reading)| match (reading, witness) {
             _ if cell.is_missing() => Ok(None),

@@ -10,7 +10,7 @@ use serde_json::json;
 use super::output::{Output, described};
 use crate::error::Result;
 use crate::files;
-use crate::import::{Content, ReadOptions, identify};
+use crate::import::{Content, ReadOptions, identify, warnings};
 use crate::labels::{LabelLog, Labels};
 use crate::session::Session;
 use crate::signal::Samples;
@@ -46,6 +46,7 @@ fn of_session(path: &Path, output: &Output) -> Result<()> {
         Ok(log) => notices.extend_from_slice(log.notices()),
         Err(error) => notices.push(format!("The labels cannot be read: {error}.")),
     }
+    notices.extend(warnings::of_session(&session).iter().map(|warning| format!("Warning: {warning}")));
     output.notices(&notices);
     let labels = log.as_ref().ok().map(LabelLog::labels);
     let research = Research::of_truth(session.clone(), Default::default());

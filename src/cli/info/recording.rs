@@ -1,5 +1,6 @@
 //! `oddball info` for what is not yet a session.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
@@ -14,14 +15,24 @@ use crate::import::{
 const CODES_FOR_PEOPLE: usize = 60;
 
 pub(super) fn run(path: &Path, content: Content, options: &ReadOptions, output: &Output) -> Result<()> {
-    if content == Content::Recording(Format::Hdf5) && options.hdf5.data.is_none() {
-        return tree(path, output);
+    if let Content::Recording(format) = content
+        && format.is_tree()
+        && options.hdf5.data.is_none()
+    {
+        return tree(path, format, output);
     }
     let is_xdf = content == Content::Recording(Format::Xdf);
     let streams =
         if is_xdf { output.with_progress(|progress| import::xdf_streams(path, progress))? } else { Vec::new() };
     let (runs, notices) = match output.with_progress(|progress| import::open(path, options, progress)) {
-        Ok(runs) => (runs.clone(), import::readers_notices(&runs)),
+        Ok(runs) => {
+            let warnings =
+                runs.iter().flat_map(import::warnings::of_recording).map(|warning| format!("Warning: {warning}"));
+            (
+                runs.clone(),
+                import::readers_notices(&runs).into_iter().chain(warnings.collect::<BTreeSet<_>>()).collect(),
+            )
+        }
         // The list of streams is what the user needs to choose one.
         Err(error) if !streams.is_empty() && options.stream.is_none() => (Vec::new(), vec![format!("{error}.")]),
         Err(error) => return Err(error),
@@ -153,12 +164,14 @@ fn as_table(first: &Recording, runs: &[Recording]) -> String {
     text
 }
 
-/// An HDF5 file of another layout, with a guess at the flags that read it.
-fn tree(path: &Path, output: &Output) -> Result<()> {
-    let nodes = import::hdf5_tree(path)?;
+/// A tree of arrays, with a guess at the flags that read it.
+fn tree(path: &Path, format: Format, output: &Output) -> Result<()> {
+    let nodes = output.with_progress(|progress| import::hdf5_tree(path, format, progress))?;
     let flags = ReadOptions { hdf5: import::guess_hdf5_paths(&nodes), ..ReadOptions::default() }.as_flags();
-    let advice = "This HDF5 file is not a session. To import it, point at its parts with --data-path, --rate-path and \
-                  --onsets-path";
+    let name = format.name();
+    let advice = format!(
+        "This {name} file is not a session. To import it, point at its parts with --data-path, --rate-path and --onsets-path"
+    );
     let notice = if flags.is_empty() { format!("{advice}.") } else { format!("{advice}. A guess: {flags}") };
     output.notices([&notice]);
     let entry = |node: &Hdf5Node| json!({ "path": node.path, "shape": node.shape, "type": node.type_words, "preview": node.preview });
@@ -166,6 +179,6 @@ fn tree(path: &Path, output: &Output) -> Result<()> {
         let shape = if node.shape.is_empty() { String::new() } else { format!("{:?}", node.shape) };
         ["  ".repeat(node.depth) + &node.path, shape, node.type_words.clone(), node.preview.clone().unwrap_or_default()]
     };
-    let json = json!({ "format": "HDF5", "tree": Value::from_iter(nodes.iter().map(entry)), "notices": [notice] });
+    let json = json!({ "format": name, "tree": Value::from_iter(nodes.iter().map(entry)), "notices": [notice] });
     output.result(&json, &columns(&nodes.iter().map(row).collect::<Vec<_>>()))
 }

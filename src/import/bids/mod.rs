@@ -1,6 +1,7 @@
 //! BIDS (Pernet et al. 2019): finding the runs of a dataset, and what the tables beside a run say of it.
 
 mod electrodes;
+mod events;
 mod names;
 #[cfg(test)]
 mod tests;
@@ -8,19 +9,34 @@ mod tests;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::events_table::{EventColumns, EventRow, EventsTable, TimeUnit};
+use super::events_table::EventColumns;
 use super::natural::natural_order;
-use super::pictures::is_picture_name;
-use super::{ChannelKind, Event, RecordedChannel, Recording, TrialRow, Unit};
+use super::{ChannelKind, RecordedChannel, Recording, Unit};
 use crate::error::{Error, Result};
 use crate::table::{self, Table};
 use names::{BidsName, entries, root_of};
 
 /// A file in the first format of this list stands for its namesakes in the others.
-const RUN_EXTENSIONS: [&str; 7] = ["vhdr", "set", "bdf", "edf", "fif", "xdf", "nwb"];
+const RUN_EXTENSIONS: [&str; 9] = ["vhdr", "set", "bdf", "edf", "fif", "xdf", "nwb", "gdf", "cnt"];
+
+/// Entities that tell of a processed copy, and not of another run.
+const VERSIONS: [&str; 4] = ["proc", "desc", "rec", "space"];
+
+/// What to make of a run's `events.tsv`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Sidecar {
+    #[default]
+    AsItIs,
+    /// By the user's flags.
+    Read(Box<EventColumns>),
+    /// The user gives a table too, so one that cannot be read is no reason to refuse.
+    IfReadable,
+    /// The user's table stands in for it.
+    Replaced,
+}
 
 /// The runs under a dataset, or under a folder inside one, in order. They must be of one sitting and one task.
-pub(super) fn runs(folder: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn runs(folder: &Path, notices: &mut Vec<String>) -> Result<Vec<PathBuf>> {
     let mut runs = Vec::new();
     collect_runs(folder, 0, &mut runs);
     let rank = |path: &PathBuf| RUN_EXTENSIONS.iter().position(|&known| path.extension() == Some(known.as_ref()));
@@ -40,6 +56,15 @@ pub(super) fn runs(folder: &Path) -> Result<Vec<PathBuf>> {
             let cause = format!("the folder holds {} {plural} ({}{more})", values.len(), some.join(", "));
             return Err(Error::new(cause, remedy).in_file(folder));
         }
+    }
+    let is_copy = |path: &mut PathBuf| {
+        BidsName::of(path).is_some_and(|copy| names.iter().any(|name| copy.adds_to(name, &VERSIONS)))
+    };
+    let copies: Vec<PathBuf> = runs.extract_if(.., is_copy).collect();
+    if !copies.is_empty() {
+        let names =
+            crate::words::listed(copies.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()));
+        notices.push(format!("Processed copies of a run were left out: {names}."));
     }
     if runs.is_empty() {
         let cause = "the folder holds no recording named as in BIDS, such as sub-01_task-x_eeg.vhdr";
@@ -62,7 +87,7 @@ fn collect_runs(folder: &Path, depth: usize, runs: &mut Vec<PathBuf>) {
 }
 
 /// Applies the tables of channels, electrodes and events, if the recording is named as BIDS names it.
-pub(super) fn apply_sidecars(recording: &mut Recording) -> Result<()> {
+pub(super) fn apply_sidecars(recording: &mut Recording, events: &Sidecar) -> Result<()> {
     let path = std::path::absolute(&recording.path).unwrap_or_else(|_| recording.path.clone());
     let Some(name) = BidsName::of(&path).filter(BidsName::is_run) else { return Ok(()) };
     // Without these two the samples still have their meaning, so a damaged one is no reason to refuse.
@@ -70,10 +95,16 @@ pub(super) fn apply_sidecars(recording: &mut Recording) -> Result<()> {
     let electrodes = name.sidecar(&path, "electrodes", "tsv").map(|table| electrodes::apply(recording, &table));
     let faults = [channels, electrodes].into_iter().flatten().filter_map(Result::err);
     recording.notices.extend(faults.map(|error| format!("A BIDS table was not used: {error}.")));
-    match name.sidecar(&path, "events", "tsv") {
-        Some(table) => apply_events(recording, &table, &root_of(&path).join("stimuli")),
-        None => Ok(()),
-    }
+    let Some(table) = name.sidecar(&path, "events", "tsv") else { return Ok(()) };
+    let mut apply = |columns: &EventColumns| events::apply(recording, &table, &root_of(&path).join("stimuli"), columns);
+    let reason = match events {
+        Sidecar::AsItIs => return apply(&EventColumns::default()),
+        Sidecar::Read(columns) => return apply(columns),
+        Sidecar::IfReadable => apply(&EventColumns::default()).err().map(|error| error.to_string()),
+        Sidecar::Replaced => Some("the table that was given stands in for it".into()),
+    };
+    recording.notices.extend(reason.map(|reason| format!("The dataset's events.tsv was not used: {reason}.")));
+    Ok(())
 }
 
 fn channel_named<'a>(recording: &'a mut Recording, name: &str) -> Option<&'a mut RecordedChannel> {
@@ -89,7 +120,9 @@ fn apply_channels(recording: &mut Recording, path: &Path) -> Result<()> {
     let mut bad = Vec::new();
     for [name, kind, unit, status] in table::read(path, &[&["name"]], cells)?.0 {
         let Some(channel) = channel_named(recording, &name) else { continue };
-        channel.kind = ChannelKind::from_type(&kind).unwrap_or(channel.kind);
+        // Exporters type every row as EEG, and a trigger line among the EEG gives the classes away.
+        let is_believed = |kind: &ChannelKind| *kind != ChannelKind::Eeg || channel.kind != ChannelKind::Trigger;
+        channel.kind = ChannelKind::from_type(&kind).filter(is_believed).unwrap_or(channel.kind);
         // The file's own unit belongs to its numbers, whatever the table says of the amplifier.
         channel.unit = channel.unit.or(Unit::from_text(&unit));
         bad.extend(status.eq_ignore_ascii_case("bad").then_some(name));
@@ -100,45 +133,22 @@ fn apply_channels(recording: &mut Recording, path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn apply_events(recording: &mut Recording, path: &Path, stimuli: &Path) -> Result<()> {
-    let table = read_events(recording, path)?;
-    let onsets = table.rows.iter().filter_map(|row| Some((row.onset_sample?, row)));
-    let mut events = Vec::new();
-    for (sample, row) in onsets {
-        let EventRow { code, picture, class, kind, response_time_s, block, .. } = row.clone();
-        events.push(Event { sample, code: code.unwrap_or_else(|| "event".into()) });
-        let picture = picture.filter(|name| is_picture_name(name)).map(|name| stimuli.join(name));
-        let trial = TrialRow { sample, picture, class, kind, response_time_s, block };
-        if trial != (TrialRow { sample, ..TrialRow::default() }) {
-            recording.trial_rows.push(trial);
+/// Two files that differ by more than their run, and have the same events at the same times, are one recording twice.
+pub(super) fn check_not_versions(runs: &[Recording]) -> Result<()> {
+    let run_of = |run: &Recording| {
+        BidsName::of(&run.path).map(|name| ["run", "split", "chunk"].map(|it| name.entity(it).map(str::to_owned)))
+    };
+    let times = |run: &Recording| {
+        run.events.iter().map(|it| (10.0 * it.sample as f64 / run.sample_rate_hz).round() as i64).collect::<Vec<_>>()
+    };
+    for (at, run) in runs.iter().enumerate() {
+        let is_twin =
+            |other: &&Recording| run_of(other) == run_of(run) && !run.events.is_empty() && times(other) == times(run);
+        if let Some(twin) = runs[..at].iter().find(is_twin) {
+            let cause =
+                format!("this seems to be another version of the same recording as {}", super::runs::name(twin));
+            return Err(Error::new(cause, "name the files of one version").in_file(&run.path));
         }
     }
-    events.sort_by_key(|event| event.sample);
-    recording.events.retain(|marker| !is_copied(marker, &events));
-    recording.events.extend(events);
-    recording.events.sort_by_key(|event| event.sample);
-    recording.trial_rows.sort_by_key(|row| row.sample);
-    recording.notices.extend(table.notices);
     Ok(())
-}
-
-/// BIDS onsets are in seconds. Only where that puts most outside the recording is another unit tried.
-fn read_events(recording: &Recording, path: &Path) -> Result<EventsTable> {
-    let strict =
-        EventColumns { onset: Some("onset".into()), onset_unit: Some(TimeUnit::Seconds), ..Default::default() };
-    let in_seconds = EventsTable::read(path, &strict, recording)?;
-    let is_inside = |sample: &i64| (0..recording.sample_count as i64).contains(sample);
-    let inside = in_seconds.rows.iter().filter_map(|row| row.onset_sample).filter(is_inside).count();
-    if inside > 0 && 2 * inside >= in_seconds.rows.len() {
-        return Ok(in_seconds);
-    }
-    Ok(EventsTable::read(path, &EventColumns::default(), recording).unwrap_or(in_seconds))
-}
-
-/// Whether the table repeats one of the file's own markers, which would then count twice.
-fn is_copied(marker: &Event, table_events: &[Event]) -> bool {
-    let last_part = |code: &str| code.rsplit('/').next().unwrap_or_default().replace(' ', "");
-    let nearby = &table_events[table_events.partition_point(|event| event.sample < marker.sample - 1)..];
-    let mut nearby = nearby.iter().take_while(|event| event.sample <= marker.sample + 1);
-    nearby.any(|event| last_part(&event.code) == last_part(&marker.code))
 }

@@ -25,6 +25,12 @@ impl BidsName {
         self.entities.iter().find(|(own, _)| own == key).map(|(_, value)| value.as_str())
     }
 
+    /// Whether this is `other` with some of the entities in `keys` added.
+    pub(super) fn adds_to(&self, other: &Self, keys: &[&str]) -> bool {
+        let is_shared = |entity: &&(String, String)| other.entities.contains(entity) || !keys.contains(&&*entity.0);
+        self.entities.len() > other.entities.len() && self.entities.iter().filter(is_shared).eq(&other.entities)
+    }
+
     pub(super) fn is_run(&self) -> bool {
         self.suffix == "eeg" && self.entities.first().is_some_and(|(key, _)| key == "sub")
     }

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use tempfile::TempDir;
 
 use super::*;
-use crate::import::{Continuity, Format};
+use crate::import::{Continuity, Event, Format};
 use crate::trial::Class;
 
 const RUN: &str = "sub-01/eeg/sub-01_task-search_run-2_eeg.edf";
@@ -18,6 +18,10 @@ fn dataset(files: &[(&str, &str)]) -> TempDir {
         fs::write(path, text).unwrap();
     }
     root
+}
+
+fn runs(folder: &Path) -> Result<Vec<PathBuf>> {
+    super::runs(folder, &mut Vec::new())
 }
 
 /// 10 s at 100 Hz, with two markers of its own.
@@ -35,11 +39,13 @@ fn with_sidecars(root: &TempDir) -> Result<Recording> {
             .map(|(sample, it)| Event { sample, code: it.into() })
             .into(),
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: Arc::new(Array2::<f32>::zeros((2, 1000))),
     };
-    apply_sidecars(&mut recording).map(|()| recording)
+    apply_sidecars(&mut recording, &Sidecar::AsItIs).map(|()| recording)
 }
 
 #[test]

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::programs::Presentation;
 use super::times::TimeUnit;
 use crate::error::{Error, Result};
-use crate::import::pictures::is_picture_name;
+use crate::import::pictures::{has_picture_name, is_picture_name};
 use crate::table::{Cell, Column, Names, Table, fold, key};
 use crate::trial::Class;
 use crate::words::abridged;
@@ -12,11 +13,11 @@ use crate::words::abridged;
 /// In place of a column's name, it keeps any column from being used for that purpose.
 pub(crate) const NO_COLUMN: &str = "none";
 
-/// PsychoPy's `.started` and E-Prime's `.OnsetTime` are left out: they run on the stimulus computer's clock.
+/// Those of stimulus programs, such as PsychoPy's `.started`, are left out: they never count from the recording's start.
 const ONSET: Names = &["onset", "onset time", "stimulus onset", "stim onset", "sample", "latency", "time", "timestamp"];
 const CODE: Names =
     &["trial type", "code", "event code", "marker", "trigger", "event type", "event", "type", "condition", "value"];
-const PICTURE: Names = &["picture", "image", "stim file", "picture file", "image file", "img", "photo"];
+const PICTURE: Names = &["stim file", "picture", "image", "picture file", "image file", "img", "photo"];
 const CLASS: Names = &["class", "is target", "target", "label", "truth"];
 const KIND: Names = &["kind", "category"];
 const RESPONSE_TIME: Names = &["response time", "reaction time", "rt"];
@@ -98,6 +99,8 @@ pub(super) struct Found {
     pub(super) value: Option<Column>,
     pub(super) picture: Option<Column>,
     pub(super) class: Option<Column>,
+    /// Whether the column of classes also has the codes of other events.
+    has_other_codes: bool,
     pub(super) kind: Option<Column>,
     pub(super) response_time: Option<Column>,
     pub(super) block: Option<Column>,
@@ -112,8 +115,19 @@ impl Found {
         };
         let mut code = pick(&chosen.code, &mut || first_named(table, CODE, key))?;
         let value = first_named(table, &["value"], key)?.filter(|&value| chosen.code.is_none() && Some(value) != code);
+        let mut has_other_codes = false;
         let class = pick(&chosen.class, &mut || {
             let named = first_named(table, CLASS, key)?.filter(|&it| chosen.code.is_none() || Some(it) != code);
+            // The standard's own column comes before a dataset's, whose `label` may as well be the viewer's answer.
+            let standard = code.filter(|&it| key(table.name(it)) == "trialtype" && holds_both_classes(table, it));
+            if let Some((standard, own)) = standard.zip(named) {
+                let (standard_name, own) = (table.name(standard), table.name(own));
+                notices.push(format!(
+                    "The classes were taken from '{standard_name}' and not from '{own}' (--class-column)."
+                ));
+                has_other_codes = true;
+                return Ok(Some(standard));
+            }
             let Some(column) = named else { return Ok(code.filter(|&code| holds_class_words(table, code))) };
             let Some(odd) = filled(table, column).find(|&cell| class(cell).is_err()) else { return Ok(named) };
             // One slip among classes is an error. A column of other words or numbers is no column of classes.
@@ -128,11 +142,14 @@ impl Found {
             Ok(None)
         })?;
         let found = Self {
-            onset: pick(&chosen.onset, &mut || first_named(table, ONSET, TimeUnit::stem))?,
+            onset: pick(&chosen.onset, &mut || {
+                Ok(first_named(table, ONSET, TimeUnit::stem)?.filter(|_| Presentation::of(table).is_none()))
+            })?,
             code,
             value,
             picture: pick(&chosen.picture, &mut || picture_column(table, notices))?,
             class,
+            has_other_codes,
             kind: pick(&chosen.kind, &mut || first_named(table, KIND, key))?,
             response_time: pick(&chosen.response_time, &mut || response_column(table, notices))?,
             block: pick(&chosen.block, &mut || first_named(table, BLOCK, key))?,
@@ -145,6 +162,10 @@ impl Found {
             format!("no column of onsets, pictures, classes or response times was found among {}", listed(table)),
             "name one 'onset', 'picture', 'class' or 'response_time', or point at it with --picture-column and its kin",
         ))
+    }
+
+    pub(super) fn class_in(&self, cell: Cell) -> Result<Option<Class>> {
+        if self.has_other_codes { Ok(class_word(cell)) } else { class(cell) }
     }
 
     pub(super) fn names_trials(&self) -> bool {
@@ -167,9 +188,36 @@ impl Found {
 }
 
 /// Experiments have more words for a non-target than label tables do.
-pub(super) fn class(cell: Cell) -> Result<Option<Class>> {
+fn class(cell: Cell) -> Result<Option<Class>> {
     const OTHERS: [&str; 7] = ["standard", "distractor", "distracter", "background", "lookalike", "foil", "filler"];
     if OTHERS.contains(&key(cell.text()).as_str()) { Ok(Some(Class::NonTarget)) } else { cell.class() }
+}
+
+/// A class that is spelt out, unlike `1` or `n`.
+fn class_word(cell: Cell) -> Option<Class> {
+    class(cell).ok().flatten().filter(|_| cell.text().len() > 5)
+}
+
+fn holds_both_classes(table: &Table, column: Column) -> bool {
+    [Class::Target, Class::NonTarget]
+        .iter()
+        .all(|&class| filled(table, column).any(|cell| class_word(cell) == Some(class)))
+}
+
+/// A first row with a time or a picture in it is a trial.
+pub(super) fn check_has_header(table: &Table) -> Result<()> {
+    let names = || table.columns().map(|(_, name)| name).filter(|name| !name.is_empty());
+    let is_number = |name: &str| name.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite);
+    let first_is_number = names().next().is_some_and(is_number);
+    match names()
+        .find(|name| is_picture_name(name) || is_number(name) && (first_is_number || name.contains(['.', ','])))
+    {
+        Some(value) => Err(Error::new(
+            format!("the table has no header: its first row holds values, such as '{value:.40}'"),
+            "add a row on top that names the columns, such as onset, picture and class",
+        )),
+        None => Ok(()),
+    }
 }
 
 /// Codes such as 0 and 1 say nothing of which is the target.
@@ -192,7 +240,7 @@ fn given_column(table: &Table, name: &str) -> Result<Column> {
 }
 
 /// The column that is not empty and has the earliest of `names`, once `stem` has simplified its own.
-fn first_named(table: &Table, names: Names, stem: fn(&str) -> String) -> Result<Option<Column>> {
+pub(super) fn first_named(table: &Table, names: Names, stem: fn(&str) -> String) -> Result<Option<Column>> {
     let stems: Vec<_> = table.columns().map(|(column, name)| (column, name, stem(name))).collect();
     for wanted in names.iter().map(|name| key(name)) {
         let mut named = stems.iter().filter(|(it, _, stem)| *stem == wanted && filled(table, *it).next().is_some());
@@ -207,16 +255,20 @@ fn first_named(table: &Table, names: Names, stem: fn(&str) -> String) -> Result<
 
 /// By name, or else the column with the most names of picture files: another may hold a fixation cross.
 fn picture_column(table: &Table, notices: &mut Vec<String>) -> Result<Option<Column>> {
-    let holds_files = |column: &Column| filled(table, *column).take(20).any(|cell| is_picture_name(cell.text()));
+    let holds_files = |column: &Column| filled(table, *column).take(200).any(|cell| has_picture_name(cell.text()));
     let named = first_named(table, PICTURE, key)?;
-    if named.filter(holds_files).is_some() {
-        return Ok(named);
+    // BIDS's stim_file may hold sounds.
+    let own = first_named(table, &PICTURE[1..], key)?;
+    if let Some(column) = named.filter(holds_files).or(own.filter(holds_files)) {
+        return Ok(Some(column));
     }
-    let variety = |&column: &Column| filled(table, column).map(Cell::text).collect::<BTreeSet<_>>().len();
+    let variety = |&column: &Column| {
+        filled(table, column).map(Cell::text).filter(|it| has_picture_name(it)).collect::<BTreeSet<_>>().len()
+    };
     let candidates: Vec<Column> = table.columns().map(|(column, _)| column).filter(holds_files).collect();
     let richest = candidates.into_iter().rev().max_by_key(variety);
     notices.extend(richest.map(|column| format!("The pictures were taken from the column '{}'.", table.name(column))));
-    Ok(richest.or(named))
+    Ok(richest.or(own).or(named))
 }
 
 /// By name, or else the fullest of such as PsychoPy's `key_resp.rt` and E-Prime's `Stimulus.RT`.

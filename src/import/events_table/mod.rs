@@ -1,6 +1,7 @@
 //! A table of events or trials, such as a BIDS events file or the log of PsychoPy or E-Prime.
 
 mod columns;
+mod programs;
 #[cfg(test)]
 mod tests;
 mod times;
@@ -11,11 +12,13 @@ use std::path::Path;
 pub(crate) use columns::{EventColumns, NO_COLUMN};
 pub(crate) use times::TimeUnit;
 
-use super::Recording;
+use super::pictures::picture_name;
+use super::{Aliases, Recording};
 use crate::error::{Error, Result};
-use crate::table::{self, Cell, Column, Table, fold};
+use crate::table::{self, Cell, Column, Row, Table, fold};
 use crate::trial::Class;
 use columns::Found;
+use programs::{OwnClock, Presentation};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct EventsTable {
@@ -23,6 +26,12 @@ pub(crate) struct EventsTable {
     pub(crate) rows: Vec<EventRow>,
     /// If so, every row has one.
     pub(crate) has_onsets: bool,
+    /// The ways to read times that may follow another clock than the recording's.
+    pub(crate) clocks: Vec<OwnClock>,
+    /// Why a column of onsets cannot count from the start of the recording. It stands if the markers do not place them.
+    pub(crate) unplaced: Option<Error>,
+    /// BIDS's values, for the types that they belong to.
+    pub(crate) aliases: Aliases,
     /// The names in the header.
     pub(crate) columns: Vec<String>,
     /// The columns and units that were read, whether given or guessed.
@@ -42,6 +51,8 @@ pub(crate) struct EventRow {
     pub(crate) kind: Option<String>,
     pub(crate) response_time_s: Option<f64>,
     pub(crate) block: Option<i64>,
+    /// Whether the program itself says that the row is a button press.
+    pub(crate) is_press: bool,
 }
 
 impl EventsTable {
@@ -57,57 +68,104 @@ impl EventsTable {
         read_with(path, &EventColumns::default(), |table| Ok(column_names(table))).map(|(names, _)| names)
     }
 
-    fn interpret(table: &Table, chosen: &EventColumns, recording: &Recording) -> Result<Self> {
+    fn interpret(whole: &Table, chosen: &EventColumns, recording: &Recording) -> Result<Self> {
         let mut notices = Vec::new();
+        columns::check_has_header(whole)?;
+        let presentation = Presentation::of(whole);
+        let table = &trial_rows(whole, chosen, presentation, &mut notices)?;
         let found = Found::in_table(table, chosen, &mut notices)?;
         let mut used = found.names(table);
         let text = |cell: Cell| (!cell.is_missing()).then(|| cell.text().to_owned());
+        let names_files =
+            found.picture.is_some_and(|it| table.rows().any(|row| picture_name(row.cell(it).text()).is_some()));
+        let picture = |cell: Cell| if names_files { picture_name(cell.text()).map(str::to_owned) } else { text(cell) };
         let mut rows = Vec::new();
         for row in table.rows() {
+            let is_press = presentation.is_some_and(|it| it.is_press(row));
+            let cell = |column: Option<Column>| column.filter(|_| !is_press).map(|column| row.cell(column));
             rows.push(EventRow {
                 place: row.place(),
-                code: found.code.and_then(|column| text(row.cell(column))),
-                picture: found.picture.and_then(|column| text(row.cell(column))),
-                class: found.class.map(|column| columns::class(row.cell(column))).transpose()?.flatten(),
-                kind: found.kind.and_then(|column| text(row.cell(column))),
+                code: cell(found.code).and_then(text),
+                picture: cell(found.picture).and_then(picture),
+                class: cell(found.class).map(|cell| found.class_in(cell)).transpose()?.flatten(),
+                kind: cell(found.kind).and_then(text),
+                is_press,
                 ..EventRow::default()
             });
         }
         unify_kinds(&mut rows, &mut notices);
-        if let Some(column) = found.value {
-            refine_codes(&mut rows, table.rows().map(|row| text(row.cell(column))).collect());
-        }
+        let values = found.value.map(|column| table.rows().map(|row| text(row.cell(column))).collect());
+        let aliases = values.map(|values| refine_codes(&mut rows, values)).unwrap_or_default();
+        let (mut clocks, mut unplaced) = (Vec::new(), None);
         if let Some(column) = found.onset {
-            let (unit, samples) = times::onset_samples(table, column, chosen.onset_unit, recording, &mut notices)?;
-            used.onset_unit = Some(unit);
-            rows.iter_mut().zip(samples).for_each(|(row, sample)| row.onset_sample = sample);
+            let onsets = times::onsets(table, column, chosen.onset_unit, recording, &mut notices)?;
+            clocks = onsets.clocks;
+            match onsets.placed {
+                Ok((unit, samples)) => {
+                    used.onset_unit = Some(unit);
+                    rows.iter_mut().zip(samples).for_each(|(row, sample)| row.onset_sample = sample);
+                }
+                Err(refusal) if clocks.is_empty() || recording.events.is_empty() => return Err(refusal),
+                Err(refusal) => unplaced = Some(refusal),
+            }
+        } else if chosen.onset.is_none() {
+            clocks = programs::own_clocks(whole, table);
         }
         if let Some(column) = found.response_time {
-            let (unit, times_s) =
+            let (unit, mut times_s) =
                 times::response_times_s(table, column, chosen.response_unit, recording.sample_rate_hz, &mut notices)?;
+            programs::clear_time_outs(table, column, &mut times_s, &mut notices);
             used.response_unit = Some(unit);
             rows.iter_mut().zip(times_s).for_each(|(row, time_s)| row.response_time_s = time_s);
+        } else if let Some(presentation) = presentation.filter(|_| chosen.response_time.is_none()) {
+            presentation.give_response_times(table, &mut rows);
         }
         if let Some(column) = found.block {
             rows.iter_mut().zip(blocks(table, column, &mut notices)).for_each(|(row, block)| row.block = block);
         }
-
-        let has_onsets = found.onset.is_some();
-        // A stimulus program also writes rows for its instructions and pauses.
-        let (rows, passed): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| match has_onsets {
-            true => row.onset_sample.is_some(),
-            false => row.code.is_some() || row.picture.is_some() || row.class.is_some() || !found.names_trials(),
-        });
-        if let Some(first) = passed.first() {
-            let lacking = if has_onsets { "an onset" } else { "a picture, class or code" };
-            notices.push(format!(
-                "Rows without {lacking} passed over: {}, the first on {}.",
-                passed.len(),
-                first.place
-            ));
-        }
-        Ok(Self { rows, has_onsets, columns: column_names(table), used, notices })
+        let has_onsets = found.onset.is_some() && unplaced.is_none();
+        Ok(Self { rows, has_onsets, clocks, unplaced, aliases, columns: column_names(table), used, notices })
     }
+}
+
+/// A stimulus program also writes rows for its instructions, pauses and fixation crosses.
+fn trial_rows(
+    whole: &Table,
+    chosen: &EventColumns,
+    presentation: Option<Presentation>,
+    notices: &mut Vec<String>,
+) -> Result<Table> {
+    let table = presentation.map_or_else(|| whole.clone(), |it| it.events(whole));
+    let found = Found::in_table(&table, chosen, &mut Vec::new())?;
+    let has = |row: Row, column: Option<Column>| column.is_some_and(|column| !row.cell(column).is_missing());
+    let names_a_file = |row: Row| found.picture.is_some_and(|column| picture_name(row.cell(column).text()).is_some());
+    let names_files = table.rows().any(names_a_file);
+    let is_logged = programs::is_a_programs_log(&table);
+    let (mut passed, mut previous) = (Vec::new(), None);
+    let kept = table.keeping(|_, row| {
+        let has_class = found.class.is_some_and(|column| found.class_in(row.cell(column)) != Ok(None));
+        let shows_something_else = names_files && !names_a_file(row) && !has_class;
+        let is_kept = if found.onset.is_some() {
+            has(row, found.onset) && !(shows_something_else && has(row, found.picture) && found.code.is_none())
+        } else if is_logged && previous.replace(row.cells().collect::<Vec<_>>().join("\t")) == previous {
+            false
+        } else if is_logged && names_files {
+            !shows_something_else || presentation.is_some_and(|it| it.is_press(row))
+        } else {
+            [found.code, found.picture, found.class].iter().any(|&column| has(row, column)) || !found.names_trials()
+        };
+        passed.extend((!is_kept).then(|| row.place()));
+        is_kept
+    });
+    if let Some(first) = passed.first() {
+        let lacking = match (found.onset, names_files) {
+            (Some(_), _) => "an onset of a picture",
+            (None, true) if is_logged => "a picture of their own",
+            (None, _) => "a picture, class or code",
+        };
+        notices.push(format!("Rows without {lacking} passed over: {}, the first on {first}.", passed.len()));
+    }
+    Ok(kept)
 }
 
 /// A known name finds the header under any title. Failing that, the header is the first full row.
@@ -136,8 +194,9 @@ fn unify_kinds(rows: &mut [EventRow], notices: &mut Vec<String>) {
     notices.extend(notice);
 }
 
-/// As MNE-BIDS does: a value joins its type only where it tells events of that type apart.
-fn refine_codes(rows: &mut [EventRow], values: Vec<Option<String>>) {
+/// As MNE-BIDS does: a value joins its type only where it tells events of that type apart. Any other is an alias.
+fn refine_codes(rows: &mut [EventRow], values: Vec<Option<String>>) -> Aliases {
+    let mut aliases = Aliases::new();
     let mut by_code = BTreeMap::<Option<String>, BTreeSet<&String>>::new();
     for (row, value) in rows.iter().zip(&values) {
         by_code.entry(row.code.clone()).or_default().extend(value);
@@ -146,9 +205,11 @@ fn refine_codes(rows: &mut [EventRow], values: Vec<Option<String>>) {
         match (&row.code, value) {
             (Some(code), Some(value)) if by_code[&row.code].len() > 1 => row.code = Some(format!("{code}/{value}")),
             (None, value) => row.code.clone_from(value),
-            _ => {}
+            (Some(code), Some(value)) => drop(aliases.insert((value.clone(), code.clone()))),
+            (Some(_), None) => {}
         }
     }
+    aliases
 }
 
 /// Blocks that have names are numbered from 1 as they appear.

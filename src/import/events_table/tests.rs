@@ -16,6 +16,8 @@ fn recording(sample_rate_hz: f64, marker_samples: &[i64]) -> Recording {
         continuity: Continuity::Continuous { break_samples: Vec::new() },
         events: marker_samples.iter().map(|&sample| Event { sample, code: "1".into() }).collect(),
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: Arc::new(Array2::<f32>::zeros((0, 0))),

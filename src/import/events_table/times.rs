@@ -1,7 +1,10 @@
 //! Onsets and response times, whose unit a table seldom states and sometimes misstates.
 
+use super::columns::first_named;
+use super::programs::{OwnClock, USUAL_UNITS_S};
 use crate::error::{Error, Result};
-use crate::import::Recording;
+use crate::import::codes::seems_a_press;
+use crate::import::{Format, Recording};
 use crate::table::{Column, Table, key};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -71,16 +74,149 @@ impl TimeUnit {
     }
 }
 
-/// The unit, and each row's sample from 0.
-pub(super) fn onset_samples(
+pub(super) struct Onsets {
+    /// The unit and each row's sample from 0, or why they cannot count from the start of the recording.
+    pub(super) placed: Result<Placed>,
+    pub(super) clocks: Vec<OwnClock>,
+}
+
+type Placed = (TimeUnit, Vec<Option<i64>>);
+
+pub(super) fn onsets(
     table: &Table,
     column: Column,
     given: Option<TimeUnit>,
     recording: &Recording,
     notices: &mut Vec<String>,
-) -> Result<(TimeUnit, Vec<Option<i64>>)> {
+) -> Result<Onsets> {
     let name = table.name(column);
-    let onsets = table.numbers(column, "a time", |_| true)?;
+    let of_day = || table.rows().map(|row| row.cell(column).time_of_day_s().map(Some)).collect::<Option<Vec<_>>>();
+    let readings =
+        table.readings(column, "a time").or_else(|fault| of_day().map(|times_s| vec![times_s]).ok_or(fault))?;
+    let period_s = recording.sample_rate_hz.recip();
+    let units_s = match given.or(TimeUnit::split(name).1) {
+        Some(unit) => vec![unit.in_seconds(recording.sample_rate_hz)],
+        None => [&USUAL_UNITS_S[..], &[period_s]].concat(),
+    };
+    let clocks = readings.iter().flat_map(|values| OwnClock::in_units(name, values, &units_s, true)).collect();
+    let mut placings = readings.iter().map(|values| {
+        let mut notices = Vec::new();
+        (placed(name, values, given, recording, &mut notices), notices)
+    });
+    // The recording's length settles whether 2.000 is two or two thousand.
+    let is_sure = readings.len() == 1;
+    let chosen =
+        placings.find(|(placed, _)| is_sure || placed.as_ref().is_ok_and(|(_, samples)| fills(samples, recording)));
+    let Some((placed, told)) = chosen else {
+        let doubt = table.numbers(column, "a time", |_| true).err();
+        return Ok(Onsets { placed: Err(doubt.unwrap_or_else(|| unknown_unit(name, &[], recording))), clocks });
+    };
+    notices.extend(told);
+    let placed = match placed {
+        Ok((unit, samples)) => Ok((unit, unrounded(table, column, samples, recording, notices)?)),
+        refusal => refusal,
+    };
+    Ok(Onsets { placed, clocks })
+}
+
+fn count_inside(samples: &[Option<i64>], recording: &Recording) -> usize {
+    samples.iter().flatten().filter(|sample| (0..recording.sample_count as i64).contains(sample)).count()
+}
+
+/// Whether most lie inside the recording, and spread over more than a moment of it.
+fn fills(samples: &[Option<i64>], recording: &Recording) -> bool {
+    let known = || samples.iter().flatten();
+    let extent = known().max().zip(known().min()).map_or(0, |(last, first)| last - first);
+    2 * count_inside(samples, recording) > known().count() && 200 * extent >= recording.sample_count as i64
+}
+
+/// A table that was stamped by the recording's own clock goes by that, which also knows how long the gaps were.
+fn placed(
+    name: &str,
+    onsets: &[Option<f64>],
+    given: Option<TimeUnit>,
+    recording: &Recording,
+    notices: &mut Vec<String>,
+) -> Result<Placed> {
+    let counted = from_the_start(name, onsets, given, recording, notices);
+    let Some(timeline) = &recording.timeline else { return counted };
+    let stated = given.or(TimeUnit::split(name).1);
+    let by_stamps = |unit: TimeUnit| {
+        let sample = |onset: &Option<f64>| {
+            timeline.sample_at((*onset)? * unit.in_seconds(1.0)).map(|it| it.clamp(-(1 << 48), 1 << 48))
+        };
+        (unit, onsets.iter().map(sample).collect::<Vec<_>>())
+    };
+    let units =
+        [TimeUnit::Seconds, TimeUnit::Milliseconds].into_iter().filter(|&unit| stated.is_none_or(|it| it == unit));
+    let Some((unit, stamped)) = units.map(by_stamps).find(|(_, samples)| fills(samples, recording)) else {
+        return counted;
+    };
+    if let Ok((counted_unit, samples)) = &counted {
+        let apart = (0.05 * recording.sample_rate_hz) as u64;
+        let differs = samples.iter().flatten().zip(stamped.iter().flatten()).any(|(a, b)| a.abs_diff(*b) > apart);
+        let may_tie = recording.format == Format::Csv && given.is_none() && *counted_unit == unit;
+        if !differs || count_inside(&stamped, recording) + usize::from(may_tie) <= count_inside(samples, recording) {
+            return counted;
+        }
+    }
+    *notices = vec![format!(
+        "The onsets in '{name}' were read as {} on the clock of the recording's own time stamps.",
+        unit.name()
+    )];
+    Ok((unit, stamped))
+}
+
+/// Onsets that were rounded to seconds or tenths give way to a column `sample`, and without one they are refused.
+fn unrounded(
+    table: &Table,
+    column: Column,
+    samples: Vec<Option<i64>>,
+    recording: &Recording,
+    notices: &mut Vec<String>,
+) -> Result<Vec<Option<i64>>> {
+    let (name, rate_hz) = (table.name(column), recording.sample_rate_hz);
+    let known: Vec<f64> = samples.iter().flatten().map(|&sample| sample as f64).collect();
+    let is_on_grid =
+        |step: &f64| *step > 4.0 && known.iter().all(|sample| (sample - (sample / step).round() * step).abs() <= 0.501);
+    let Some(step) = [rate_hz, rate_hz / 10.0].into_iter().find(is_on_grid) else { return Ok(samples) };
+    let exact = first_named(table, &["sample"], key)?.filter(|&exact| exact != column);
+    if let Some(exact) = exact.and_then(|exact| table.numbers(exact, "a sample", |_| true).ok()) {
+        let errors: Option<Vec<f64>> =
+            samples.iter().zip(&exact).map(|(rounded, exact)| Some(((*rounded)? as f64 - (*exact)?).abs())).collect();
+        if errors.is_some_and(|errors| errors.iter().all(|&it| it <= step + 1.0) && errors.iter().any(|&it| it > 1.5)) {
+            notices.push(format!("The onsets in '{name}' are rounded, so the column 'sample' gives the times."));
+            return Ok(exact.into_iter().map(|sample| Some(sample?.round() as i64)).collect());
+        }
+        return Ok(samples);
+    }
+    let markers: Vec<f64> =
+        recording.events.iter().filter(|it| !seems_a_press(&it.code)).map(|it| it.sample as f64).collect();
+    let lags: Vec<f64> = known.iter().zip(&markers).map(|(onset, marker)| marker - onset).collect();
+    let [least, most] = lags.iter().fold([f64::MAX, f64::MIN], |[least, most], &lag| [least.min(lag), most.max(lag)]);
+    if step == rate_hz
+        && known.len() > 7
+        && known.len() == markers.len()
+        && -step < least
+        && most < step
+        && most - least > 0.6 * step
+    {
+        let cause = format!("the onsets in '{name}' are rounded to whole seconds, unlike the recording's markers");
+        return Err(Error::new(
+            cause,
+            "export them with their decimals, or give --onset-column none to go by the markers",
+        ));
+    }
+    Ok(samples)
+}
+
+fn from_the_start(
+    name: &str,
+    onsets: &[Option<f64>],
+    given: Option<TimeUnit>,
+    recording: &Recording,
+    notices: &mut Vec<String>,
+) -> Result<Placed> {
     let (stem, named) = TimeUnit::split(name);
     let unit = match given.or(named) {
         Some(unit) => unit,
@@ -102,7 +238,7 @@ pub(super) fn onset_samples(
     // Far outside any recording, and far from overflowing when a delay is added.
     const FARTHEST: f64 = 1e15;
     let to_sample = |onset: f64| (in_samples(onset, unit, recording) - first).round().clamp(-FARTHEST, FARTHEST) as i64;
-    Ok((unit, onsets.into_iter().map(|onset| onset.map(to_sample)).collect()))
+    Ok((unit, onsets.iter().map(|onset| onset.map(to_sample)).collect()))
 }
 
 fn in_samples(onset: f64, unit: TimeUnit, recording: &Recording) -> f64 {
@@ -174,7 +310,8 @@ pub(super) fn response_times_s(
 ) -> Result<(TimeUnit, Vec<Option<f64>>)> {
     let name = table.name(column);
     let is_list = table.rows().any(|row| row.cell(column).text().starts_with('['));
-    let times = if is_list { first_of_lists(table, column)? } else { table.numbers(column, "a time", |_| true)? };
+    let times =
+        if is_list { first_of_lists(table, column)? } else { plausible_reading(table, column, given, sample_rate_hz)? };
     let times: Vec<_> = times.into_iter().map(|time| time.filter(|&time| time > 0.0)).collect();
     let mut sorted: Vec<f64> = times.iter().flatten().copied().collect();
     sorted.sort_by(f64::total_cmp);
@@ -196,6 +333,18 @@ pub(super) fn response_times_s(
         }
     };
     Ok((unit, times.into_iter().map(|time| Some(time? * unit.in_seconds(sample_rate_hz))).collect()))
+}
+
+/// Whether 1.200 is a little or a lot matters only where the unit is stated, and then only one is a response time.
+fn plausible_reading(table: &Table, column: Column, given: Option<TimeUnit>, rate_hz: f64) -> Result<Vec<Option<f64>>> {
+    let unit = given.or(TimeUnit::split(table.name(column)).1);
+    let is_plausible = |times: &Vec<Option<f64>>| {
+        let mut times_s =
+            times.iter().flatten().filter_map(|time| Some(time * unit?.in_seconds(rate_hz))).filter(|&it| it > 0.0);
+        times_s.all(|time_s| (0.02..100.0).contains(&time_s))
+    };
+    let plausible = table.readings(column, "a time")?.into_iter().find(is_plausible);
+    plausible.map_or_else(|| table.numbers(column, "a time", |_| true), Ok)
 }
 
 /// PsychoPy writes all of a trial's presses as `[0.41, 0.9]`, and none as `[]`.

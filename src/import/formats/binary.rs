@@ -106,6 +106,13 @@ impl Number {
         }
     }
 
+    /// The little-endian number that begins `offset` bytes into `bytes`, or zero beyond their end.
+    pub(super) fn at(self, bytes: &[u8], offset: usize) -> f64 {
+        let mut value = [0.0];
+        self.decode(ByteOrder::Little, bytes.get(offset..).unwrap_or_default(), self.bytes(), &mut value, |it| it);
+        value[0]
+    }
+
     /// Fills `out` with `scale` of the numbers that begin every `stride` bytes. `bytes` must hold that many.
     pub(super) fn decode<T>(
         self,

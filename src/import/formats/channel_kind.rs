@@ -67,6 +67,9 @@ const OTHER: &[&str] = &[
     "time",
     "timestamp",
 ];
+/// What headsets and scripts compute and keep beside the EEG.
+const DERIVED: &[&str] =
+    &["delta", "theta", "alpha", "beta", "gamma", "pow", "hsi", "rawcq", "quality", "unused", "headbandon"];
 
 impl ChannelKind {
     /// By the words in a name, such as `Right AUX` or `EOG2`. What gives no sign of being anything else is EEG.
@@ -80,9 +83,12 @@ impl ChannelKind {
             Self::Heart
         } else if name.contains("emg") || has_word(MUSCLE) {
             Self::Muscle
-        } else if has_word(TRIGGER) {
+        } else if has_word(TRIGGER) || ["trigger", "marker"].iter().any(|word| name.starts_with(word)) {
             Self::Trigger
-        } else if has_word(OTHER) && !name.starts_with("eeg") || ["x_dir", "y_dir", "z_dir"].contains(&&*name) {
+        } else if has_word(OTHER) && !name.starts_with("eeg")
+            || has_word(DERIVED)
+            || ["x_dir", "y_dir", "z_dir", "not used"].contains(&&*name)
+        {
             Self::Other
         } else {
             Self::Eeg
@@ -107,7 +113,11 @@ impl ChannelKind {
             "%", "s", "us", "µs", "μs", "ms", "c", "°c", "degc", "deg", "k", "g", "mg", "bpm", "hz", "ohm", "kohm",
             "mmhg", "cmh2o", "mbar", "l/min", "ml/s", "m/s2", "m/s^2", "aru", "bs", "boolean", "t", "ft",
         ];
-        if self == Self::Eeg && OTHER_UNITS.contains(&&*fold(unit.trim())) { Self::Other } else { self }
+        match (self, &*fold(unit.trim())) {
+            (Self::Eeg, "code") => Self::Trigger,
+            (Self::Eeg, unit) if OTHER_UNITS.contains(&unit) => Self::Other,
+            _ => self,
+        }
     }
 
     /// Completes "an ... channel" or "left out as ...".

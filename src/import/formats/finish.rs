@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::seams;
 use crate::error::{Error, Result};
 use crate::import::{Continuity, Recording};
 use crate::session::limits;
@@ -44,14 +45,10 @@ pub(super) fn finish(mut recording: Recording) -> Result<Recording> {
     let values = sample_count.saturating_mul(recording.channels.len());
     limits::check("the recording", values, "values", limits::SAMPLE_VALUES)?;
     limits::check("the recording", recording.events.len(), "events", limits::LIST_VALUES)?;
-    match &mut recording.continuity {
-        Continuity::Continuous { break_samples } => {
-            break_samples.retain(|sample| (1..sample_count).contains(sample));
-            break_samples.sort_unstable();
-            break_samples.dedup();
-        }
+    match recording.continuity {
+        Continuity::Continuous { .. } => seams::settle_breaks(&mut recording),
         Continuity::Epoched { epoch_samples, start_s } => {
-            if !sample_count.is_multiple_of(*epoch_samples) || !start_s.is_finite() {
+            if !sample_count.is_multiple_of(epoch_samples) || !start_s.is_finite() {
                 return Err(Error::new("the epochs' length or start does not fit the samples", CHECK_FILE));
             }
         }
@@ -112,7 +109,7 @@ pub(super) fn check_claim(channels: usize, samples: usize) -> Result<()> {
 /// Leaves out the events that have no sample, as MNE does.
 pub(super) fn drop_events_outside(recording: &mut Recording) {
     let (before, samples) = (recording.events.len(), 0..recording.sample_count as i64);
-    recording.events.retain(|event| samples.contains(&event.sample));
+    recording.events.retain(|event| samples.contains(&event.sample) || seams::is_seam(&event.code));
     if let dropped @ 1.. = before - recording.events.len() {
         recording.notices.push(format!("Events outside the recorded samples were left out: {dropped}."));
     }

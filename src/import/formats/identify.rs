@@ -7,12 +7,11 @@ use flate2::read::GzDecoder;
 
 use super::binary::DataFile;
 use super::inflate::GZIP_MAGIC;
-use super::{Content, Format, brainvision, foreign, text, xdf};
+use super::{Content, Format, bci2000, brainvision, cnt, eeglab, foreign, gdf, npz, text, unread, xdf};
 use crate::error::{Error, Result};
 use crate::words::decoded;
 
-pub(super) const KNOWN_FORMATS: &str =
-    "EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, XDF, NWB, CSV, HDF5 or a BIDS folder";
+pub(crate) const KNOWN_FORMATS: &str = "EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, XDF, NWB, GDF, BCI2000, Neuroscan CNT, CSV, MAT, NumPy (.npz), HDF5 or a BIDS folder";
 const START_BYTES: usize = 16_384;
 /// The tag that opens every FIF file: its kind, type and size.
 const FIF_MAGIC: &[u8] = &[0, 0, 0, 100, 0, 0, 0, 31, 0, 0, 0, 20];
@@ -28,15 +27,20 @@ pub(super) fn locate(path: &Path) -> Result<(Content, PathBuf)> {
     let refusal = |cause: &str| Error::new(cause, format!("open an Oddball session, {KNOWN_FORMATS}")).in_file(path);
     let itself = |content| Ok((content, path.to_owned()));
     if path.is_dir() {
-        return if is_bids(path) { itself(Content::BidsFolder) } else { Err(refusal("this folder is not in BIDS")) };
+        let unknown = || unread::refusal(path, &[]).unwrap_or_else(|| refusal("this folder is not in BIDS"));
+        return if is_bids(path) { itself(Content::BidsFolder) } else { Err(unknown()) };
     }
     let start = DataFile::open(path)?.start(START_BYTES)?;
     // HDF5 allows a block of the user's own before its signature.
     if [0, 512, 1024, 2048, 4096, 8192].iter().any(|&at| start.get(at..).is_some_and(|it| it.starts_with(HDF5_MAGIC))) {
         return itself(foreign::hdf5_kind(path).map_err(|error| error.in_file(path))?);
     }
-    if let Some(format) = by_signature(&start) {
-        return itself(Content::Recording(format));
+    match (by_signature(&start), unread::refusal(path, &start)) {
+        (Some(Format::Cnt), Some(refusal)) => return Err(refusal),
+        (Some(Format::Mat), _) if eeglab::is_dataset(path) => return itself(Content::Recording(Format::Eeglab)),
+        (Some(format), _) => return itself(Content::Recording(format)),
+        (None, Some(refusal)) if brainvision::header_of(path).is_none() => return Err(refusal),
+        (None, _) => {}
     }
     if let Some(header) = brainvision::header_of(path) {
         return Ok((Content::Recording(Format::BrainVision), header));
@@ -48,7 +52,9 @@ pub(super) fn locate(path: &Path) -> Result<(Content, PathBuf)> {
             Ok((Content::Recording(Format::Eeglab), path.with_extension("set")))
         }
         "fdt" => Err(refusal(&format!("these samples need their header, and there is no {}", header_name("set")))),
-        "vmrk" | "eeg" => Err(refusal(&format!("the format is unknown, and there is no {}", header_name("vhdr")))),
+        "vmrk" | "amrk" | "eeg" => {
+            Err(refusal(&format!("the format is unknown, and there is no {}", header_name("vhdr"))))
+        }
         "csv" | "tsv" => itself(Content::Recording(Format::Csv)),
         _ if is_table_of_numbers(&start) => itself(Content::Recording(Format::Csv)),
         _ => Err(refusal("the format is unknown")),
@@ -67,10 +73,11 @@ fn by_signature(start: &[u8]) -> Option<Format> {
         (start.starts_with(b"\xFFBIOSEMI"), Format::Bdf),
         // A header has no line ends, unlike a table that begins with a padded zero.
         (is_edf && start.get(8) != Some(&0) && !start.iter().take(256).any(|&byte| byte == b'\n'), Format::Edf),
-        (
-            start.starts_with(b"MATLAB ") || matches!(start.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI")),
-            Format::Eeglab,
-        ),
+        (start.starts_with(b"MATLAB ") || matches!(start.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI")), Format::Mat),
+        (bci2000::is_header(start), Format::Bci2000),
+        (gdf::version(start).is_some(), Format::Gdf),
+        (start.starts_with(cnt::MAGIC) && start.get(cnt::MAGIC.len()) == Some(&0), Format::Cnt),
+        (npz::is_numpy(start), Format::Numpy),
         (brainvision::is_header(start), Format::BrainVision),
     ];
     signs.into_iter().find(|(is_there, _)| *is_there).map(|(_, format)| format)

@@ -30,6 +30,15 @@ impl Read for Stretch<'_> {
     }
 }
 
+pub(super) fn most_unpacked(packed_bytes: u64) -> u64 {
+    packed_bytes.saturating_mul(MOST_GROWTH).max(ALWAYS_ALLOWED_BYTES)
+}
+
+pub(super) fn grows_too_much() -> Error {
+    let cause = format!("the compressed data grows more than {MOST_GROWTH} times, which EEG does not");
+    Error::new(cause, "save the recording without compression")
+}
+
 /// What `decoder` gives until it ends. A stream that is cut short gives its start, and a damaged one is refused.
 /// The scratch file has no name, so it goes when it is closed, however the program ends.
 pub(super) fn to_scratch(
@@ -39,7 +48,7 @@ pub(super) fn to_scratch(
     progress: &Progress,
 ) -> Result<DataFile> {
     let no_room = |error| Error::io(&std::env::temp_dir(), "unpack the recording", &error);
-    let limit = packed_bytes.saturating_mul(MOST_GROWTH).max(ALWAYS_ALLOWED_BYTES);
+    let limit = most_unpacked(packed_bytes);
     let mut scratch = tempfile::tempfile().map_err(no_room)?;
     let (mut block, mut length) = (vec![0; BLOCK_BYTES], 0);
     progress.begin("Unpacking the recording", 0);
@@ -54,8 +63,7 @@ pub(super) fn to_scratch(
         };
         length += count as u64;
         if length > limit {
-            let cause = format!("the compressed data grows more than {MOST_GROWTH} times, which EEG does not");
-            return Err(Error::new(cause, "save the recording without compression"));
+            return Err(grows_too_much());
         }
         scratch.write_all(&block[..count]).map_err(no_room)?;
         progress.check()?;

@@ -1,8 +1,10 @@
 //! A reader for each format, and telling which one a file needs.
 
+mod bci2000;
 mod binary;
 mod brainvision;
 mod channel_kind;
+mod cnt;
 mod csv;
 mod edf;
 mod eeglab;
@@ -11,24 +13,34 @@ mod finish;
 #[cfg(test)]
 pub(crate) mod fixture;
 pub(super) mod foreign;
+mod gdf;
 mod hdf_samples;
 mod identify;
 mod inflate;
+mod marks;
 mod mat;
+mod npz;
 mod nwb;
 #[cfg(test)]
 mod probe;
+mod pulses;
+mod records;
+mod seams;
 #[cfg(test)]
 mod tests;
 mod text;
 mod timeline;
 mod triggers;
+mod unread;
 mod xdf;
 
 use std::path::Path;
 
 pub(crate) use csv::is_plain_table;
-pub(crate) use identify::identify;
+pub(crate) use identify::{KNOWN_FORMATS, identify};
+pub(super) use seams::settle_breaks;
+pub(crate) use timeline::Timeline;
+pub(crate) use unread::refusal as unread_format;
 pub(crate) use xdf::{StreamSummary, xdf_streams};
 
 use super::Recording;
@@ -45,13 +57,21 @@ pub(crate) enum Format {
     Xdf,
     Nwb,
     Csv,
-    /// Of a layout that the user explains.
+    Bci2000,
+    Gdf,
+    Cnt,
+    /// Not a session, NWB or EEGLAB.
     Hdf5,
+    /// Version 5, and not EEGLAB's.
+    Mat,
+    Numpy,
 }
 
 /// The endings that a file dialog offers for recordings.
-pub(crate) const EXTENSIONS: &[&str] =
-    &["edf", "bdf", "vhdr", "set", "fif", "gz", "xdf", "xdfz", "nwb", "csv", "tsv", "txt", "h5", "hdf5"];
+pub(crate) const EXTENSIONS: &[&str] = &[
+    "edf", "bdf", "vhdr", "set", "fif", "gz", "xdf", "xdfz", "nwb", "csv", "tsv", "txt", "h5", "hdf5", "ahdr", "gdf",
+    "cnt", "dat", "mat", "npz", "npy",
+];
 
 impl Format {
     pub(crate) fn name(self) -> &'static str {
@@ -64,8 +84,18 @@ impl Format {
             Self::Xdf => "XDF",
             Self::Nwb => "NWB",
             Self::Csv => "CSV",
+            Self::Bci2000 => "BCI2000",
+            Self::Gdf => "GDF",
+            Self::Cnt => "Neuroscan CNT",
             Self::Hdf5 => "HDF5",
+            Self::Mat => "MAT",
+            Self::Numpy => "NumPy",
         }
+    }
+
+    /// Whether it is a tree of arrays, in which the user points at the samples and the events.
+    pub(crate) fn is_tree(self) -> bool {
+        matches!(self, Self::Hdf5 | Self::Mat | Self::Numpy)
     }
 }
 
@@ -73,7 +103,7 @@ impl Format {
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct ReadOptions {
-    /// How many low bits of a trigger channel hold the code [default: 16]
+    /// How many low bits of a trigger channel hold the code [default: 16, or all if the higher ones never stand alone]
     #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u8).range(1..=24))]
     pub(crate) trigger_bits: Option<u8>,
 
@@ -81,11 +111,11 @@ pub(crate) struct ReadOptions {
     #[arg(long, value_name = "NAME")]
     pub(crate) stream: Option<String>,
 
-    /// The sample rate, for a CSV or HDF5 file that does not give it.
+    /// The sample rate, for a CSV, HDF5, MAT or NumPy file that does not give it.
     #[arg(long = "rate", value_name = "HZ")]
     pub(crate) rate_hz: Option<f64>,
 
-    /// The column of a CSV file that holds the event codes.
+    /// The column of a CSV file, or the channel, that holds the event codes.
     #[arg(long, value_name = "COLUMN")]
     pub(crate) marker_column: Option<String>,
 
@@ -96,7 +126,7 @@ pub(crate) struct ReadOptions {
 /// Where things are in an HDF5 file of another layout. `/group@name` is an attribute.
 #[derive(Clone, Debug, Default, PartialEq, Eq, clap::Args)]
 pub(crate) struct Hdf5Paths {
-    /// In an HDF5 file of another layout: the samples.
+    /// In a MAT or NumPy file, or HDF5 of another layout: the samples.
     #[arg(long = "data-path", id = "data_path", value_name = "PATH")]
     pub(crate) data: Option<String>,
 
@@ -133,14 +163,31 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         Content::Recording(Format::BrainVision) => brainvision::read(&path, options, progress),
         Content::Recording(Format::Xdf) => xdf::read(&path, options, progress),
         Content::Recording(Format::Csv) => csv::read(&path, options, progress),
+        Content::Recording(Format::Bci2000) => bci2000::read(&path, progress),
+        Content::Recording(Format::Gdf) => gdf::read(&path, options, progress),
+        Content::Recording(Format::Cnt) => cnt::read(&path),
+        Content::Recording(Format::Eeglab) if options.hdf5.data.is_some() => foreign::read(
+            &path,
+            if mat::names_in(&path, "").is_ok_and(|it| !it.is_empty()) { Format::Mat } else { Format::Hdf5 },
+            options,
+            progress,
+        ),
         Content::Recording(Format::Eeglab) => eeglab::read(&path, options, progress),
         Content::Recording(Format::Fif) => fif::read(&path, options, progress),
         Content::Recording(Format::Nwb) => nwb::read(&path, options, progress),
-        Content::Recording(Format::Hdf5) => foreign::read(&path, options, progress),
+        Content::Recording(format @ (Format::Hdf5 | Format::Mat | Format::Numpy)) => {
+            foreign::read(&path, format, options, progress)
+        }
         // Another layout may use a session's names, such as /eeg/data.
-        Content::Session if options.hdf5.data.is_some() => foreign::read(&path, options, progress),
+        Content::Session if options.hdf5.data.is_some() => foreign::read(&path, Format::Hdf5, options, progress),
         Content::Session => Err(Error::new("this is a session, not a recording", "open it as it is")),
         Content::BidsFolder => Err(Error::new("this is a folder", "name a recording in it")),
     };
-    recording.and_then(finish::finish).map_err(|error| error.in_file(&path))
+    let with_named_markers = |mut recording: Recording| {
+        if recording.format != Format::Csv {
+            triggers::add_from_named(&mut recording, options, progress)?;
+        }
+        finish::finish(recording)
+    };
+    recording.and_then(with_named_markers).map_err(|error| error.in_file(&path))
 }

@@ -1,4 +1,9 @@
-//! The numbers of headers.
+//! The words and numbers of headers.
+
+/// Text of a fixed width, without its padding.
+pub(super) fn field(bytes: &[u8]) -> String {
+    crate::words::decoded(bytes).trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned()
+}
 
 /// A finite number with a decimal point or comma.
 pub(super) fn number(text: &str) -> Option<f64> {

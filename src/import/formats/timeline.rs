@@ -16,15 +16,15 @@ const PIECE_S: f64 = 60.0;
 const MOST_GAPS: usize = 20_000;
 
 /// Samples taken at a steady rate.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Span {
     pub(super) samples: Range<usize>,
     pub(super) start_s: f64,
     pub(super) period_s: f64,
 }
 
-#[derive(Debug)]
-pub(super) struct Timeline {
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Timeline {
     /// Ascending by time.
     spans: Vec<Span>,
     pub(super) break_samples: Vec<usize>,
@@ -36,9 +36,11 @@ impl Timeline {
         Self { spans, break_samples }
     }
 
-    /// From one jittery stamp for each sample. `period_s` need only be within a few per cent.
-    pub(super) fn fit(stamps_s: &[f64], period_s: f64) -> Result<Self> {
-        let break_samples = gaps(stamps_s, period_s)?;
+    /// From one jittery stamp for each sample. `period_s` need only be within a few per cent. `restarts` are known breaks.
+    pub(super) fn fit(stamps_s: &[f64], period_s: f64, restarts: &[usize]) -> Result<Self> {
+        let mut break_samples = [&gaps(stamps_s, period_s)?, restarts].concat();
+        break_samples.sort_unstable();
+        break_samples.dedup();
         let edges: Vec<usize> = [0].into_iter().chain(break_samples.iter().copied()).chain([stamps_s.len()]).collect();
         let mut spans = Vec::new();
         for (&first, &end) in edges.iter().zip(&edges[1..]).filter(|(first, end)| first < end) {
@@ -62,19 +64,50 @@ impl Timeline {
         }
     }
 
+    /// The nearest sample, or the last before the gap that the time falls in, and whether it does.
+    fn locate(&self, time_s: f64) -> Option<(i64, bool)> {
+        let begun = self.spans.partition_point(|span| span.start_s - span.period_s / 2.0 <= time_s);
+        let span = self.spans.get(begun.saturating_sub(1)).filter(|_| time_s.is_finite())?;
+        let steps = ((time_s - span.start_s) / span.period_s).round() as i64;
+        let sample = steps.saturating_add(span.samples.start as i64);
+        let is_in_gap =
+            sample >= span.samples.end as i64 && self.break_samples.binary_search(&span.samples.end).is_ok();
+        Some(if is_in_gap { (span.samples.end as i64 - 1, true) } else { (sample, false) })
+    }
+
+    pub(in crate::import) fn sample_at(&self, time_s: f64) -> Option<i64> {
+        self.locate(time_s).map(|(sample, _)| sample)
+    }
+
+    /// `None` where the clock runs backwards at a break.
+    pub(in crate::import) fn time_of(&self, sample: i64) -> Option<f64> {
+        let begun = self.spans.partition_point(|span| span.samples.start as i64 <= sample);
+        let span = self
+            .spans
+            .get(begun.saturating_sub(1))
+            .filter(|span| begun == self.spans.len() || sample < span.samples.end as i64)?;
+        Some(span.start_s + (sample - span.samples.start as i64) as f64 * span.period_s)
+    }
+
+    /// With that of a later run, whose samples begin at `first_sample`. `None` unless it is later on the clock too.
+    pub(in crate::import) fn followed_by(&self, next: &Self, first_sample: usize) -> Option<Self> {
+        let shifted =
+            |span: &Span| Span { samples: span.samples.start + first_sample..span.samples.end + first_sample, ..*span };
+        let later_breaks = [0].iter().chain(&next.break_samples).map(|sample| sample + first_sample);
+        let break_samples = self.break_samples.iter().copied().chain(later_breaks).collect();
+        let is_later = next.spans.first()?.start_s > self.time_of(first_sample as i64 - 1)?;
+        is_later.then(|| {
+            Self::new(self.spans.iter().cloned().chain(next.spans.iter().map(shifted)).collect(), break_samples)
+        })
+    }
+
     /// Gives each `(time in seconds, code)` its nearest sample. One that falls in a gap goes to the last sample before
     /// the break: its trial has no usable EEG, but keeps its place among the rows of a log.
     pub(super) fn place(&self, marks: Vec<(f64, String)>, notices: &mut Vec<String>) -> Vec<Event> {
         let mut in_gaps = 0;
         let event = |(time_s, code): (f64, String)| {
-            let begun = self.spans.partition_point(|span| span.start_s - span.period_s / 2.0 <= time_s);
-            let span = self.spans.get(begun.saturating_sub(1)).filter(|_| time_s.is_finite())?;
-            let steps = ((time_s - span.start_s) / span.period_s).round() as i64;
-            let mut sample = steps.saturating_add(span.samples.start as i64);
-            if sample >= span.samples.end as i64 && self.break_samples.binary_search(&span.samples.end).is_ok() {
-                sample = span.samples.end as i64 - 1;
-                in_gaps += 1;
-            }
+            let (sample, is_in_gap) = self.locate(time_s)?;
+            in_gaps += usize::from(is_in_gap);
             Some(Event { sample, code })
         };
         let events = marks.into_iter().filter_map(event).collect();

@@ -1,5 +1,8 @@
 //! Putting recordings together, tried on recordings that are held in memory.
 
+mod believable;
+mod clocks;
+mod datasets;
 mod events;
 mod pictures;
 mod samples;
@@ -54,6 +57,8 @@ fn run(name: &str, events: &[(i64, &str)]) -> Recording {
         continuity: Continuity::Continuous { break_samples: Vec::new() },
         events: events.iter().map(|&(sample, code)| Event { sample, code: code.into() }).collect(),
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows: Vec::new(),
         notices: Vec::new(),
         source: Arc::new(Array2::from_shape_fn((3, 2000), |(channel, sample)| value(channel, sample))),

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use egui::{Checkbox, Label, Rect, RichText, ScrollArea, Ui, UiBuilder};
 
-use super::fields::{Draft, Same, cell, complain, cut, error_words, file_name, form, from_right, group, notices};
+use super::fields::{
+    Draft, Same, cell, complain, cut, error_words, file_name, form, from_right, group, notices, without_flags,
+};
 use super::findings::Planned;
 use super::saving::Saver;
 use super::{Page, Step};
@@ -87,6 +89,9 @@ impl Form {
     pub(super) fn show(&mut self, ui: &mut Ui, page: &mut Page<'_>) -> Option<Rect> {
         let planned = page.found.planned();
         let room = form(ui, "check", |ui| {
+            for warning in planned.iter().flat_map(|planned| &planned.plan.warnings) {
+                note(ui, Severity::Warning, &without_flags(warning.clone()));
+            }
             self.file(ui, page.jobs);
             group(ui, "What the analyst looks for", "Completes the question “Is there …?”, as in “an aircraft”.");
             self.looking_for.show(ui, "Looking for", "a target");

@@ -32,6 +32,7 @@ pub(super) struct Form {
     fitting: Option<(Same<Codes>, String, Arc<[usize]>)>,
     /// The height that the card of codes needs beside its rows.
     heading_height: f32,
+    chart: super::pairing::Chart,
 }
 
 impl Default for Form {
@@ -43,6 +44,7 @@ impl Default for Form {
             search: String::new(),
             fitting: None,
             heading_height: 0.0,
+            chart: Default::default(),
         }
     }
 }
@@ -67,7 +69,7 @@ impl Form {
             self.adding.draft.text.clear();
         }
         if recipe.events.is_empty() {
-            recipe.columns = EventColumns::default();
+            (recipe.columns, recipe.keep_onsets) = Default::default();
         }
         let source = found.codes().map(|codes| (self.roles(), codes));
         if let Some((roles, codes)) = source.as_ref().filter(|_| source != self.written) {
@@ -80,7 +82,8 @@ impl Form {
     pub(super) fn show(&mut self, ui: &mut Ui, page: &mut Page<'_>) -> Option<Rect> {
         let codes = page.found.codes();
         let room = form(ui, "events", |ui| {
-            let help = "Optional: the stimulus program's log, as CSV, TSV or .xlsx. If it has no onsets, its rows are matched to the markers in order.";
+            let help =
+                "Optional: the stimulus program's log, just as it was saved. Its rows are paired with the markers.";
             group(ui, "Events table", if page.recipe.events.is_empty() { help } else { "" });
             path_list(ui, &mut page.recipe.events);
             self.adding.show(ui, page.jobs, "Path of an events table", "Path, then Enter", Pick::Files);
@@ -88,12 +91,22 @@ impl Form {
             complain(ui, refusal.or_else(|| page.found.error_at(Field::Events)).as_ref());
             if let Some(codes) = codes.as_ref().filter(|codes| !codes.column_names.is_empty()) {
                 columns(ui, &mut page.recipe.columns, codes);
+                if codes.tables.iter().flatten().any(|table| table.has_onsets) {
+                    ui.checkbox(&mut page.recipe.keep_onsets, "Keep its onsets")
+                        .on_hover_text("Even where the markers keep step with them at other times");
+                }
             }
             timing(ui, page);
         });
         let codes = codes?;
 
         let wanted = self.heading_height + codes.counts.len() as f32 * ROW_HEIGHT + space::PAD;
+        if let Some(planned) = page.found.planned().filter(|planned| planned.plan.pairing.is_some()) {
+            let (upper, lower) = room.split_top_bottom_at_y(room.top() + wanted.min(0.42 * room.height()));
+            self.codes(&mut card_ui(ui, upper, "codes"), page, &codes);
+            self.chart.show(ui, page, lower.with_min_y(lower.top() + space::GAP), planned);
+            return None;
+        }
         let has_preview = room.height() - wanted > 200.0;
         let (upper, lower) = room.split_top_bottom_at_y(room.top() + wanted);
         self.codes(&mut card_ui(ui, if has_preview { upper } else { room }, "codes"), page, &codes);
@@ -110,7 +123,16 @@ impl Form {
         match page.found.planned() {
             Some(planned) if !names_trials => {
                 let trials = counted(planned.whole.trials, "trial");
-                note(ui, Severity::Plain, &format!("No code needs a role: the files list {trials} themselves."));
+                let classes = if planned.whole.known() == 0 {
+                    " If the codes tell targets from non-targets, say which."
+                } else {
+                    ""
+                };
+                note(
+                    ui,
+                    Severity::Plain,
+                    &format!("No code needs a role: the files list {trials} themselves.{classes}"),
+                );
             }
             None if codes.counts.is_empty() => {
                 note(ui, Severity::Plain, "The recording has no markers, so give an events table with onsets.");

@@ -111,9 +111,10 @@ pub(super) fn error_words(error: &Error) -> String {
 }
 
 /// Refusals and notices name flags of the command line, for which the wizard has fields.
-fn without_flags(words: String) -> String {
+pub(super) fn without_flags(words: String) -> String {
     const FIELDS: &[(&str, &str)] = &[
         ("--events", "Events table"),
+        ("--keep-onsets", "Keep its onsets"),
         ("--pictures", "Picture folder"),
         ("--link", "Link"),
         ("--channels", "Channels"),

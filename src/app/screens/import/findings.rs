@@ -18,7 +18,7 @@ use crate::trial::Class;
 /// What the first file is, which is known even when it cannot be read yet.
 pub(super) struct Survey {
     pub(super) format: Option<Format>,
-    /// Of an HDF5 file of another layout.
+    /// Of a tree of arrays.
     pub(super) nodes: Vec<Hdf5Node>,
     /// Of an XDF file, those with samples.
     pub(super) streams: Vec<StreamSummary>,
@@ -56,7 +56,7 @@ pub(super) struct Tally {
 #[derive(Default)]
 pub(super) struct Findings {
     survey: Derived<PathBuf, Survey>,
-    pub(super) reading: Derived<(Vec<PathBuf>, ReadOptions), Runs>,
+    pub(super) reading: Derived<(Vec<PathBuf>, ReadOptions, Option<PathBuf>), Runs>,
     codes: Derived<(Same<Runs>, Vec<PathBuf>, EventColumns), Codes>,
     pub(super) planning: Derived<(Same<Runs>, Recipe), Result<Same<Planned>, Fault>>,
     /// One that a recipe cannot express, such as a rate that is not a number. Nothing is planned meanwhile.
@@ -76,7 +76,11 @@ impl Findings {
             let first = first.clone();
             move |progress| Survey::of(&first, progress)
         });
-        self.reading.want(jobs, (recipe.recordings.clone(), recipe.read.clone()), || {
+        // A table may stand in for the events of a BIDS run.
+        let is_named_so = first.file_name().is_some_and(|name| name.to_string_lossy().starts_with("sub-"));
+        let is_bids = is_named_so || self.survey.current().is_some_and(|survey| survey.format.is_none());
+        let table = recipe.events.first().filter(|_| is_bids).cloned();
+        self.reading.want(jobs, (recipe.recordings.clone(), recipe.read.clone(), table), || {
             let recipe = recipe.clone();
             move |progress| Runs::open(&recipe, progress)
         });
@@ -155,7 +159,8 @@ impl Findings {
 impl Survey {
     fn of(path: &Path, progress: &Progress) -> Result<Self> {
         let format = if let Content::Recording(format) = import::identify(path)? { Some(format) } else { None };
-        let nodes = if format == Some(Format::Hdf5) { import::hdf5_tree(path)? } else { Vec::new() };
+        let tree = format.filter(|format| format.is_tree()).map(|format| import::hdf5_tree(path, format, progress));
+        let nodes = tree.transpose()?.unwrap_or_default();
         let mut streams = if format == Some(Format::Xdf) { import::xdf_streams(path, progress)? } else { Vec::new() };
         streams.retain(|stream| stream.sample_count > 0);
         Ok(Self { format, nodes, streams })

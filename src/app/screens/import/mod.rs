@@ -5,6 +5,7 @@ mod check;
 mod events;
 mod fields;
 mod findings;
+mod pairing;
 mod pictures;
 mod preview;
 mod recording;

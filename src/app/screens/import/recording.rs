@@ -12,12 +12,12 @@ use crate::app::icons;
 use crate::app::widgets::figure_view::card_ui;
 use crate::app::widgets::{choice, counted, empty_state, fact, grouped, progress_bar};
 use crate::error::Error;
-use crate::import::{Continuity, Field, Format, ReadOptions, Recipe, StreamSummary, Unit, guess_hdf5_paths};
+use crate::import::{
+    Continuity, Field, Format, KNOWN_FORMATS, ReadOptions, Recipe, StreamSummary, Unit, guess_hdf5_paths,
+};
 use crate::theme::space;
 
 const USUAL_STREAM: &str = "The one with EEG";
-const FORMATS: &str = "EDF, BDF, BrainVision, EEGLAB, FIF, XDF, NWB, CSV, HDF5 or a BIDS folder. \
-    You can drop the stimulus log and the picture folder with it.";
 
 #[derive(Default)]
 pub(super) struct Form {
@@ -156,8 +156,9 @@ impl Form {
         });
         if matches!(format, Format::Edf | Format::Bdf | Format::Fif) {
             named(ui, "Trigger codes", |ui| {
-                let word = |bits: Option<u8>| format!("The low {} bits", bits.unwrap_or(16));
-                let (masks, bits) = ([Some(8), None, Some(24)].into_iter(), &mut recipe.read.trigger_bits);
+                let word =
+                    |bits: Option<u8>| bits.map_or("As the values show".into(), |bits| format!("The low {bits} bits"));
+                let (masks, bits) = ([None, Some(8), Some(16), Some(24)].into_iter(), &mut recipe.read.trigger_bits);
                 choice(
                     ui,
                     "Trigger bits",
@@ -182,13 +183,11 @@ impl Form {
         if format == Format::Nwb {
             named(ui, "Stream", |ui| self.stream.show(ui, "Name of the series", USUAL_STREAM));
         }
-        if matches!(format, Format::Csv | Format::Hdf5) {
+        if format == Format::Csv || format.is_tree() {
             named(ui, "Rate (Hz)", |ui| self.rate.show(ui, "Sample rate", "As the file says"));
             complain(ui, self.rate_error.as_ref());
         }
-        if format == Format::Csv {
-            named(ui, "Marker column", |ui| self.marker_column.show(ui, "Name of the marker column", "Found by name"));
-        }
+        named(ui, "Marker column", |ui| self.marker_column.show(ui, "Name of the marker column", "Found by name"));
     }
 }
 
@@ -196,7 +195,8 @@ fn placeholder(ui: &mut Ui, page: &Page<'_>) {
     ui.spacing_mut().item_spacing.y = space::GAP;
     match page.found.reading.progress() {
         _ if page.recipe.recordings.is_empty() => {
-            empty_state(ui, icons::IMPORT, "Drop a recording here", FORMATS, |_| {})
+            let formats = format!("{KNOWN_FORMATS}. You can drop the stimulus log and the picture folder with it.");
+            empty_state(ui, icons::IMPORT, "Drop a recording here", &formats, |_| {});
         }
         Some(progress) => {
             empty_state(ui, icons::WAVE, "Reading", &progress.stage(), |ui| {

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Error;
 use crate::files::folder_of;
-use crate::import::{Content, Format, identify, natural_order};
+use crate::import::{Content, Format, identify, natural_order, unread_format};
 
-const TABLES: &[&str] = &["csv", "tsv", "txt", "xlsx"];
+const TABLES: &[&str] = &["csv", "tsv", "txt", "xlsx", "log"];
 /// Files that hold a part of the recording whose header has the same stem.
-const COMPANIONS: &[&str] = &["eeg", "dat", "vmrk", "fdt"];
-const HEADERS: &[&str] = &["vhdr", "set"];
+const COMPANIONS: &[&str] = &["eeg", "dat", "vmrk", "amrk", "fdt"];
+const HEADERS: &[&str] = &["vhdr", "ahdr", "set"];
 
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Brought {
@@ -45,7 +45,7 @@ impl Brought {
                 match identify(&path) {
                     Ok(Content::Session) => brought.session = Some(path),
                     Ok(Content::Recording(_) | Content::BidsFolder) => brought.runs.push(path),
-                    Err(_) if path.is_dir() => brought.pictures = Some(path),
+                    Err(_) if path.is_dir() && unread_format(&path, &[]).is_none() => brought.pictures = Some(path),
                     Err(error) => brought.refusals.push(error),
                 }
             }

@@ -8,6 +8,7 @@ use crate::files::folder_of;
 use crate::import::formats::binary::DataFile;
 
 pub(super) const DATA_ENDINGS: &[&str] = &["eeg", "dat", "seg", "avg"];
+const HEADER_ENDINGS: [&str; 2] = ["vhdr", "ahdr"];
 
 fn files_beside(path: &Path) -> Vec<PathBuf> {
     let entries = folder_of(path).read_dir().into_iter().flatten().flatten();
@@ -55,10 +56,14 @@ pub(in crate::import::formats) fn header_of(path: &Path) -> Option<PathBuf> {
         })
     };
     let ends_in = |path: &Path, ending: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
-    let is_companion = DATA_ENDINGS.iter().chain(&["vmrk"]).any(|ending| ends_in(path, ending));
-    let namesake = in_any_case(&path.with_extension("vhdr")).filter(holds_header);
+    let is_companion = DATA_ENDINGS.iter().chain(&["vmrk", "amrk"]).any(|ending| ends_in(path, ending));
+    let namesake =
+        HEADER_ENDINGS.iter().find_map(|ending| in_any_case(&path.with_extension(ending)).filter(holds_header));
     namesake.filter(|header| is_companion || names_it(header)).or_else(|| {
-        let headers = is_companion.then(|| files_beside(path))?.into_iter().filter(|other| ends_in(other, "vhdr"));
+        let headers = is_companion
+            .then(|| files_beside(path))?
+            .into_iter()
+            .filter(|other| HEADER_ENDINGS.iter().any(|it| ends_in(other, it)));
         headers.filter(holds_header).find(names_it)
     })
 }

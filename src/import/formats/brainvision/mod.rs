@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 pub(super) use companions::header_of;
 
 use super::binary::DataFile;
-use super::{Format, ReadOptions, finish, text, triggers};
+use super::{Format, ReadOptions, finish, seams, text, triggers};
 use crate::error::{Error, Result};
 use crate::import::{ChannelKind, Continuity, Event, RecordedChannel, Recording, Unit};
 use crate::progress::Progress;
@@ -34,14 +34,18 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
     let interval = header.get(COMMON, "SamplingInterval").unwrap_or_default();
     let interval_us = text::number(interval).ok_or_else(|| unusable("SamplingInterval", interval))?;
     let described: Result<Vec<_>> = (1..=channel_count).map(|number| channel(&header, number)).collect();
-    let (channels, gains) = described?.into_iter().unzip();
+    let (channels, mut gains): (_, Vec<_>) = described?.into_iter().unzip();
+    // A V-Amp stores one more channel than its header lists.
+    let is_v_amp = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ahdr"))
+        || header.get(COMMON, "MarkerFile").is_some_and(|name| name.to_lowercase().ends_with(".amrk"));
+    gains.extend(is_v_amp.then_some(1.0));
 
     let mut notices = Vec::new();
     let data_path = companion(path, &header, "DataFile", companions::DATA_ENDINGS, &mut notices).map_err(|sought| {
         Error::new(format!("its samples are missing: there is no {sought}"), "put the data file beside the header")
     })?;
     let (source, sample_count) = samples::open(&header, DataFile::open(&data_path)?, gains, progress, &mut notices)?;
-    let (events, break_samples) = match companion(path, &header, "MarkerFile", &["vmrk"], &mut notices) {
+    let (events, break_samples) = match companion(path, &header, "MarkerFile", &["vmrk", "amrk"], &mut notices) {
         Ok(markers_path) => markers(&Ini::read(&markers_path)?, &mut notices),
         Err(sought) => {
             notices.push(format!("The markers are missing: there is no {sought} beside the header."));
@@ -57,13 +61,38 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         continuity: Continuity::Continuous { break_samples },
         events,
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows: Vec::new(),
         notices,
         source,
     };
     triggers::add_from_channels(&mut recording, options, progress)?;
     finish::drop_events_outside(&mut recording);
+    take_segments_as_epochs(&mut recording);
     Ok(recording)
+}
+
+/// Segments that Analyzer cut about markers each have a `Time 0`, and list the neighbouring markers again.
+fn take_segments_as_epochs(recording: &mut Recording) {
+    let is_time_zero = |event: &Event| event.code.to_lowercase().starts_with("time 0/");
+    let mut zeros: Vec<i64> = recording.events.iter().filter(|it| is_time_zero(it)).map(|event| event.sample).collect();
+    let Continuity::Continuous { break_samples } = &recording.continuity else { return };
+    let mut starts: Vec<usize> =
+        break_samples.iter().copied().filter(|it| (1..recording.sample_count).contains(it)).collect();
+    starts.sort_unstable();
+    zeros.sort_unstable();
+    let Some((&epoch_samples, &lead)) = starts.first().zip(zeros.first()).filter(|_| zeros.len() > 1) else { return };
+    let is_regular = starts.iter().zip(1..).all(|(&start, at)| start == at * epoch_samples)
+        && zeros.iter().zip(0..).all(|(&zero, at)| zero == at * epoch_samples as i64 + lead);
+    if is_regular {
+        recording.sample_count -= recording.sample_count % epoch_samples;
+        recording.continuity = Continuity::Epoched { epoch_samples, start_s: -lead as f64 / recording.sample_rate_hz };
+    } else {
+        recording.events.retain(|it| zeros.binary_search(&it.sample).is_ok() || it.code.starts_with("Response/"));
+    }
+    recording.events.retain(|event| !is_time_zero(event));
+    recording.notices.push("The file holds segments, and each is one trial with the code at its Time 0.".into());
 }
 
 /// An interval such as 3333.33 µs is a whole rate, rounded.
@@ -126,12 +155,16 @@ fn position(entry: &str) -> Option<[f64; 3]> {
 fn markers(file: &Ini, notices: &mut Vec<String>) -> (Vec<Event>, Vec<usize>) {
     let (mut events, mut break_samples, mut unreadable) = (Vec::new(), Vec::new(), 0);
     for (_, entry) in file.entries("marker infos").filter(|(key, _)| key.starts_with("mk")) {
-        let [kind, description, position] = fields(entry);
+        let [kind, description, position, size] = fields(entry);
         // Positions count from 1.
         match text::number(&position).map(|position| (position - 1.0).round()) {
             None => unreadable += 1,
             Some(sample) if kind.trim().eq_ignore_ascii_case("New Segment") => break_samples.push(sample as usize),
-            Some(sample) => events.push(Event { sample: sample as i64, code: format!("{kind}/{description}") }),
+            Some(sample) => {
+                let end = text::number(&size).filter(|_| seams::is_skip(&description)).map(|size| sample + size);
+                let event = |sample: f64| Event { sample: sample as i64, code: format!("{kind}/{description}") };
+                events.extend([sample].into_iter().chain(end).map(event));
+            }
         }
     }
     if unreadable > 0 {

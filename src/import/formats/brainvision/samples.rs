@@ -57,7 +57,10 @@ pub(super) fn open(
 }
 
 fn lacks_channels() -> Error {
-    Error::new("the data file holds one channel after another, and its length does not fit them", "copy it again")
+    Error::new(
+        "the data file holds one channel after another, and its length does not fit them",
+        "copy it again, or correct DataPoints in the header",
+    )
 }
 
 /// With the whole samples held, and whether part of another follows.
@@ -82,8 +85,13 @@ fn binary(
     let (whole, has_remainder) = ((bytes / sample_bytes) as usize, !bytes.is_multiple_of(sample_bytes));
     let arrangement = match (orientation, claimed) {
         (Orientation::Multiplexed, _) => Arrangement::Interleaved,
-        (Orientation::Vectorised, None) if has_remainder => return Err(lacks_channels()),
-        (Orientation::Vectorised, _) => Arrangement::ByChannel { samples_each: claimed.unwrap_or(whole) },
+        // A file that cannot be shared out evenly was cut off. One that can may as well have a stale header.
+        (Orientation::Vectorised, Some(claimed)) if claimed > whole && has_remainder => {
+            Arrangement::ByChannel { samples_each: claimed }
+        }
+        (Orientation::Vectorised, Some(claimed)) if claimed == whole => Arrangement::ByChannel { samples_each: whole },
+        (Orientation::Vectorised, _) if has_remainder || claimed > Some(whole) => return Err(lacks_channels()),
+        (Orientation::Vectorised, _) => Arrangement::ByChannel { samples_each: whole },
     };
     let samples = BinarySamples { file, offset, number, order, arrangement, gains };
     match samples.samples_held().min(whole) {

@@ -1,13 +1,14 @@
 //! One pass over the records for their annotations and trigger channels.
 
-use super::Records;
-use super::header::{Header, Scale, Signal};
+use super::header::{Header, Signal};
 use crate::error::Result;
-use crate::import::Event;
 use crate::import::formats::binary::ByteOrder;
+use crate::import::formats::marks::Marks;
+use crate::import::formats::records::{Records, Scale};
 use crate::import::formats::timeline::{Span, Timeline};
 use crate::import::formats::triggers::{self, Triggers};
-use crate::import::formats::{ReadOptions, text};
+use crate::import::formats::{ReadOptions, seams, text};
+use crate::math::mean;
 use crate::progress::Progress;
 use crate::session::limits;
 use crate::words::decoded;
@@ -20,7 +21,7 @@ pub(super) fn read(
     options: &ReadOptions,
     progress: &Progress,
     notices: &mut Vec<String>,
-) -> Result<(Vec<Event>, Vec<usize>)> {
+) -> Result<Marks> {
     let sampled: Vec<&Signal> = header.signals.iter().filter(|signal| signal.has_samples()).collect();
     let carriers = triggers::carriers(sampled.iter().map(|signal| (signal.label.as_str(), signal.channel().kind)));
     let mut statuses: Vec<Status> = carriers.iter().map(|&index| Status::new(sampled[index], options)).collect();
@@ -29,40 +30,32 @@ pub(super) fn read(
         return Ok(Default::default());
     }
 
-    let period_s = header.record_s / samples_per_record as f64;
-    let (mut spans, mut marks, mut values) = (Vec::<Span>::new(), Vec::new(), Vec::new());
+    let (mut starts_s, mut marks, mut values) = (Vec::<f64>::new(), Vec::new(), Vec::new());
+    let place =
+        |signal: &Signal| signal.offset_bytes..signal.offset_bytes + signal.samples_per_record * header.number.bytes();
     let mut reader = records.reader();
     progress.begin("Reading the events", records.count);
     for record in 0..records.count {
         for status in &mut statuses {
             values.resize(status.signal.samples_per_record, 0.0);
-            let bytes = records.bytes(&mut reader, record, status.signal, 0..values.len())?;
+            let bytes = records.bytes(&mut reader, record, place(status.signal))?;
             header.number.decode(ByteOrder::Little, bytes, header.number.bytes(), &mut values, |digital| digital);
             status.feed(&values);
         }
         let mut start_s = None;
         for signal in &annotations {
-            let bytes = records.bytes(&mut reader, record, signal, 0..signal.samples_per_record)?;
+            let bytes = records.bytes(&mut reader, record, place(signal))?;
             start_s = start_s.or(read_annotations(bytes, &mut marks));
         }
         limits::check("the recording", marks.len(), "annotations", limits::LIST_VALUES)?;
-        let samples = record * samples_per_record..(record + 1) * samples_per_record;
-        // Record starts are often written to the millisecond.
-        let is_gap = |span: &Span, start_s: f64| {
-            (span.start_s + span.samples.len() as f64 * period_s - start_s).abs() > (period_s / 2.0).max(0.0011)
-        };
-        match spans.last_mut() {
-            Some(span) if !(header.may_have_gaps && start_s.is_some_and(|start_s| is_gap(span, start_s))) => {
-                span.samples.end = samples.end;
-            }
-            _ => spans.push(Span { samples, start_s: start_s.unwrap_or(0.0), period_s }),
-        }
+        let expected_s = starts_s.last().map(|before_s| before_s + header.record_s);
+        starts_s
+            .push(if header.may_have_gaps { start_s.or(expected_s) } else { expected_s.or(start_s) }.unwrap_or(0.0));
         progress.step()?;
     }
 
-    let break_samples = spans.iter().skip(1).map(|span| span.samples.start).collect();
-    let timeline = Timeline::new(spans, break_samples);
-    let mut events = timeline.place(marks, notices);
+    let timeline = timeline(&starts_s, header.record_s, samples_per_record);
+    let events = timeline.place(marks, notices);
     let followers = statuses.into_iter().map(|status| {
         let signal = status.signal;
         (
@@ -70,24 +63,66 @@ pub(super) fn read(
             status.follower().stretched(samples_per_record as f64 / signal.samples_per_record as f64),
         )
     });
-    events.extend(triggers::gather(followers, notices));
-    Ok((events, timeline.break_samples))
+    let annotated = Marks { events, break_samples: timeline.break_samples, ..Marks::default() };
+    Ok([annotated, triggers::gather(followers, notices)].into_iter().collect())
+}
+
+/// From the start of each record. Some recorders stamp them by the computer's clock, a little early or late.
+fn timeline(starts_s: &[f64], record_s: f64, samples_per_record: usize) -> Timeline {
+    const WORST_JITTER_S: f64 = 0.025;
+    /// Short enough to follow a drift.
+    const PIECE_S: f64 = 30.0;
+    let period_s = record_s / samples_per_record as f64;
+    let gap_s = |before: &f64, after: &f64| after - before - record_s;
+    // Records cannot overlap, so those that seem to show how large the jitter is.
+    let overlaps_s = starts_s.windows(2).map(|pair| -gap_s(&pair[0], &pair[1]));
+    let jitter_s = overlaps_s.filter(|&overlap_s| overlap_s <= WORST_JITTER_S).fold(0.0, f64::max);
+    // Starts are often written to the millisecond.
+    let exact_s = (period_s / 2.0).max(0.0011);
+    let least_gap_s = if jitter_s > 0.0011 { exact_s.max(4.0 * jitter_s) } else { exact_s };
+    let (mut spans, mut break_samples, mut first) = (Vec::new(), Vec::new(), 0);
+    for stretch in starts_s.chunk_by(|before, after| gap_s(before, after).abs() <= least_gap_s) {
+        break_samples.extend((first > 0).then_some(first));
+        for piece in stretch.chunks(((PIECE_S / record_s) as usize).max(8)) {
+            let origins_s: Vec<f64> =
+                piece.iter().zip(0..).map(|(start_s, at)| start_s - f64::from(at) * record_s).collect();
+            let samples = first..first + piece.len() * samples_per_record;
+            first = samples.end;
+            spans.push(Span { samples, start_s: mean(&origins_s).unwrap_or(0.0), period_s });
+        }
+    }
+    Timeline::new(spans, break_samples)
 }
 
 /// Adds the texts of one record's annotation lists to `marks`, and returns the record's start if they give it.
 ///
 /// A list is an onset, perhaps byte 21 and a duration, then texts, each closed by byte 20; a zero ends it. The first
 /// list keeps the time, and its first text is empty.
+/// Some exporters leave the zero out, so a signed number that another text follows begins the next list.
 fn read_annotations(bytes: &[u8], marks: &mut Vec<(f64, String)>) -> Option<f64> {
+    let timing = |text: &str| {
+        let (onset, duration) = text.split_once('\x15').unwrap_or((text, ""));
+        Some((text::number(onset)?, text::number(duration)))
+    };
     let mut start_s = None;
     for (index, list) in bytes.split(|&byte| byte == 0).filter(|list| !list.is_empty()).enumerate() {
-        let mut parts = list.split(|&byte| byte == 20).peekable();
-        let onset = parts.next().and_then(|timing| timing.split(|&byte| byte == 21).next());
-        let Some(onset_s) = onset.and_then(|onset| text::number(&decoded(onset))) else { continue };
-        if index == 0 && parts.peek().is_some_and(|text| text.is_empty()) {
+        let parts: Vec<String> = list.split(|&byte| byte == 20).map(decoded).collect();
+        let Some((mut onset_s, mut duration_s)) = timing(&parts[0]) else { continue };
+        if index == 0 && parts.get(1).is_some_and(String::is_empty) {
             start_s = Some(onset_s);
         }
-        marks.extend(parts.filter(|text| !text.is_empty()).map(|bytes| (onset_s, decoded(bytes))));
+        let mut follows_onset = true;
+        for (at, text) in parts.iter().enumerate().skip(1) {
+            let may_be_onset =
+                !follows_onset && text.starts_with(['+', '-']) && parts.get(at + 1).is_some_and(|it| !it.is_empty());
+            follows_onset = false;
+            if let Some(next) = timing(text).filter(|_| may_be_onset) {
+                (onset_s, duration_s, follows_onset) = (next.0, next.1, true);
+            } else if !text.is_empty() {
+                let end_s = duration_s.filter(|_| seams::is_skip(text)).map(|duration_s| onset_s + duration_s);
+                marks.extend([onset_s].into_iter().chain(end_s).map(|time_s| (time_s, text.clone())));
+            }
+        }
     }
     start_s
 }

@@ -2,10 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::import::formats::binary::{DataFile, Number};
+use crate::import::formats::records::Scale;
+use crate::import::formats::text::field;
 use crate::import::formats::{finish, text};
 use crate::import::{ChannelKind, RecordedChannel, Unit};
 use crate::session::limits;
-use crate::words::decoded;
 
 /// The length of the fixed part, and of each signal's share of the rest.
 const PART_BYTES: usize = 256;
@@ -31,29 +32,6 @@ pub(super) struct Signal {
     pub(super) samples_per_record: usize,
     /// Where its samples begin in a record.
     pub(super) offset_bytes: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Scale {
-    pub(super) gain: f64,
-    offset: f64,
-}
-
-impl Scale {
-    pub(super) const NONE: Self = Self { gain: 1.0, offset: 0.0 };
-
-    fn between(physical: [f64; 2], digital: [f64; 2]) -> Option<Self> {
-        let gain = (physical[1] - physical[0]) / (digital[1] - digital[0]);
-        gain.is_normal().then_some(Self { gain, offset: physical[0] - digital[0] * gain })
-    }
-
-    pub(super) fn physical(self, digital: f64) -> f64 {
-        digital * self.gain + self.offset
-    }
-}
-
-fn field(bytes: &[u8]) -> String {
-    decoded(bytes).trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned()
 }
 
 fn damaged(what: &str, value: &str) -> Error {

@@ -4,20 +4,18 @@ mod events;
 mod header;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use ndarray::Array2;
-
-use super::binary::{BLOCK_BYTES, ByteOrder, DataFile, Number, ReadAhead, Rows};
+use super::binary::{DataFile, Number};
+use super::records::{RecordSamples, Records, Scale, Slot};
 use super::{Format, ReadOptions, finish};
 use crate::error::{Error, Result};
-use crate::import::{ChannelKind, Continuity, Recording, SampleSource};
+use crate::import::{ChannelKind, Recording};
 use crate::progress::Progress;
 use crate::signal::standard_position;
 use crate::words::listed;
-use header::{Header, Scale, Signal};
+use header::{Header, Signal};
 
 pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let file = DataFile::open(path)?;
@@ -40,21 +38,22 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
     if !unscaled.is_empty() {
         notices.push(format!("The header's limits give no scale for {}.", listed(&unscaled)));
     }
-    let records = Records { file, first_byte: header.bytes, bytes: header.record_bytes, count, number: header.number };
-    let (events, break_samples) = events::read(&header, &records, samples_per_record, options, progress, &mut notices)?;
-    let mut recording = Recording {
-        path: path.to_owned(),
-        format: if header.number == Number::I24 { Format::Bdf } else { Format::Edf },
-        channels: signals.iter().map(Signal::channel).collect(),
-        sample_rate_hz: rate_hz(samples_per_record),
-        sample_count: count * samples_per_record,
-        continuity: Continuity::Continuous { break_samples },
-        events,
-        off_rate_channels: others.into_iter().map(|signal| signal.label).collect(),
-        trial_rows: Vec::new(),
-        notices,
-        source: Arc::new(Samples { records, signals, samples_per_record }),
+    let records = Records { file, first_byte: header.bytes, bytes: header.record_bytes, count };
+    let marks = events::read(&header, &records, samples_per_record, options, progress, &mut notices)?;
+    let format = if header.number == Number::I24 { Format::Bdf } else { Format::Edf };
+    let slot = |it: &Signal| Slot {
+        offset_bytes: it.offset_bytes,
+        number: header.number,
+        scale: it.scale.unwrap_or(Scale::NONE),
     };
+    let source = Arc::new(RecordSamples { records, slots: signals.iter().map(slot).collect(), samples_per_record });
+    let channels = signals.iter().map(Signal::channel).collect();
+    let mut recording = Recording {
+        off_rate_channels: others.into_iter().map(|signal| signal.label).collect(),
+        notices,
+        ..Recording::new(path, format, channels, rate_hz(samples_per_record), count * samples_per_record, source)
+    };
+    marks.add_to(&mut recording);
     finish::drop_events_outside(&mut recording);
     Ok(recording)
 }
@@ -92,71 +91,4 @@ fn count_records(header: &Header, file_bytes: u64, notices: &mut Vec<String>) ->
         _ => None,
     });
     Ok(held)
-}
-
-#[derive(Debug)]
-struct Records {
-    file: DataFile,
-    first_byte: u64,
-    /// Of each record.
-    bytes: usize,
-    count: usize,
-    number: Number,
-}
-
-impl Records {
-    /// Small records are read many at a time, and large ones a signal at a time.
-    fn are_small(&self) -> bool {
-        self.bytes <= BLOCK_BYTES / 4
-    }
-
-    fn reader(&self) -> ReadAhead<'_> {
-        ReadAhead::new(&self.file, if self.are_small() { BLOCK_BYTES } else { 0 })
-    }
-
-    /// Of some of a signal's samples in one record.
-    fn bytes<'a>(
-        &self,
-        reader: &'a mut ReadAhead,
-        record: usize,
-        signal: &Signal,
-        samples: Range<usize>,
-    ) -> Result<&'a [u8]> {
-        let start = self.first_byte + record as u64 * self.bytes as u64;
-        let size = self.number.bytes();
-        let (within, count) = (signal.offset_bytes + samples.start * size, samples.len() * size);
-        if self.are_small() {
-            Ok(&reader.bytes_at(start, self.bytes)?[within..][..count])
-        } else {
-            reader.bytes_at(start + within as u64, count)
-        }
-    }
-}
-
-#[derive(Debug)]
-struct Samples {
-    records: Records,
-    signals: Vec<Signal>,
-    samples_per_record: usize,
-}
-
-impl SampleSource for Samples {
-    fn read(&self, channels: &[usize], samples: Range<usize>) -> Result<Array2<f32>> {
-        let (number, each) = (self.records.number, self.samples_per_record);
-        let mut rows = Rows::new(channels.len(), samples.len());
-        let mut reader = self.records.reader();
-        let mut at = samples.start;
-        while at < samples.end {
-            let (record, first) = (at / each, at % each);
-            let count = (each - first).min(samples.end - at);
-            for (row, &channel) in channels.iter().enumerate() {
-                let signal = &self.signals[channel];
-                let bytes = self.records.bytes(&mut reader, record, signal, first..first + count)?;
-                let (scale, out) = (signal.scale.unwrap_or(Scale::NONE), rows.part(row, at - samples.start, count));
-                number.decode(ByteOrder::Little, bytes, number.bytes(), out, |it| scale.physical(it) as f32);
-            }
-            at += count;
-        }
-        Ok(rows.into_array())
-    }
 }

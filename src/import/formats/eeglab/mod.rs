@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::binary::{Arrangement, BinarySamples, ByteOrder, DataFile, Number};
 use super::mat::{self, SampleArray, Value, Workspace};
-use super::{Format, ReadOptions, finish, triggers};
+use super::{Format, ReadOptions, finish, seams, triggers};
 use crate::error::{Error, Result};
 use crate::import::{ChannelKind, Continuity, Event, RecordedChannel, Recording, Unit};
 use crate::progress::Progress;
@@ -20,6 +20,16 @@ const OLD_DATA: &str = "EEGDATA";
 const FIELDS: &[&str] =
     &["data", OLD_DATA, "srate", "nbchan", "pnts", "trials", "xmin", "chanlocs", "chaninfo", "event"];
 const SAVE_AGAIN: &str = "save the dataset again from EEGLAB";
+
+/// Whether a MAT 5 file is a dataset, and not a lab's own variables of which two happen to have EEGLAB's names.
+pub(super) fn is_dataset(path: &Path) -> bool {
+    let names = mat::names_in(path, "EEG").unwrap_or_default();
+    let has = |name: &str| names.iter().any(|known| known == name);
+    let has_only_its_fields = names.iter().all(|name| FIELDS.contains(&&**name));
+    let is_named_so = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("set"));
+    is_named_so
+        || has("data") && has("srate") && (has("nbchan") || has("pnts") || has("chanlocs") || has_only_its_fields)
+}
 
 pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let set = mat::open(path, "EEG", FIELDS, progress)?;
@@ -78,6 +88,8 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         continuity,
         events,
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows: Vec::new(),
         notices,
         source: samples.source,
@@ -165,7 +177,8 @@ fn events(set: &dyn Workspace, notices: &mut Vec<String>) -> Result<(Vec<Event>,
     const NUMERIC_BOUNDARY: Value = Value::Number(-99.0);
     let types = set.column("event", "type")?.into_iter().chain(std::iter::repeat(Value::Empty));
     let (mut events, mut breaks, mut unplaced) = (Vec::new(), Vec::new(), 0);
-    for (latency, event_type) in set.column("event", "latency")?.iter().zip(types) {
+    let durations = set.column("event", "duration")?.into_iter().chain(std::iter::repeat(Value::Empty));
+    for ((latency, event_type), duration) in set.column("event", "latency")?.iter().zip(types).zip(durations) {
         let code = event_type.text();
         match latency.number() {
             None => unplaced += 1,
@@ -175,7 +188,9 @@ fn events(set: &dyn Workspace, notices: &mut Vec<String>) -> Result<(Vec<Event>,
             }
             Some(latency) => {
                 let code = if code.is_empty() { "untyped".into() } else { code };
-                events.push(Event { sample: (latency - 1.0).round() as i64, code });
+                let end = duration.number().filter(|_| seams::is_skip(&code)).map(|duration| latency + duration);
+                let event = |latency: f64| Event { sample: (latency - 1.0).round() as i64, code: code.clone() };
+                events.extend([latency].into_iter().chain(end).map(event));
             }
         }
     }

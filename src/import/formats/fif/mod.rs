@@ -85,6 +85,8 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         continuity,
         events,
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows: Vec::new(),
         notices,
         source: Arc::new(samples),

@@ -133,7 +133,6 @@ impl Annotations {
         let (mut events, mut unplaced) = (Vec::new(), 0);
         for (start_s, end_s, code) in self.marks {
             match (code.to_lowercase().as_str(), sample(start_s)) {
-                ("edge boundary" | "bad boundary" | "boundary" | "new segment/", _) => breaks.extend(as_break(start_s)),
                 // MNE writes zeros in place of a skip that is not of whole buffers. Any other is a break already.
                 ("bad_acq_skip", _) => {
                     let ends = as_break(start_s).zip(as_break(end_s));

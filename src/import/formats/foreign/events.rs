@@ -1,6 +1,7 @@
 //! Events from a list of onsets, a table of them, or a marker channel.
 
 use crate::error::{Error, Result};
+use crate::import::formats::marks::Marks;
 use crate::import::formats::triggers::Triggers;
 use crate::import::{Event, ReadOptions};
 use crate::session::hdf::Entry;
@@ -28,7 +29,7 @@ impl Timeline {
         codes: Option<Vec<String>>,
         options: &ReadOptions,
         notices: &mut Vec<String>,
-    ) -> Result<Vec<Event>> {
+    ) -> Result<Marks> {
         if onsets.is_list() && onsets.count() == self.sample_count {
             return self.of_marker_channel(onsets, codes, options, notices);
         }
@@ -73,7 +74,7 @@ impl Timeline {
         let first = if counts_from_one { 1.0 } else { 0.0 };
         let event =
             |(time, code): (f64, String)| Event { sample: (time * self.samples_in(unit) - first).round() as i64, code };
-        Ok(times.into_iter().zip(codes).filter(|(time, _)| time.is_finite()).map(event).collect())
+        Ok(times.into_iter().zip(codes).filter(|(time, _)| time.is_finite()).map(event).collect::<Vec<_>>().into())
     }
 
     /// Codes as long as the channel give each event the value at its own sample.
@@ -83,11 +84,12 @@ impl Timeline {
         codes: Option<Vec<String>>,
         options: &ReadOptions,
         notices: &mut Vec<String>,
-    ) -> Result<Vec<Event>> {
+    ) -> Result<Marks> {
         notices.push(format!("{} has a value for each sample, and is read as a marker channel.", channel.name));
         let mut triggers = Triggers::new(options);
         triggers.feed(channel.numbers()?);
-        let mut events = triggers.finish(&channel.name, notices);
+        let mut marks = triggers.finish(&channel.name, notices);
+        let events = &mut marks.events;
         match codes {
             None => {}
             Some(codes) if codes.len() == self.sample_count => {
@@ -102,7 +104,7 @@ impl Timeline {
                 return Err(Error::new(cause, "give one code for each event, or for each sample"));
             }
         }
-        Ok(events)
+        Ok(marks)
     }
 
     fn samples_in(&self, unit: OnsetUnit) -> f64 {

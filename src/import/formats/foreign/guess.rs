@@ -7,20 +7,9 @@ use crate::import::Hdf5Paths;
 const DATA: &[&str] = &["eeg", "signal", "data", "samples", "epochs", "raw", "x"];
 const RATE: &[&str] =
     &["samplerate", "samplingrate", "samplingfreq", "srate", "sfreq", "fsample", "fs", "sr", "rate", "freq", "hz"];
-const ONSETS: &[&str] = &[
-    "onset",
-    "latenc",
-    "eventtime",
-    "eventsample",
-    "stimtime",
-    "trig",
-    "marker",
-    "event",
-    "stim",
-    "flash",
-    "pos",
-    "trial",
-];
+const ONSETS: &[&str] = &["onset", "latenc", "eventtime", "eventsample", "stimtime", "trig", "marker", "event", "stim"];
+const STARTS: &[&str] = &["flash", "pos", "trial"];
+const LINES: &[&str] = &["y", "label", "class", "target"];
 const CODES: &[&str] =
     &["code", "label", "class", "target", "type", "condition", "value", "marker", "event", "y", "id"];
 const CHANNELS: &[&str] = &["chan", "chname", "electrode", "clab", "label", "name", "sensor"];
@@ -40,8 +29,12 @@ pub(crate) fn guess_hdf5_paths(nodes: &[Hdf5Node]) -> Hdf5Paths {
 
     let rate = best(nodes.iter().filter(is_list).filter(|node| node.count() == 1), RATE, data);
     let is_event_table = |node: &Hdf5Node| matches!(node.shape[..], [_, 2 | 3] | [2 | 3, _]);
-    let onsets = arrays().filter(is_other).filter(|node| node.dimensions() == 1 || is_event_table(node));
-    let onsets = best(onsets, ONSETS, data).filter(|_| data.dimensions() < 3);
+    let lists = || arrays().filter(is_other).filter(|node| node.dimensions() == 1 || is_event_table(node));
+    // A class for each sample says more than a list of where trials begin.
+    let is_line = |node: &&Hdf5Node| node.dimensions() == 1 && Some(&node.count()) == data.shape.iter().max();
+    let classes = best(arrays().filter(is_other).filter(is_line), LINES, data);
+    let onsets = best(lists(), ONSETS, data).or(classes).or_else(|| best(lists(), STARTS, data));
+    let onsets = onsets.filter(|_| data.dimensions() < 3);
 
     let texts = || nodes.iter().filter(|node| node.values == Hdf5Values::Text);
     let could_count_channels = |length: &usize| match data.dimensions() {

@@ -1,38 +1,89 @@
-//! HDF5 files of a layout that the user explains.
+//! Files that are a tree of arrays, in a layout that the user explains: HDF5, MAT and NumPy's.
 
 mod events;
 mod guess;
 mod kind;
+pub(super) mod staging;
 #[cfg(test)]
 mod tests;
 mod tree;
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
+
+use ndarray::Array2;
 
 pub(crate) use guess::guess_hdf5_paths;
 pub(super) use kind::hdf5_kind;
 pub(crate) use tree::{Hdf5Node, Hdf5NodeKind, Hdf5Values, hdf5_tree};
 
 use super::hdf_samples::{Axes, HdfSamples};
-use super::{Format, ReadOptions, finish, triggers};
+use super::marks::Marks;
+use super::{Format, ReadOptions, finish, mat, npz, triggers};
 use crate::error::{Error, Result};
-use crate::import::{ChannelKind, Continuity, Event, RecordedChannel, Recording, Unit};
+use crate::import::{ChannelKind, Continuity, Event, RecordedChannel, Recording, SampleSource, Unit};
 use crate::progress::Progress;
 use crate::session::hdf::{self, Entry};
 use crate::session::limits;
 use crate::words::{listed, shell_word};
+use staging::Staging;
 
-pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
-    let file = hdf::open(path)?;
+/// An HDF5 file, or a copy of another kind of file as one.
+#[derive(Debug)]
+enum Arrays {
+    Own(hdf5::File),
+    Staged(Staging),
+}
+
+impl Arrays {
+    fn open(path: &Path, format: Format, progress: &Progress) -> Result<Self> {
+        let stage = match format {
+            Format::Mat => mat::stage,
+            Format::Numpy => npz::stage,
+            _ => return hdf::open(path).map(Self::Own),
+        };
+        let mut staging = Staging::new(format == Format::Mat)?;
+        stage(path, &mut staging, progress).map_err(|error| error.in_file(path))?;
+        Ok(Self::Staged(staging))
+    }
+
+    fn file(&self) -> &hdf5::File {
+        let (Self::Own(file) | Self::Staged(Staging { file, .. })) = self;
+        file
+    }
+
+    /// Each entry that was not copied, and why.
+    fn unread(&self) -> impl Iterator<Item = (&String, &&'static str)> {
+        if let Self::Staged(staging) = self { Some(&staging.unread) } else { None }.into_iter().flatten()
+    }
+}
+
+/// Keeps a scratch file for as long as its samples are wanted.
+#[derive(Debug)]
+struct Source {
+    samples: HdfSamples,
+    _arrays: Arrays,
+}
+
+impl SampleSource for Source {
+    fn read(&self, channels: &[usize], samples: Range<usize>) -> Result<Array2<f32>> {
+        self.samples.read(channels, samples)
+    }
+}
+
+pub(super) fn read(path: &Path, format: Format, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
+    let arrays = Arrays::open(path, format, progress)?;
+    let file = arrays.file();
     let paths = &options.hdf5;
-    let find = |path: &Option<String>, flag: &str| path.as_deref().map(|path| entry(&file, path, flag)).transpose();
+    let find = |path: &Option<String>, flag: &str| path.as_deref().map(|path| entry(&arrays, path, flag)).transpose();
     let data = find(&paths.data, "--data-path")?;
-    let data = data.ok_or_else(|| unexplained(&file, "this HDF5 file is not a session, and its layout is unknown"))?;
+    let unknown = if format == Format::Hdf5 { "this HDF5 file is not a session, and its" } else { "this file's" };
+    let data = data.ok_or_else(|| unexplained(&arrays, &format!("{unknown} layout is unknown")))?;
     let sample_rate_hz = match (options.rate_hz, find(&paths.rate, "--rate-path")?) {
         (Some(rate_hz), _) => rate_hz,
         (None, Some(rate)) => rate.number()?,
-        (None, None) => return Err(unexplained(&file, "the sample rate is not given")),
+        (None, None) => return Err(unexplained(&arrays, "the sample rate is not given")),
     };
     finish::check_rate(sample_rate_hz)?;
     let names = find(&paths.channels, "--channels-path")?.map(|names| names.texts()).transpose()?;
@@ -42,12 +93,12 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
     let mut notices = Vec::new();
     let axes = axes(&data, names.as_ref().map(Vec::len), codes.as_ref().map(Vec::len), &mut notices)?;
     let unit = ["unit", "units"].iter().find_map(|key| Unit::from_text(&data.attr(key).ok()??.text().ok()?));
-    let start_s = axes.epoch.and_then(|_| epoch_start_s(&file, &data));
+    let start_s = axes.epoch.and_then(|_| epoch_start_s(file, &data));
     let samples = HdfSamples::new(data, axes, &mut notices)?;
     let names = names.unwrap_or_else(|| vec![String::new(); samples.gains.len()]);
     let channels = channels(names, unit, options.marker_column.as_deref())?;
 
-    let (continuity, events) = if axes.epoch.is_some() {
+    let (continuity, marks) = if axes.epoch.is_some() {
         limits::check("the data", samples.epoch_count(), "epochs", limits::TRIALS)?;
         if start_s.is_none() {
             notices.push(
@@ -64,30 +115,29 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
             sample: ((epoch * epoch_samples) as f64 - start_s * sample_rate_hz).round() as i64,
             code,
         };
-        (Continuity::Epoched { epoch_samples, start_s }, codes.into_iter().enumerate().map(event).collect())
+        (
+            Continuity::Epoched { epoch_samples, start_s },
+            Marks::from(codes.into_iter().enumerate().map(event).collect::<Vec<_>>()),
+        )
     } else {
         let timeline = events::Timeline { sample_count: samples.sample_count(), sample_rate_hz };
-        let events = match (&onsets, codes) {
+        let marks = match (&onsets, codes) {
             (Some(onsets), codes) => timeline.events(onsets, codes, options, &mut notices)?,
             (None, Some(_)) => return Err(Error::new("there are codes but no onsets", "give --onsets-path too")),
-            (None, None) => Vec::new(),
+            (None, None) => Marks::default(),
         };
-        (Continuity::Continuous { break_samples: Vec::new() }, events)
+        (Continuity::Continuous { break_samples: Vec::new() }, marks)
     };
+    let (sample_count, has_own_events) = (samples.sample_count(), onsets.is_some() || axes.epoch.is_some());
+    drop(onsets);
+    let source = Arc::new(Source { samples, _arrays: arrays });
     let mut recording = Recording {
-        path: path.to_owned(),
-        format: Format::Hdf5,
-        channels,
-        sample_rate_hz,
-        sample_count: samples.sample_count(),
         continuity,
-        events,
-        off_rate_channels: Vec::new(),
-        trial_rows: Vec::new(),
         notices,
-        source: Arc::new(samples),
+        ..Recording::new(path, format, channels, sample_rate_hz, sample_count, source)
     };
-    if onsets.is_none() && axes.epoch.is_none() {
+    marks.add_to(&mut recording);
+    if !has_own_events {
         triggers::add_from_channels(&mut recording, options, progress)?;
     }
     Ok(recording)
@@ -107,16 +157,21 @@ fn lookup(file: &hdf5::File, path: &str) -> Result<Option<Entry>> {
     }
 }
 
-fn entry(file: &hdf5::File, path: &str, flag: &str) -> Result<Entry> {
-    if file.group(path).is_ok() {
-        return Err(unexplained(file, &format!("{flag} names {path}, which is a group")));
+fn entry(arrays: &Arrays, path: &str, flag: &str) -> Result<Entry> {
+    let file = arrays.file();
+    if let Some((_, why)) = arrays.unread().find(|(unread, _)| unread[1..] == *path.trim().trim_start_matches('/')) {
+        let (cause, remedy) = why.split_once("; ").unwrap_or((why, "save it as one of those"));
+        return Err(Error::new(format!("{flag} names {path}, which is {cause}"), remedy));
     }
-    lookup(file, path)?.ok_or_else(|| unexplained(file, &format!("{flag} names {path}, which is missing or empty")))
+    if file.group(path).is_ok() {
+        return Err(unexplained(arrays, &format!("{flag} names {path}, which is a group")));
+    }
+    lookup(file, path)?.ok_or_else(|| unexplained(arrays, &format!("{flag} names {path}, which is missing or empty")))
 }
 
 /// A refusal that names the flags, with the likeliest entry for each.
-fn unexplained(file: &hdf5::File, cause: &str) -> Error {
-    let nodes = tree::of_file(file);
+fn unexplained(arrays: &Arrays, cause: &str) -> Error {
+    let nodes = tree::of_arrays(arrays);
     let likely = guess_hdf5_paths(&nodes);
     let flags = [
         ("--data-path", likely.data),

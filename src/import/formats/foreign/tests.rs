@@ -30,7 +30,7 @@ impl Written {
     }
 
     fn guess(&self) -> Hdf5Paths {
-        guess_hdf5_paths(&hdf5_tree(&self.path()).unwrap())
+        guess_hdf5_paths(&hdf5_tree(&self.path(), Format::Hdf5, &Default::default()).unwrap())
     }
 
     fn open(&self, hdf5: Hdf5Paths) -> Result<Recording> {
@@ -146,7 +146,7 @@ fn the_tree_ends_at_cycles_and_links() {
         file.link_soft("/self", "/self").unwrap();
         file.link_external("other.h5", "/data", "/other").unwrap();
     });
-    let nodes = hdf5_tree(&written.path()).unwrap();
+    let nodes = hdf5_tree(&written.path(), Format::Hdf5, &Default::default()).unwrap();
     let rows: Vec<_> =
         nodes.iter().map(|it| (it.path.as_str(), it.depth, it.type_words.as_str(), it.preview.as_deref())).collect();
     let expected = [

@@ -5,8 +5,11 @@ use std::path::Path;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Group, IndexType, IterationCursor, IterationOrder, LinkType, Location, LocationToken, LocationType};
 
+use super::Arrays;
 use crate::error::Result;
-use crate::session::hdf::{self, Entry};
+use crate::import::Format;
+use crate::progress::Progress;
+use crate::session::hdf::Entry;
 
 const MOST_NODES: usize = 5000;
 /// So that one crowded group cannot hide the rest of the file.
@@ -62,14 +65,19 @@ impl Hdf5Node {
 }
 
 /// Every entry, each followed by its attributes and members. Links are listed but not followed.
-pub(crate) fn hdf5_tree(path: &Path) -> Result<Vec<Hdf5Node>> {
-    Ok(of_file(&hdf::open(path)?))
+pub(crate) fn hdf5_tree(path: &Path, format: Format, progress: &Progress) -> Result<Vec<Hdf5Node>> {
+    Ok(of_arrays(&Arrays::open(path, format, progress)?))
 }
 
-pub(in crate::import::formats) fn of_file(file: &hdf5::File) -> Vec<Hdf5Node> {
+pub(super) fn of_arrays(arrays: &Arrays) -> Vec<Hdf5Node> {
+    let file = arrays.file();
     let mut walk = Walk { nodes: Vec::new(), seen: file.loc_info().iter().map(|root| root.token).collect() };
     walk.attributes(file, "/", 0);
     walk.members(file, "", 0);
+    for (path, why) in arrays.unread() {
+        let at = walk.push(path, &path[1..], 0, Hdf5NodeKind::Dataset, "not readable");
+        walk.nodes[at].preview = Some(format!("It is {why}"));
+    }
     walk.nodes
 }
 

@@ -162,6 +162,31 @@ pub(super) fn value(mut bytes: &[u8], order: ByteOrder) -> Option<Value> {
     None
 }
 
+/// As [`value`], but `None` for an array that holds more than one number or one line of text.
+pub(super) fn single_value(mut bytes: &[u8], order: ByteOrder) -> Option<Value> {
+    for _ in 0..=DEEPEST_CELL {
+        let Some(mut matrix) = Matrix::parse(bytes, order).filter(|matrix| matrix.count() > 0) else {
+            return Some(Value::Empty);
+        };
+        match matrix.class {
+            Class::Cell if matrix.count() == 1 => bytes = matrix.contents.next()?.1,
+            Class::Real if matrix.count() == 1 => return value(bytes, order),
+            Class::Char if matrix.dimensions.first() == Some(&1) => return value(bytes, order),
+            _ => return None,
+        }
+    }
+    None
+}
+
+/// The rows of a `char` matrix, whose letters lie column by column.
+pub(super) fn text_rows(bytes: &[u8], order: ByteOrder) -> Vec<String> {
+    let Some(mut matrix) = Matrix::parse(bytes, order) else { return Vec::new() };
+    let letters = matrix.contents.next().and_then(|(tag, data)| text(tag, data, order)).unwrap_or_default();
+    let letters: Vec<char> = letters.chars().collect();
+    let count = matrix.dimensions.first().map_or(1, |&rows| rows.clamp(1, letters.len().max(1)));
+    (0..count).map(|row| letters.iter().skip(row).step_by(count).collect::<String>().trim_end().to_owned()).collect()
+}
+
 fn numbers(tag: Tag, data: &[u8], order: ByteOrder) -> Option<Vec<f64>> {
     let number = tag.number()?;
     let mut values = vec![0.0; data.len() / number.bytes()];

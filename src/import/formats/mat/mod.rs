@@ -1,6 +1,7 @@
-//! As much of MATLAB's files as EEGLAB needs: single values, the fields of struct arrays, and one large array.
+//! MATLAB's files: what EEGLAB's reader needs of any version, and all the variables of MAT 5 as a tree.
 
 mod element;
+mod plain;
 mod v5;
 mod v73;
 #[cfg(test)]
@@ -10,6 +11,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::binary::DataFile;
+use super::foreign::staging::{Staging, part};
 use crate::error::{Error, Result};
 use crate::import::SampleSource;
 use crate::progress::Progress;
@@ -76,7 +78,38 @@ pub(super) fn open(path: &Path, root: &str, wanted: &[&str], progress: &Progress
         return Ok(Box::new(v73::Variables::open(path, root)?));
     }
     match start.get(126..128).and_then(element::byte_order) {
-        Some(order) => Ok(Box::new(v5::Variables::open(file, path, order, root, wanted, progress)?)),
+        Some(order) => Ok(Box::new(v5::Variables::new(file, order).with(path, root, wanted, progress)?)),
         None => Err(Error::new("this is not a MATLAB file of version 5 to 7.3", "save the dataset again from EEGLAB")),
     }
+}
+
+fn open_v5(path: &Path) -> Result<v5::Variables> {
+    let file = DataFile::open(path)?;
+    let order = file.start(128)?.get(126..).and_then(element::byte_order);
+    let order = order.ok_or_else(|| Error::new("this MATLAB file is cut off or damaged", "copy it again"))?;
+    Ok(v5::Variables::new(file, order))
+}
+
+/// The names of a MAT 5 file's variables, or of the fields of `root` if it is a struct.
+pub(super) fn names_in(path: &Path, root: &str) -> Result<Vec<String>> {
+    let variables = open_v5(path)?.list(&Progress::default())?;
+    let root = variables.iter().find(|variable| variable.name == root && !variable.fields.is_empty());
+    Ok(root
+        .map_or_else(|| variables.iter().map(|variable| variable.name.clone()).collect(), |root| root.fields.clone()))
+}
+
+pub(super) fn stage(path: &Path, staging: &mut Staging, progress: &Progress) -> Result<()> {
+    let mut variables = open_v5(path)?;
+    // A variable with no name holds the insides of MATLAB's objects.
+    for variable in variables.list(progress)?.iter().filter(|variable| !variable.name.is_empty()) {
+        if let Some(place) = variables.unpack(variable, path, progress)? {
+            plain::Stager { variables: &variables, staging, progress }.put(
+                &format!("/{}", part(&variable.name)),
+                place,
+                0,
+            )?;
+        }
+        variables.forget_unpacked();
+    }
+    Ok(())
 }

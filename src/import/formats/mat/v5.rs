@@ -20,88 +20,117 @@ use crate::session::limits;
 const FILE_HEADER_BYTES: u64 = 128;
 /// Enough for a matrix's flags, dimensions and name.
 const NAME_BYTES: usize = 256;
-/// Enough for the names of a struct's fields too.
-const HEADER_BYTES: usize = 1 << 17;
+/// Enough for the names of a hundred fields too.
+const FIELDS_BYTES: usize = 8192;
+/// Enough for those of any struct.
+pub(super) const HEADER_BYTES: usize = 1 << 17;
 /// A million events fit.
 const MOST_STRUCT_BYTES: usize = 1 << 29;
 const MOST_VARIABLES: usize = 10_000;
 
 /// The data of a matrix element.
 #[derive(Clone, Copy, Debug)]
-struct Place {
-    file: usize,
-    offset: u64,
-    bytes: u64,
+pub(super) struct Place {
+    pub(super) file: usize,
+    pub(super) offset: u64,
+    pub(super) bytes: u64,
 }
 
 pub(super) struct Variables {
     /// The file itself, then one for each variable that was unpacked.
     files: Vec<DataFile>,
-    order: ByteOrder,
+    pub(super) order: ByteOrder,
     places: HashMap<String, Place>,
 }
 
+/// A variable that may still be compressed.
+pub(super) struct Variable {
+    pub(super) name: String,
+    /// Those of a struct.
+    pub(super) fields: Vec<String>,
+    place: Place,
+    is_compressed: bool,
+}
+
 impl Variables {
-    pub(super) fn open(
-        file: DataFile,
-        path: &Path,
-        order: ByteOrder,
-        root: &str,
-        wanted: &[&str],
-        progress: &Progress,
-    ) -> Result<Self> {
-        let mut variables = Self { files: vec![file], order, places: HashMap::new() };
-        let mut offset = FILE_HEADER_BYTES;
+    pub(super) fn new(file: DataFile, order: ByteOrder) -> Self {
+        Self { files: vec![file], order, places: HashMap::new() }
+    }
+
+    /// Unpacks the variables in `wanted`, and `root`, whose fields then count as variables too.
+    pub(super) fn with(mut self, path: &Path, root: &str, wanted: &[&str], progress: &Progress) -> Result<Self> {
+        for variable in self.list(progress)? {
+            if (variable.name == root || wanted.contains(&&*variable.name))
+                && let Some(place) = self.unpack(&variable, path, progress)?
+            {
+                self.places.insert(variable.name, place);
+            }
+        }
+        if let Some(&place) = self.places.get(root) {
+            self.add_fields(place)?;
+        }
+        Ok(self)
+    }
+
+    /// Of two with one name, the first. It reads only their beginnings.
+    pub(super) fn list(&self, progress: &Progress) -> Result<Vec<Variable>> {
+        let (mut variables, mut offset) = (Vec::<Variable>::new(), FILE_HEADER_BYTES);
         for _ in 0..MOST_VARIABLES {
             progress.check()?;
-            let Some((tag, mut place)) = variables.element(0, offset)? else { break };
+            let Some((tag, place)) = self.element(0, offset)? else { break };
             offset += tag.next_offset;
-            let packed =
-                || Stretch { file: &variables.files[0], offset: place.offset, end: place.offset + place.bytes };
             let start = match tag.data_type {
-                MATRIX => variables.start(place, NAME_BYTES)?,
+                MATRIX => self.start(place, FIELDS_BYTES)?,
                 COMPRESSED => {
                     let mut start = Vec::new();
                     // Damage shows as a missing name here, or when the rest is unpacked.
-                    let _ = ZlibDecoder::new(packed()).take(NAME_BYTES as u64).read_to_end(&mut start);
+                    let _ = ZlibDecoder::new(self.stream(place)).take(FIELDS_BYTES as u64).read_to_end(&mut start);
                     start.get(8..).unwrap_or_default().to_vec()
                 }
                 _ => break,
             };
-            let Some(name) = element::name(&start, order) else { continue };
-            if !(name == root || wanted.contains(&&*name)) || variables.places.contains_key(&name) {
-                continue;
-            }
-            if tag.data_type == COMPRESSED {
-                let held = place.bytes.min(variables.files[0].length());
-                let unpacked = inflate::to_scratch(ZlibDecoder::new(packed()), held, path, progress)?;
-                variables.files.push(unpacked);
-                let Some((_, inner)) = variables.element(variables.files.len() - 1, 0)? else { continue };
-                place = inner;
-            }
-            variables.places.insert(name, place);
-        }
-        if let Some(&place) = variables.places.get(root) {
-            variables.add_fields(place)?;
+            let is_new = |name: &String| variables.iter().all(|known| known.name != *name);
+            let Some(name) = element::name(&start, self.order).filter(is_new) else { continue };
+            let fields = Matrix::parse(&start, self.order).map(|matrix| matrix.fields).unwrap_or_default();
+            variables.push(Variable { name, fields, place, is_compressed: tag.data_type == COMPRESSED });
         }
         Ok(variables)
     }
 
+    pub(super) fn unpack(&mut self, variable: &Variable, path: &Path, progress: &Progress) -> Result<Option<Place>> {
+        if !variable.is_compressed {
+            return Ok(Some(variable.place));
+        }
+        let decoder = ZlibDecoder::new(self.stream(variable.place));
+        let unpacked = inflate::to_scratch(decoder, self.files[0].length(), path, progress)?;
+        self.files.push(unpacked);
+        Ok(self.element(self.files.len() - 1, 0)?.map(|(_, inner)| inner))
+    }
+
+    /// Closes the scratch files.
+    pub(super) fn forget_unpacked(&mut self) {
+        self.files.truncate(1);
+    }
+
     /// `None` at the end of the file.
-    fn element(&self, file: usize, offset: u64) -> Result<Option<(Tag, Place)>> {
+    pub(super) fn element(&self, file: usize, offset: u64) -> Result<Option<(Tag, Place)>> {
         let tag = Tag::parse(&self.start(Place { file, offset, bytes: 8 }, 8)?, self.order);
         Ok(tag.map(|tag| (tag, Place { file, offset: offset + tag.data_offset, bytes: tag.data_bytes })))
     }
 
     /// Up to `count` bytes, as far as the file holds them.
-    fn start(&self, place: Place, count: usize) -> Result<Vec<u8>> {
+    pub(super) fn start(&self, place: Place, count: usize) -> Result<Vec<u8>> {
         match self.held(place).min(count as u64) {
             0 => Ok(Vec::new()),
             count => self.files[place.file].bytes_at(place.offset, count as usize),
         }
     }
 
-    fn held(&self, place: Place) -> u64 {
+    pub(super) fn stream(&self, place: Place) -> Stretch<'_> {
+        Stretch { file: &self.files[place.file], offset: place.offset, end: place.offset + place.bytes }
+    }
+
+    pub(super) fn held(&self, place: Place) -> u64 {
         place.bytes.min(self.files[place.file].length().saturating_sub(place.offset))
     }
 

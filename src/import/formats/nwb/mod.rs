@@ -72,6 +72,8 @@ pub(super) fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> R
         continuity: Continuity::Continuous { break_samples: timing.break_samples },
         events,
         off_rate_channels: Vec::new(),
+        aliases: Default::default(),
+        timeline: None,
         trial_rows,
         notices,
         source: Arc::new(samples),

@@ -65,3 +65,21 @@ fn truncated_samples_bring_a_notice_or_a_refusal() {
     assert_refused(opened(&header("DataOrientation=VECTORIZED\nDataPoints=5", ""), &[0; 8]), "does not fit");
     assert_refused(opened(&header("DataPoints=99999999999", ""), &[0; 8]), "the limit is");
 }
+
+#[test]
+fn the_length_outweighs_a_stale_count_and_a_v_amp_has_a_hidden_channel() {
+    let data: Vec<u8> = (1..=6_i16).flat_map(i16::to_le_bytes).collect();
+    let stale = opened(&header("DataOrientation=VECTORIZED\nDataPoints=2", ""), &data).unwrap();
+    assert_eq!(microvolts(&stale).column(0).to_vec(), [0.5, 8000.0]);
+    assert_refused(opened(&header("DataOrientation=VECTORIZED\nDataPoints=4", ""), &data), "DataPoints");
+    let v_amp = opened(&header("MarkerFile=a.amrk", ""), &data).unwrap();
+    assert_eq!(microvolts(&v_amp), ndarray::array![[0.5, 2.0], [4000.0, 10_000.0]]);
+}
+
+#[test]
+fn segments_with_a_time_zero_are_epochs() {
+    let (_folder, path) = folder_with("a.vhdr", "");
+    let marks = [(2, "Time 0/"), (2, "S/1"), (7, "S/2"), (10, "New Segment/"), (12, "Time 0/"), (12, "S/2")];
+    fixture::write_brainvision(&path, &["Cz"], 100, &ramps(1, 20), &marks);
+    assert_eq!(open(&path).unwrap().continuity, Continuity::Epoched { epoch_samples: 10, start_s: -0.02 });
+}

@@ -80,3 +80,46 @@ fn a_bad_time_is_refused_by_line_unless_the_rate_is_given() {
     let recording = open_bytes("a.csv", text, &ReadOptions { rate_hz: Some(250.0), ..ReadOptions::default() }).unwrap();
     assert_notice(&recording, "gaps go unseen");
 }
+
+#[test]
+fn a_row_without_values_is_an_event_and_joined_codes_are_split() {
+    let row = |at: usize| {
+        let event = if at == 9 { "0.036,,,,,/Marker/1\n" } else { "" };
+        format!("{event}{},{at},{at},1.5,{},{}", at as f64 / 250.0, at % 7, if at == 20 { "33285:32779" } else { "" })
+    };
+    let recording = opened(&table("TimeStamp,RAW_TP9,RAW_AF7,Alpha_TP9,EEG.Noise,Elements", 300, row)).unwrap();
+    assert_eq!(
+        (recording.sample_count, events(&recording)),
+        (300, vec![(9, "/Marker/1"), (20, "33285"), (20, "32779")])
+    );
+    let eeg = recording.channels.iter().filter(|channel| channel.kind == crate::import::ChannelKind::Eeg);
+    assert!(eeg.map(|channel| crate::signal::standard_position(&channel.name).is_some()).eq([true; 2]));
+}
+
+#[test]
+fn a_table_on_its_side_or_without_a_header_is_named_so() {
+    let line = |name: &str| format!("{name}{}\n", ",1.5".repeat(500));
+    assert_refused(opened(&["time", "Cz", "marker"].map(line).concat()), "a row for each channel");
+    assert_refused(opened("512,508,0\n520,512,0\n"), "no names");
+}
+
+#[test]
+fn a_long_table_is_read_in_parts_and_still_refused_by_line() {
+    let row = |at: usize| {
+        format!(
+            "{},{}\"{}\"",
+            at as f64 / 500.0,
+            format!("{at}.25000000,").repeat(50),
+            if at % 9000 == 1 { "a\nb" } else { "" }
+        )
+    };
+    let names: String = (0..50).map(|channel| format!("E{channel},")).collect();
+    let text = table(&format!("time,{names}marker"), 14_000, row);
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [text.as_bytes(), &utf16] {
+        let recording = open_bytes("a.csv", bytes, &ReadOptions::default()).unwrap();
+        assert_eq!((events(&recording), breaks(&recording)), (vec![(1, "a b"), (9001, "a b")], &[][..]));
+        assert!(microvolts(&recording).row(49).iter().copied().eq((0..14_000_u16).map(|at| f32::from(at) + 0.25)));
+    }
+    assert_refused(opened(&text.replacen(",13000.25000000", ",oops", 1)), "line 13004: E0 'oops'");
+}

@@ -22,18 +22,18 @@ fn with_field(edf: &Edf, at: usize, field: &str) -> Vec<u8> {
 #[test]
 fn status_is_masked_and_a_stuck_high_byte_offers_eight_bits() {
     let with_status = |rest: i32, options: &ReadOptions| {
-        let codes = [0, 1, 1, 0, 0x1_0000, 2, 3, 2, 0, 0x105].map(|code| code | rest).to_vec();
+        let codes = [0, 1, 1, 0, 0x1_0000, 2, 0, 3, 0, 0x105].map(|code| code | rest).to_vec();
         let bdf = Edf { is_bdf: true, ..plain(vec![cz(10), EdfSignal::new("Status", 10, codes)]) };
         open_bytes("a.bdf", bdf.bytes(), options).unwrap()
     };
     let used = with_status(0x98_0000, &ReadOptions::default());
-    assert_eq!(events(&used), [(1, "1"), (5, "2"), (6, "3"), (9, "261")]);
-    assert!(used.notices.is_empty());
+    assert_eq!(events(&used), [(1, "1"), (5, "2"), (7, "3"), (9, "261")]);
+    assert_eq!((breaks(&used), used.notices.len()), (&[4][..], 1));
     let stuck = with_status(0x98_FF00, &ReadOptions::default());
-    assert_eq!(events(&stuck), [(1, "65281"), (5, "65282"), (6, "65283"), (9, "65285")]);
+    assert_eq!(events(&stuck), [(1, "65281"), (5, "65282"), (7, "65283"), (9, "65285")]);
     assert_notice(&stuck, "--trigger-bits 8");
     let masked = with_status(0x98_FF00, &ReadOptions { trigger_bits: Some(8), ..ReadOptions::default() });
-    assert_eq!(events(&masked), [(1, "1"), (5, "2"), (6, "3"), (9, "5")]);
+    assert_eq!(events(&masked), [(1, "1"), (5, "2"), (7, "3"), (9, "5")]);
 }
 
 #[test]
@@ -91,4 +91,19 @@ fn a_truncated_file_gives_its_whole_records_and_absurd_sizes_are_refused() {
     assert_refused(opened(with_field(&edf, 236, "9e15")), "the limit is");
     assert_refused(opened(with_field(&edf, 256 + 216, "99999999")), "sample rate");
     assert_refused(opened(with_field(&edf, 244, "0")), "length of a record");
+}
+
+#[test]
+fn jittered_starts_are_no_gaps_and_lists_may_run_together() {
+    let lists = [
+        "+0\x14\x14",
+        "+1.004\x14\x14+1.5\x14-1\x14+1.7\x151\x14b\x14",
+        "+1.997\x14\x14",
+        "+3.25\x14\x14\0+3.35\x150.2\x14BAD_ACQ_SKIP\x14",
+    ];
+    let signal = EdfSignal::new("Cz", 250, vec![0; 1000]);
+    let recording =
+        opened(Edf { reserved: "EDF+D", annotations: lists.map(Vec::from).into(), ..plain(vec![signal]) }.bytes())
+            .unwrap();
+    assert_eq!((events(&recording), breaks(&recording)), (vec![(375, "-1"), (425, "b")], &[750, 775, 825][..]));
 }

@@ -4,6 +4,9 @@ mod brainvision;
 mod csv;
 mod edf;
 mod public;
+mod records;
+mod trees;
+mod triggers;
 mod xdf;
 
 use std::collections::HashSet;

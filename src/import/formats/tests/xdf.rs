@@ -134,3 +134,39 @@ fn reads_past_damage_up_to_a_cut_and_through_gzip() {
     assert_notice(&recording, "Damaged stretches");
     assert_notice(&recording, "truncated");
 }
+
+#[test]
+fn a_code_that_two_streams_send_is_told_apart_unless_they_send_it_together() {
+    let mut xdf = Xdf::new(&["Cz"], 100);
+    xdf.eeg((0..300).map(|sample| f64::from(sample) / 100.0));
+    [(0.5, "1"), (1.0, "2"), (2.0, "3")].into_iter().for_each(|(time_s, code)| xdf.marker(time_s, code));
+    xdf.stream(3, ["keys", "Markers", "int8"], &["key"], 0);
+    xdf.samples(3, [(1.4, vec![1]), (2.01, vec![3])]);
+    assert_eq!(events(&xdf.open()), [(50, "cues/1"), (100, "2"), (140, "keys/1"), (200, "3")]);
+}
+
+#[test]
+fn a_restarted_stream_is_joined_and_a_slow_line_counts_where_it_changes() {
+    let mut xdf = Xdf::new(&["Cz"], 100);
+    xdf.eeg((0..200).map(|sample| f64::from(sample) / 100.0));
+    xdf.stream(3, ["amp", "EEG", "float32"], &["Cz"], 100);
+    xdf.samples(3, (500..800).map(|sample| (f64::from(sample) / 100.0, vec![0; 4])));
+    xdf.stream(4, ["frames", "Markers", "int8"], &["code"], 20);
+    xdf.samples(4, (100..160).map(|frame| (f64::from(frame) / 20.0, vec![u8::from((4..7).contains(&(frame % 15)))])));
+    let recording = xdf.open();
+    assert_eq!((recording.sample_count, breaks(&recording)), (500, &[200][..]));
+    assert_eq!(events(&recording), [245, 320, 395, 470].map(|sample| (sample, "1")));
+}
+
+#[test]
+fn a_declared_scale_and_lag_are_applied() {
+    let mut xdf = Xdf(MAGIC.into());
+    let header = "<info><name>amp</name><type>EEG</type><channel_count>1</channel_count><nominal_srate>100</nominal_srate>\
+        <channel_format>int8</channel_format><desc><channels><channel><scaling_factor>0.5</scaling_factor></channel></channels>\
+        <synchronization><offset_mean>0.1</offset_mean></synchronization></desc></info>";
+    xdf.chunk(2, 1, header.as_bytes());
+    xdf.stream(2, ["cues", "Markers", "string"], &["cue"], 0);
+    xdf.samples(1, (0..200).map(|sample| (f64::from(sample) / 100.0, vec![6])));
+    xdf.marker(1.0, "x");
+    assert_eq!((events(&xdf.open()), microvolts(&xdf.open())[[0, 0]]), (vec![(110, "x")], 3.0));
+}

@@ -45,6 +45,10 @@ pub(super) struct Stream {
     pub(super) values: Values,
     /// As many as the header describes.
     pub(super) channels: Vec<RecordedChannel>,
+    /// For each of those, what turns a stored value into its unit.
+    pub(super) gains: Vec<f64>,
+    /// By how much the header says that the stamps are late.
+    lag_s: f64,
     /// As the chunks claim, so far as their lengths allow.
     pub(super) sample_count: usize,
     pub(super) chunks: Vec<Chunk>,
@@ -52,11 +56,20 @@ pub(super) struct Stream {
 }
 
 /// The samples that a stream proved to hold.
+#[derive(Default)]
 pub(super) struct Scan {
     /// On the recorder's clock.
     pub(super) stamps_s: Vec<f64>,
     /// Each is whole, and short enough to read for the sake of one sample.
     pub(super) chunks: Vec<Chunk>,
+}
+
+impl Scan {
+    pub(super) fn append(&mut self, next: Self) {
+        let before = self.stamps_s.len();
+        self.chunks.extend(next.chunks.into_iter().map(|it| Chunk { first_sample: it.first_sample + before, ..it }));
+        self.stamps_s.extend(next.stamps_s);
+    }
 }
 
 fn child<'a, 'input>(node: Node<'a, 'input>, name: &str) -> Option<Node<'a, 'input>> {
@@ -109,7 +122,9 @@ impl Stream {
             "double64" => Values::Numbers(Number::F64),
             _ => return None,
         };
-        let listed = child(info, "desc").and_then(|desc| child(desc, "channels"));
+        let described = |name: &str| child(child(info, "desc")?, name);
+        let listed = described("channels");
+        let gain = |node| text::number(entry(node, "scaling_factor")).filter(|gain| gain.is_normal()).unwrap_or(1.0);
         let listed = listed.iter().flat_map(Node::children).filter(|node| node.has_tag_name("channel"));
         Some(Self {
             name: entry(info, "name").to_owned(),
@@ -117,7 +132,9 @@ impl Stream {
             channel_count: text::count(entry(info, "channel_count")).filter(|&count| count > 0)?,
             nominal_rate_hz: text::number(entry(info, "nominal_srate")).filter(|&rate_hz| rate_hz > 0.0),
             values,
+            gains: listed.clone().map(gain).collect(),
             channels: listed.map(channel).collect(),
+            lag_s: described("synchronization").and_then(|it| text::number(entry(it, "offset_mean"))).unwrap_or(0.0),
             sample_count: 0,
             chunks: Vec::new(),
             offsets: Vec::new(),
@@ -159,6 +176,7 @@ impl Stream {
             (0..first).for_each(|sample| stamps_s[sample] = first_s - (first - sample) as f64 * period_s);
         }
         clock::synchronise(&mut stamps_s, &self.offsets);
+        stamps_s.iter_mut().for_each(|stamp_s| *stamp_s -= self.lag_s);
         Ok(Scan { stamps_s, chunks })
     }
 
@@ -182,7 +200,8 @@ impl Stream {
 pub(super) struct Samples {
     pub(super) file: DataFile,
     pub(super) number: Number,
-    pub(super) channel_count: usize,
+    /// One for each channel.
+    pub(super) gains: Vec<f64>,
     /// From a [`Scan`].
     pub(super) chunks: Vec<Chunk>,
 }
@@ -198,7 +217,7 @@ impl SampleSource for Samples {
             let mut rest = chunk.load(&mut reader)?;
             packed.clear();
             for sample in chunk.first_sample..wanted.end {
-                let (_, values) = take_sample(&mut rest, Values::Numbers(self.number), self.channel_count)
+                let (_, values) = take_sample(&mut rest, Values::Numbers(self.number), self.gains.len())
                     .ok_or_else(|| Error::new("the file changed while it was being read", "open it again"))?;
                 if sample >= wanted.start {
                     packed.extend_from_slice(values);
@@ -206,8 +225,8 @@ impl SampleSource for Samples {
             }
             for (row, &channel) in channels.iter().enumerate().filter(|_| !wanted.is_empty()) {
                 let out = rows.part(row, wanted.start - samples.start, wanted.len());
-                let stride = size * self.channel_count;
-                self.number.decode(ByteOrder::Little, &packed[channel * size..], stride, out, |it| it as f32);
+                let (stride, gain) = (size * self.gains.len(), self.gains[channel]);
+                self.number.decode(ByteOrder::Little, &packed[channel * size..], stride, out, |it| (it * gain) as f32);
             }
         }
         Ok(rows.into_array())
