@@ -3,11 +3,7 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::icons;
-use super::screens::Screen;
-use super::screens::import::ImportCommand;
-use super::screens::label::LabelCommand;
-use super::screens::results::ResultsCommand;
-use super::screens::walkthrough::WalkCommand;
+use super::screen::{Screen, with_screens};
 use super::workspace::{Reply, Workspace};
 use crate::trial::Class;
 
@@ -40,6 +36,50 @@ pub(crate) enum Command {
     UsualText,
     Help,
     About,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ImportCommand {
+    Next,
+    Back,
+    Save,
+    Cancel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LabelCommand {
+    Reply(Reply),
+    ZoomIn,
+    ZoomOut,
+    Fit,
+    MoreContrast,
+    LessContrast,
+    PauseClip,
+    Reveal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ResultsCommand {
+    /// `None` clears the label.
+    Mark(Option<Class>),
+    Flag,
+    MoreLikeThis,
+    LargeView,
+    SelectAll,
+    SelectNone,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum WalkCommand {
+    Next,
+    Back,
+    Restart,
+    PlayOrPause,
+    FullScreen,
+    LeaveFullScreen,
+    AskTheRoom,
+    Say(Class),
+    Export,
 }
 
 /// Commands that write to the label log from any screen.
@@ -111,6 +151,16 @@ const fn spec(
 ) -> Spec {
     Spec { command, label, hint, icon, keys }
 }
+
+macro_rules! screen_rows {
+    ($($screen:ident in $module:ident: $icon:ident, $label:literal, [$($key:ident)?], $hint:literal;)*) => {
+        const SCREENS: &[Spec] = &[
+            spec(Command::Show(Screen::Welcome), icons::HOME, "Welcome", &[], "Open a session or the demo"),
+            $(spec(Command::Show(Screen::$screen), icons::$icon, $label, &[$(ctrl(Key::$key))?], $hint),)*
+        ];
+    };
+}
+with_screens!(screen_rows);
 
 #[rustfmt::skip]
 const TABLE: &[(Menu, &[Spec])] = {
@@ -200,18 +250,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Walk(W::LeaveFullScreen), "", "Leave full screen", &[bare(Key::Escape)], "Back to the window"),
             spec(Walk(W::Export), icons::ANIMATION, "Export as a GIF…", &[], "The whole walkthrough as an animation"),
         ]),
-        (Menu::View, &[
-            spec(Show(Screen::Welcome), icons::HOME, "Welcome", &[], "Open a session or the demo"),
-            spec(Show(Screen::Overview), icons::OVERVIEW, "Overview", &[ctrl(Key::Num1)], "What is in the session"),
-            spec(Show(Screen::Label), icons::LABEL, "Label", &[ctrl(Key::Num2)], "Answer for the pictures that teach the model most"),
-            spec(Show(Screen::Results), icons::RESULTS, "Results", &[ctrl(Key::Num3)], "Every picture, the likeliest targets first"),
-            spec(Show(Screen::Erp), icons::WAVE, "ERP", &[ctrl(Key::Num4)], "Single trials, their averages and the scalp"),
-            spec(Show(Screen::Scores), icons::SCORES, "Scores", &[ctrl(Key::Num5)], "Single trials in score space, and the models compared"),
-            spec(Show(Screen::Confidence), icons::CONFIDENCE, "Confidence", &[ctrl(Key::Num6)], "When the model can be trusted, and what checking by eye would gain"),
-            spec(Show(Screen::Walkthrough), icons::WALKTHROUGH, "Walkthrough", &[ctrl(Key::Num7)], "Active learning a step at a time, for an audience"),
-            spec(Show(Screen::Study), icons::STUDY, "Study", &[ctrl(Key::Num8)], "Repeated simulations of the labelling, and studies of tables"),
-            spec(Show(Screen::Clean), icons::CLEAN, "Clean", &[ctrl(Key::Num9)], "Filters, bad channels and ICA, into a new session"),
-        ]),
+        (Menu::View, SCREENS),
         (Menu::View, &[
             spec(SwitchTheme, icons::THEME, "Switch dark and light", &[ctrl(Key::L)], "Change the theme"),
             spec(LargerText, "", "Larger text", &[ctrl(Key::Plus), ctrl(Key::Equals)], "Enlarge the whole window's contents"),

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use egui::{Context, Event, Pos2, RawInput, Rect, pos2, vec2};
 
 use super::actions::Action;
-use super::screens::Screen;
+use super::screen::Screen;
 use super::window::Window;
 use super::workspace::Opening;
 use crate::error::{Error, Result};

@@ -3,7 +3,7 @@
 use egui::{Context, Event, Key, KeyboardShortcut, Modifiers};
 
 use super::commands::{self, Command};
-use super::screens::Screen;
+use super::screen::Screen;
 
 pub(super) fn take_commands(ctx: &Context, screen: Screen) -> Vec<Command> {
     let focus = if ctx.text_edit_focused() {

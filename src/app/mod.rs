@@ -3,17 +3,19 @@
 mod actions;
 mod chrome;
 mod commands;
-mod exports;
+mod dropped;
 mod focus;
 mod frame_times;
 mod icons;
-mod importing;
 mod jobs;
 mod keys;
 mod launch;
+mod paths;
 mod picture_cache;
 mod plain_table;
 mod preferences;
+mod scene;
+mod screen;
 mod screens;
 mod style;
 #[cfg(test)]

@@ -8,7 +8,8 @@ use serde_json::json;
 
 use super::output::Output;
 use crate::error::{Error, Result};
-use crate::figure::catalogue::{self, FigureOptions};
+use crate::figure::catalogue;
+use crate::figure::entry::FigureOptions;
 use crate::files::{Overwrite, data_dir};
 use crate::labels::LabelLog;
 use crate::model::CommitteeKind;

@@ -1,6 +1,6 @@
 //! The viewer's button presses.
 
-use super::catalogue::Entry;
+use super::entry::Entry;
 use super::{Axis, Cell, Figure, Ink, Mark, Panel, Plot, decimal};
 use crate::math::quantile;
 use crate::study::{Behaviour, Group, Grouping, Outcome, Research};

@@ -1,6 +1,6 @@
 //! The committee's members beside each other.
 
-use super::catalogue::Entry;
+use super::entry::Entry;
 use super::scalp::scalp_map;
 use super::{Axis, ColourScale, Drag, Figure, Ink, Mark, Panel, Plot, Symbol};
 use crate::error::Result;

@@ -2,9 +2,9 @@
 
 use egui::{Align, Frame, Layout, Margin, Ui};
 
-use crate::app::actions::Action;
+use crate::app::actions::{Action, SessionAction};
 use crate::app::commands::Command;
-use crate::app::screens::Screen;
+use crate::app::screen::Screen;
 use crate::app::style;
 use crate::app::widgets::{Severity, button, counted, note};
 use crate::app::workspace::Workspace;
@@ -30,7 +30,11 @@ pub(crate) fn show(ui: &mut Ui, screen: Screen, work: &Workspace, actions: &mut 
         });
     };
     if let Some(error) = &work.write_failure {
-        banner(Severity::Error, &format!("The last change was not saved. {error}."), Some(("Dismiss", Action::Retry)));
+        banner(
+            Severity::Error,
+            &format!("The last change was not saved. {error}."),
+            Some(("Dismiss", SessionAction::Retry.into())),
+        );
     }
     if let Some(why) = work.log().read_only() {
         banner(Severity::Warning, &format!("Labels cannot be changed here: {}.", why.trim_end_matches('.')), None);
@@ -40,12 +44,14 @@ pub(crate) fn show(ui: &mut Ui, screen: Screen, work: &Workspace, actions: &mut 
             banner(
                 Severity::Warning,
                 "Preparing the EEG was cancelled, so there is no model.",
-                Some(("Prepare it", Action::Retry)),
+                Some(("Prepare it", SessionAction::Retry.into())),
             );
         }
-        Some(error) => {
-            banner(Severity::Error, &format!("There is no model: {error}."), Some(("Try again", Action::Retry)))
-        }
+        Some(error) => banner(
+            Severity::Error,
+            &format!("There is no model: {error}."),
+            Some(("Try again", SessionAction::Retry.into())),
+        ),
         None => {}
     }
     if let Some(advice) =

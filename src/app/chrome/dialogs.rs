@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use egui::{Align, Frame, Id, Label, Layout, Modal, ScrollArea, Sides, Ui, vec2};
 
-use super::path_prompt::{Choosing, PathPrompt};
-use crate::app::actions::Action;
+use super::path_prompt::PathPrompt;
+use crate::app::actions::{Action, Choosing, SessionAction};
 use crate::app::commands::{Menu, Spec};
 use crate::app::jobs::Jobs;
 use crate::app::widgets::{Severity, button, heading, key_cap, note, primary_button, section, small, weak};
@@ -120,7 +120,7 @@ fn start_over(ui: &mut Ui, actions: &mut Vec<Action>) {
     ui.label(heading("Start over with no labels?"));
     ui.label(weak("Your answers so far are not deleted: their file is kept under a new name."));
     if footer(ui, "Cancel", Some("Start over")) {
-        actions.push(Action::StartOver);
+        actions.push(SessionAction::StartOver.into());
         ui.close();
     }
 }

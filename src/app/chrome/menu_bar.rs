@@ -4,7 +4,7 @@ use egui::{AtomExt, Button, Frame, Margin, MenuBar, Panel, RichText, Ui, vec2};
 
 use crate::app::actions::Action;
 use crate::app::commands::{Command, Menu, Spec};
-use crate::app::screens::Screen;
+use crate::app::screen::Screen;
 use crate::app::workspace::Workspace;
 use crate::app::{icons, keys, style};
 use crate::theme::space;

@@ -1,7 +1,6 @@
 //! All that surrounds a screen.
 
 pub(super) mod banners;
-pub(super) mod browser;
 pub(super) mod dialogs;
 pub(super) mod menu_bar;
 pub(super) mod path_prompt;

@@ -1,106 +1,18 @@
 //! Asking for a path. The system's dialog is absent on some desktops, so a field is always there too.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use egui::{Align, Key, Layout, TextEdit, Ui, vec2};
+use egui::{Align, Key, Layout, Ui, vec2};
 
-use super::browser::{Browser, NO_DIALOG, Pick};
 use super::dialogs::footer;
-use crate::app::actions::Action;
+use crate::app::actions::{Action, Choosing, Pick, Saving};
 use crate::app::jobs::Jobs;
-use crate::app::widgets::{Severity, heading, note, segmented, weak};
+use crate::app::paths::typed_path;
+use crate::app::widgets::browser::{Browser, NO_DIALOG};
+use crate::app::widgets::{Severity, heading, note, path_field, segmented, weak};
 use crate::app::workspace::Origin;
-use crate::error::Result;
 use crate::files;
-use crate::progress::Progress;
 use crate::theme::space;
-
-/// Something to be written once the user has said where.
-#[derive(Clone)]
-pub(crate) struct Saving {
-    pub(crate) title: String,
-    pub(crate) explanation: String,
-    /// For the status bar, such as "Exporting".
-    pub(crate) doing: &'static str,
-    /// With no extension.
-    pub(crate) suggested: PathBuf,
-    /// The first is the default.
-    pub(crate) extensions: &'static [&'static str],
-    /// The user has agreed to replace what is at the path. It may return something to do next.
-    pub(crate) write: Arc<WriteTo>,
-}
-
-type WriteTo = dyn Fn(&Path, &Progress) -> Result<Option<Action>> + Send + Sync;
-
-/// `NAME-suffix` beside the session, or in the home folder for the demo.
-pub(crate) fn beside(session: Option<&Path>, suffix: &str) -> PathBuf {
-    let home = || directories::UserDirs::new().map(|dirs| dirs.home_dir().to_owned()).unwrap_or_default();
-    let folder = session.map_or_else(home, |path| files::folder_of(path).to_owned());
-    let stem = session.and_then(Path::file_stem).map_or("simulated-demo".into(), |stem| stem.to_string_lossy());
-    let path = folder.join(format!("{stem}-{suffix}"));
-    std::path::absolute(&path).unwrap_or(path)
-}
-
-/// A path as people type or paste it: in quotes, as a `file://` address, or from `~`.
-pub(crate) fn typed_path(text: &str) -> PathBuf {
-    let text = text.trim().trim_matches(['"', '\'']);
-    if let Some(address) = text.strip_prefix("file://") {
-        return addressed_path(address);
-    }
-    let from_home = text.strip_prefix('~').and_then(|rest| rest.strip_prefix(std::path::is_separator));
-    match from_home.zip(directories::UserDirs::new()) {
-        Some((rest, dirs)) => dirs.home_dir().join(rest),
-        None => PathBuf::from(text),
-    }
-}
-
-/// An address writes a space as `%20`, and puts a slash before a Windows drive.
-fn addressed_path(address: &str) -> PathBuf {
-    let has_drive = matches!(address.as_bytes(), [b'/', _, b':', b'/', ..]);
-    let mut parts = address[has_drive.into()..].split('%');
-    let mut bytes = Vec::from(parts.next().unwrap_or_default());
-    for part in parts {
-        match part.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest))) {
-            Some((byte, rest)) => bytes.extend([byte].into_iter().chain(rest.bytes())),
-            None => bytes.extend("%".bytes().chain(part.bytes())),
-        }
-    }
-    String::from_utf8_lossy(&bytes).into_owned().into()
-}
-
-/// A file or a folder to be chosen, and what to do with it.
-pub(crate) struct Choosing {
-    title: &'static str,
-    explanation: &'static str,
-    verb: &'static str,
-    pick: Pick<'static>,
-    then: fn(PathBuf) -> Action,
-}
-
-impl Choosing {
-    pub(crate) fn session(
-        title: &'static str,
-        explanation: &'static str,
-        verb: &'static str,
-        then: fn(PathBuf) -> Action,
-    ) -> Self {
-        Self { title, explanation, verb, pick: Pick::Session, then }
-    }
-
-    pub(crate) fn folder(
-        title: &'static str,
-        explanation: &'static str,
-        verb: &'static str,
-        then: fn(PathBuf) -> Action,
-    ) -> Self {
-        Self { pick: Pick::Folder, ..Self::session(title, explanation, verb, then) }
-    }
-
-    pub(crate) fn table(explanation: &'static str, then: fn(PathBuf) -> Action) -> Self {
-        Self { pick: Pick::Files, ..Self::session("Open a table", explanation, "Open", then) }
-    }
-}
 
 pub(crate) enum Purpose {
     OpenSession,
@@ -270,23 +182,4 @@ impl PathPrompt {
 
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
-}
-
-/// A field that takes the rest of its row.
-pub(crate) fn path_field(ui: &mut Ui, text: &mut String, hint: &str) -> egui::Response {
-    // With an id of its own, it keeps the focus when the Browse button goes.
-    let field = TextEdit::singleline(text).id_salt(hint).hint_text(hint).margin(vec2(space::GAP, 5.0));
-    ui.add(field.desired_width(ui.available_width())).accessible_name(hint)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_address_from_any_system_becomes_its_path() {
-        assert_eq!(typed_path("file:///C:/Day%201/s%C3%A9ance.h5"), Path::new("C:/Day 1/séance.h5"));
-        assert_eq!(typed_path("file:///data/50%.h5"), Path::new("/data/50%.h5"));
-        assert_eq!(typed_path("/data/a%20b.h5"), Path::new("/data/a%20b.h5"));
-    }
 }

@@ -4,7 +4,7 @@ use egui::{Align2, Frame, Panel, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo
 
 use crate::app::actions::Action;
 use crate::app::commands::{self, Command, Spec};
-use crate::app::screens::Screen;
+use crate::app::screen::Screen;
 use crate::app::style;
 use crate::app::widgets::with_hint;
 use crate::app::workspace::Workspace;

@@ -5,7 +5,7 @@ use egui::{Align, Button, Frame, Label, Layout, Margin, Panel, Ui};
 use crate::app::actions::Action;
 use crate::app::commands::Command;
 use crate::app::jobs::Jobs;
-use crate::app::screens::{Screen, overview};
+use crate::app::screen::Screen;
 use crate::app::widgets::{counted, icon_button, progress_bar, small};
 use crate::app::workspace::Workspace;
 use crate::app::{icons, style};
@@ -55,7 +55,7 @@ fn session(ui: &mut Ui, work: &Workspace, actions: &mut Vec<Action>) {
         (None, true, Some(_)) => "Model up to date",
     }));
 
-    let count = overview::notices(work).len();
+    let count = work.notices().len();
     if count > 0 {
         let words = small(format!("{} {}", icons::INFO, counted(count, "notice"))).color(palette.warning);
         let response =

@@ -7,18 +7,16 @@ use egui::{
     StrokeKind, Ui, UiBuilder, pos2, vec2,
 };
 
-use super::research::across;
 use crate::app::actions::Action;
-use crate::app::chrome::path_prompt::{path_field, typed_path};
 use crate::app::commands::Command;
+use crate::app::paths::typed_path;
+use crate::app::widgets::research::across;
 use crate::app::widgets::{
-    button, card, column, command_button, empty_state, icon_button, primary_button, progress_bar, section, small, weak,
-    with_hint,
+    card, column, command_button, icon_button, path_field, primary_button, section, small, weak, with_hint,
 };
 use crate::app::workspace::Origin;
 use crate::app::{icons, style};
 use crate::files;
-use crate::progress::Progress;
 use crate::theme::{space, text};
 
 #[derive(Default)]
@@ -174,16 +172,6 @@ fn emblem(ui: &mut Ui) {
         palette.text_faint.lerp_to_gamma(palette.target, nearness)
     };
     ui.painter().line((0..=480).map(point).collect(), egui::epaint::PathStroke::new_uv(2.0, colour));
-}
-
-pub(crate) fn waiting(ui: &mut Ui, title: &str, progress: &Progress) {
-    empty_state(ui, icons::WAVE, title, &progress.stage(), |ui| {
-        progress_bar(ui, 240.0, progress.fraction());
-        ui.add_space(space::GAP);
-        if button(ui, "", "Cancel").clicked() {
-            progress.cancel();
-        }
-    });
 }
 
 /// Covers the window while a file is dragged over it.

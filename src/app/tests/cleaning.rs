@@ -3,7 +3,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use ndarray::{Array3, s};
 
 use super::{Folder, User};
-use crate::app::screens::Screen;
+use crate::app::screen::Screen;
 use crate::app::workspace::Origin;
 use crate::clean::{Bad, Cleaning, Removal};
 use crate::demo::DemoSettings;

@@ -2,7 +2,7 @@ use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::{Folder, User};
-use crate::app::screens::Screen;
+use crate::app::screen::Screen;
 use crate::session::Session;
 use crate::study::confidence::tests::with_lookalikes;
 use crate::trial::{Class, TrialId};

@@ -7,7 +7,7 @@ use egui_kittest::kittest::Queryable;
 use ndarray::{Array2, arr0, arr1};
 
 use super::{Folder, User};
-use crate::app::screens::Screen;
+use crate::app::screen::Screen;
 use crate::app::workspace::Origin;
 use crate::import::fixture::{Edf, EdfSignal};
 use crate::labels::{Mark, Source};

@@ -2,8 +2,8 @@ use egui::{Key, Modifiers};
 
 use super::importing::drop_on;
 use super::{Folder, User};
-use crate::app::screens::Screen;
-use crate::app::screens::tables::Kind;
+use crate::app::plain_table::Kind;
+use crate::app::screen::Screen;
 use crate::app::workspace::Origin;
 use crate::demo::DemoSettings;
 use crate::session::Pictures;

@@ -2,7 +2,7 @@ use egui::Key;
 use egui_kittest::kittest::Queryable;
 
 use super::{Folder, User};
-use crate::app::screens::Screen;
+use crate::app::screen::Screen;
 use crate::figure::walkthrough::Slide;
 use crate::session::fixture::{Planted, planted};
 

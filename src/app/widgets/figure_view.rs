@@ -12,12 +12,11 @@ use egui::{
 use super::figure_hits::{self, Hit};
 use super::figure_painting::Painting;
 use super::{Severity, button, counted, icon_button, note, picture, progress_bar, small, strong, trial_stepper};
-use crate::app::actions::Action;
-use crate::app::chrome::path_prompt::{self, Saving};
+use crate::app::actions::{Action, Saving, SessionAction};
 use crate::app::jobs::Derived;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::workspace::Workspace;
-use crate::app::{icons, style};
+use crate::app::{icons, paths, style};
 use crate::error::{Error, sentence};
 use crate::figure::{Drag, Figure, Frame, Plot, decimal};
 use crate::files::Overwrite;
@@ -201,7 +200,7 @@ impl FigureView {
                 .iter()
                 .position(|&trial| Some(trial) == work.and_then(|work| work.selected))
                 .map_or(0, |place| place + 1);
-            actions.extend(trials.get(next).or(trials.first()).map(|&trial| Action::Select(Some(trial))));
+            actions.extend(trials.get(next).or(trials.first()).map(|&trial| SessionAction::Select(Some(trial)).into()));
             return Some(Gesture::Click { panel, at });
         }
         if hit.is_some() || !plot.x.label.is_empty() {
@@ -304,7 +303,7 @@ fn saving(source: Option<&Path>, figure: Figure) -> Action {
         title: "Save the figure".into(),
         explanation: "SVG and PNG (300 dpi) are drawn on white, for print. CSV holds its numbers.".into(),
         doing: "Saving the figure",
-        suggested: path_prompt::beside(source, &words.join("-")),
+        suggested: paths::beside(source, &words.join("-")),
         extensions: FigureFormat::EXTENSIONS,
         write: Arc::new(move |path, _| {
             report::export_figure(&figure, Theme::Light, path, Overwrite::Allow).map(|()| None)

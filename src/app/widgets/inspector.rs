@@ -5,9 +5,9 @@ use egui::{Label, Panel, ScrollArea, Sense, Sides, Ui, vec2};
 use super::note_editor::NoteEditor;
 use super::trial_detail::TrialDetail;
 use super::{button, icon_button, panel_frame, picture, segmented, small, strong};
-use crate::app::actions::Action;
+use crate::app::actions::SessionAction;
 use crate::app::icons;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::labels::{Mark, Source};
 use crate::theme::space;
 use crate::trial::{Class, TrialId};
@@ -25,7 +25,7 @@ impl Inspector {
         Panel::right("inspector").exact_size(width).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
             let title = |ui: &mut Ui| ui.label(strong(format!("Trial {}", trial.0)));
             if Sides::new().show(ui, title, |ui| icon_button(ui, icons::CROSS, "Close the inspector")).1.clicked() {
-                scene.actions.push(Action::Select(None));
+                scene.actions.push(SessionAction::Select(None).into());
             }
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 picture_and_name(ui, scene, trial);
@@ -33,7 +33,7 @@ impl Inspector {
                 if scene.work.pictures().cover(trial).is_some() {
                     ui.add_enabled_ui(scene.work.is_writable(), |ui| self.note.show(ui, scene, trial));
                     if scene.work.model.pictures().is_some() && button(ui, icons::ALIKE, "More like this").clicked() {
-                        scene.actions.push(Action::MoreLike(trial));
+                        scene.actions.push(SessionAction::MoreLike(trial).into());
                     }
                 }
                 ui.add_space(space::GAP);
@@ -54,7 +54,7 @@ fn label(ui: &mut Ui, scene: &mut Scene<'_>, trial: TrialId) {
     let mut class = scene.work.labels().class(trial);
     let choices = [(Some(Class::Target), "Target"), (Some(Class::NonTarget), "Not one"), (None, "No label")];
     if ui.add_enabled_ui(scene.work.is_writable(), |ui| segmented(ui, &mut class, &choices)).inner {
-        scene.actions.push(Action::Relabel(trial, class));
+        scene.actions.push(SessionAction::Relabel(trial, class).into());
     }
     let origin = match scene.work.labels().mark(trial) {
         None | Some(Mark::Labelled { source: Source::Analyst, .. }) => return,

@@ -3,8 +3,8 @@
 use egui::{TextEdit, Ui, vec2};
 
 use super::switch;
-use crate::app::actions::Action;
-use crate::app::screens::Scene;
+use crate::app::actions::SessionAction;
+use crate::app::scene::Scene;
 use crate::labels::Note;
 use crate::theme::space;
 use crate::trial::TrialId;
@@ -44,7 +44,9 @@ impl NoteEditor {
         ui.horizontal(|ui| {
             if switch(ui, note.flagged, "Flag").clicked() {
                 self.0 = None;
-                scene.actions.push(Action::Note(trial, Note { flagged: !note.flagged, text: text.clone() }));
+                scene
+                    .actions
+                    .push(SessionAction::Note(trial, Note { flagged: !note.flagged, text: text.clone() }).into());
             }
             let field = TextEdit::singleline(&mut text).hint_text("A note").char_limit(MOST_LETTERS);
             if ui
@@ -60,5 +62,5 @@ impl NoteEditor {
 
 fn save(Draft { trial, text, .. }: Draft, scene: &mut Scene<'_>) {
     let flagged = scene.work.note(trial).is_some_and(|note| note.flagged);
-    scene.actions.push(Action::Note(trial, Note { flagged, text }));
+    scene.actions.push(SessionAction::Note(trial, Note { flagged, text }).into());
 }

@@ -4,8 +4,8 @@ use egui::{Align2, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, Widget
 
 use super::figure_view::card_ui;
 use super::{picture, small, trial_stepper};
-use crate::app::actions::Action;
-use crate::app::screens::Scene;
+use crate::app::actions::SessionAction;
+use crate::app::scene::Scene;
 use crate::app::style;
 use crate::theme::{space, text};
 use crate::trial::TrialId;
@@ -43,7 +43,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene<'_>, room: Rect, caption: &str
                 ui.painter().rect_stroke(rect, space::TIGHT, Stroke::new(2.5, palette.accent), StrokeKind::Inside);
             }
             if response.on_hover_text(name).clicked() {
-                scene.actions.push(Action::Select(Some(trial)));
+                scene.actions.push(SessionAction::Select(Some(trial)).into());
             }
         }
     });

@@ -6,7 +6,7 @@ use egui_plot::{GridMark, HLine, Line, Plot, VLine};
 use super::confidence_histogram::still;
 use super::{percent, section, small};
 use crate::app::jobs::Derived;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::style;
 use crate::app::workspace::Workspace;
 use crate::progress::Progress;

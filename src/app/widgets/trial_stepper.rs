@@ -2,8 +2,8 @@
 
 use egui::{Align2, EventFilter, Key, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
-use crate::app::actions::Action;
-use crate::app::screens::Scene;
+use crate::app::actions::SessionAction;
+use crate::app::scene::Scene;
 use crate::app::style;
 use crate::theme::{space, text};
 use crate::trial::TrialId;
@@ -42,7 +42,7 @@ pub(super) fn show(
         Some(place) if is_back => place.saturating_sub(1),
         _ => 0,
     };
-    scene.actions.push(Action::Select(Some(trials[place])));
+    scene.actions.push(SessionAction::Select(Some(trials[place])).into());
     Some(place)
 }
 

@@ -7,7 +7,6 @@ use std::time::Instant;
 use super::rounds::{Lookahead, Plan, ROUND_LENGTH};
 use super::{FOLLOW_INTERVAL, Workspace};
 use crate::active::{Batch, Stage, Strategy};
-use crate::app::commands::EditCommand;
 use crate::app::jobs::Jobs;
 use crate::evidence::EvidenceKind;
 use crate::labels::{Change, LabelLog, Labels, Mark, Round, Source};
@@ -278,16 +277,12 @@ impl Workspace {
         self.plan().round(self.pictures(), self.model.learner(), verdicts)
     }
 
-    pub(crate) fn run(&mut self, command: EditCommand) {
-        match command {
-            EditCommand::Undo => drop(self.edit(LabelLog::undo)),
-            EditCommand::Redo => drop(self.edit(LabelLog::redo)),
-            EditCommand::AskSkippedAgain => drop(self.mark(&self.labels().skipped(), None)),
-            EditCommand::CoverRepeats => {
-                let covers = !self.answer_covers_repeats();
-                self.change_settings(|settings| settings.answer_covers_repeats = Some(covers));
-            }
-        }
+    pub(crate) fn undo(&mut self) {
+        self.edit(LabelLog::undo);
+    }
+
+    pub(crate) fn redo(&mut self) {
+        self.edit(LabelLog::redo);
     }
 
     /// Where the old labels are kept.

@@ -203,6 +203,13 @@ impl Workspace {
         self.log.read_only().is_none()
     }
 
+    /// All that the reader, the log and the learner set aside or assumed.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        let learner = self.model.prepared().map(|prepared| prepared.notices()).unwrap_or_default();
+        let of_evidence = self.model.equipped().into_iter().flat_map(|equipped| &equipped.notices);
+        self.session.notices.iter().chain(self.log().notices()).chain(of_evidence).cloned().chain(learner).collect()
+    }
+
     /// What the analyst looks for, such as "an aircraft".
     pub(crate) fn target(&self) -> &str {
         self.session.about.target.as_deref().map(str::trim).filter(|target| !target.is_empty()).unwrap_or("a target")

@@ -3,15 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::app::plain_table;
-use crate::app::screens::tables::Kind;
-use crate::app::widgets::counted;
+use crate::app::plain_table::{self, Kind};
 use crate::demo::{self, DemoSettings};
 use crate::error::{Error, Result};
 use crate::import::{self, Content};
 use crate::labels::{LabelLog, Offer};
 use crate::progress::Progress;
 use crate::session::{Pictures, Session};
+use crate::words::counted;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {

@@ -3,7 +3,7 @@
 use super::trade_off::trade_off;
 use super::{PAIRING, confidence_label, fold_dots, method, no_groups, q_cell, rate_groups, with_tests};
 use crate::error::Result;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::{Axis, Bar, Cell, Figure, Ink, Mark, Panel, Plot};
 use crate::progress::Progress;
 use crate::study::Research;

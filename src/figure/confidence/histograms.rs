@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{confidence_label, method, no_groups, rate_groups};
 use crate::error::Result;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::{Axis, Bar, Drag, Figure, Geometry, Ink, Mark, Panel, Plot};
 use crate::math::quantile;
 use crate::progress::Progress;

@@ -2,7 +2,7 @@
 
 use super::{PAIRING, fold_dots, in_percent, method, with_tests};
 use crate::error::Result;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::{Axis, Bar, Cell, Figure, Ink, Mark, Panel, Plot, Symbol};
 use crate::progress::Progress;
 use crate::study::Research;

@@ -8,7 +8,7 @@ mod trade_off;
 
 pub(crate) use histograms::Histograms;
 
-use super::catalogue::{Entry, FigureOptions};
+use super::entry::{Entry, FigureOptions};
 use super::{Cell, Figure};
 use crate::error::Result;
 use crate::progress::Progress;

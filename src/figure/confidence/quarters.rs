@@ -2,7 +2,7 @@
 
 use super::{PAIRING, confidence_label, method, no_groups, rate_groups, with_tests};
 use crate::error::Result;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::erp::average_marks;
 use crate::figure::{Axis, Cell, Figure, Ink, Mark, Panel, Plot, decimal};
 use crate::math::quantile;

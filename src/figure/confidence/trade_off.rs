@@ -2,7 +2,7 @@
 
 use super::{in_percent, method, rate_for_errors};
 use crate::error::Result;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::{Axis, Cell, Drag, Figure, Ink, Mark, Panel, Plot};
 use crate::progress::Progress;
 use crate::study::Research;

@@ -17,7 +17,7 @@ pub(crate) use p3::p3;
 pub(crate) use quartiles::quartiles;
 pub(crate) use raster::raster;
 
-use super::catalogue::{Entry, FigureOptions};
+use super::entry::{Entry, FigureOptions};
 use super::{Figure, Ink};
 use crate::error::Result;
 use crate::progress::Progress;

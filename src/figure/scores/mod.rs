@@ -13,7 +13,7 @@ pub(crate) use rasters::{rasters, snr};
 pub(crate) use response_times::{estimate_errors, estimates};
 
 use super::Figure;
-use super::catalogue::{Entry, FigureOptions};
+use super::entry::{Entry, FigureOptions};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::study::scores::{Signals, Spaces, score_signals};

@@ -1,7 +1,7 @@
 //! AUC by model, with its folds.
 
 use crate::error::Result;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::{Axis, Cell, Figure, Ink, Mark, Panel, Plot, Symbol};
 use crate::math::{mean, standard_deviation};
 use crate::model::ModelName;

@@ -1,7 +1,7 @@
 //! How a model trained on one response-time quartile does on the others.
 
 use crate::error::Result;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::{Axis, Cell, Figure, Ink, Mark, Panel, Plot};
 use crate::progress::Progress;
 use crate::study::scores::{QuartileStudy, SHUFFLES, USES_THE_BUTTON, train_on_quartiles};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::Axis as Along;
 
 use super::Sheet;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::erp::average_marks;
 use crate::figure::{Axis, Cell, ColourScale, Figure, Heat, Ink, Mark, Panel, Plot};
 use crate::math::{mean, quantile, wilcoxon};

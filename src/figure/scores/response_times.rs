@@ -2,7 +2,7 @@
 
 use super::Sheet;
 use super::rasters::Space;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::{Axis, Cell, Figure, Ink, Mark, Panel, Plot};
 use crate::math::{mean, quantile, wilcoxon};
 use crate::study::scores::{Order, error_curve, ordered, percent_error};

@@ -9,11 +9,11 @@ mod settings;
 
 use egui::{Panel, Rect, Ui};
 
-use super::Scene;
-use super::research::{body, header, plain_header};
 use crate::app::icons;
 use crate::app::jobs::Derived;
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, card_ui, when_ready};
+use crate::app::widgets::research::{body, header, plain_header};
 use crate::app::widgets::{empty_state, panel_frame, segmented};
 use crate::clean::{self, BadChannel, Cleaning, Prepared};
 use crate::error::{Error, Result};

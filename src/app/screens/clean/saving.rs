@@ -6,12 +6,11 @@ use std::sync::Arc;
 use egui::{Align, Frame, Label, Layout, Margin, Panel, RichText, Ui};
 
 use super::View;
-use crate::app::actions::Action;
-use crate::app::chrome::path_prompt::{self, Saving};
-use crate::app::screens::Scene;
+use crate::app::actions::{Action, Saving};
+use crate::app::scene::Scene;
 use crate::app::widgets::{counted, icon_button, primary_button};
 use crate::app::workspace::Workspace;
-use crate::app::{icons, style};
+use crate::app::{icons, paths, style};
 use crate::clean::{self, Cleaning, Decomposition, Destination, Prepared};
 use crate::files::Overwrite;
 use crate::theme::space;
@@ -19,7 +18,7 @@ use crate::theme::space;
 const EXTENSIONS: &[&str] = &["h5"];
 
 fn suggested(work: &Workspace) -> PathBuf {
-    path_prompt::beside(work.session.path.as_deref(), "clean")
+    paths::beside(work.session.path.as_deref(), "clean")
 }
 
 /// What is to be saved, or why nothing can be.

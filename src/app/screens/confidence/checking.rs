@@ -7,9 +7,9 @@ use std::collections::HashSet;
 use egui::{DragValue, Rect, Slider, Ui, UiBuilder};
 
 use crate::active::{Strategy, order_questions};
-use crate::app::actions::Action;
+use crate::app::actions::SessionAction;
 use crate::app::icons;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::{card, counted, primary_button, small, strong, weak};
 use crate::app::workspace::{Revision, Workspace};
 use crate::evidence::Verdicts;
@@ -40,7 +40,7 @@ impl Controls {
                 Err(_) => "Send to label".into(),
             };
             if ui.add_enabled(questions.is_ok(), |ui: &mut Ui| primary_button(ui, icons::LABEL, &label)).clicked() {
-                scene.actions.extend(questions.map(|trials| Action::Ask(trials.to_vec())));
+                scene.actions.extend(questions.map(|trials| SessionAction::Ask(trials.to_vec()).into()));
             }
             ui.label(small(questions.err().unwrap_or(
                 "Sends this share of the unlabelled pictures: the least confident by the live model, which knows only \

@@ -3,13 +3,13 @@
 use egui::{Rect, Ui};
 
 use crate::app::jobs::Derived;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, Gesture, when_ready};
 use crate::app::widgets::{counted, picture_strip};
 use crate::app::workspace::ResearchKey;
 use crate::figure::Geometry;
-use crate::figure::catalogue::FigureOptions;
 use crate::figure::confidence::Histograms;
+use crate::figure::entry::FigureOptions;
 use crate::progress::Progress;
 use crate::theme::space;
 

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use egui::{ComboBox, Rect, Ui};
 
-use super::Scene;
-use super::research::{across, body, down, header};
 use crate::app::jobs::Derived;
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, Gesture, when_ready};
+use crate::app::widgets::research::{across, body, down, header};
 use crate::app::widgets::{segmented, wrap_unless_room};
 use crate::app::workspace::ResearchKey;
-use crate::figure::catalogue::{Entry, FigureOptions};
+use crate::figure::entry::{Entry, FigureOptions};
 use crate::figure::{Figure, confidence};
 use crate::model::ModelName;
 use crate::progress::Progress;

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use egui::{Rect, Ui};
 
-use super::Scene;
-use super::research::{across, body, down, header};
 use crate::app::jobs::Derived;
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, Gesture, when_ready};
+use crate::app::widgets::research::{across, body, down, header};
 use crate::app::widgets::segmented;
 use crate::app::workspace::ResearchKey;
 use crate::figure::Figure;

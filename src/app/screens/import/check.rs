@@ -10,8 +10,7 @@ use super::fields::{
 use super::findings::Planned;
 use super::saving::Saver;
 use super::{Page, Step};
-use crate::app::actions::Action;
-use crate::app::chrome::browser::Pick;
+use crate::app::actions::{Action, Pick};
 use crate::app::jobs::{Derived, Jobs};
 use crate::app::widgets::figure_view::{FigureView, card_ui, when_ready};
 use crate::app::widgets::{

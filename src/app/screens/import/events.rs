@@ -11,7 +11,7 @@ use super::fields::{
 };
 use super::findings::{Codes, Findings};
 use super::roles::{CHOICES, Roles};
-use crate::app::chrome::browser::Pick;
+use crate::app::actions::Pick;
 use crate::app::style;
 use crate::app::widgets::figure_view::card_ui;
 use crate::app::widgets::{Severity, choice, counted, grouped, note, segmented, small, strong, weak};

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use egui::{Align, Frame, Label, Layout, Panel, Rect, Response, ScrollArea, Sense, TextEdit, Ui, vec2};
 
-use crate::app::chrome::browser::{Browser, NO_DIALOG, Pick};
-use crate::app::chrome::path_prompt::typed_path;
+use crate::app::actions::Pick;
 use crate::app::icons;
 use crate::app::jobs::Jobs;
+use crate::app::paths::typed_path;
+use crate::app::widgets::browser::{Browser, NO_DIALOG};
 use crate::app::widgets::{Severity, icon_button, note, panel_frame, section, small, weak};
 use crate::error::{Error, sentence};
 use crate::theme::space;

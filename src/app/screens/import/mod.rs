@@ -11,7 +11,6 @@ mod preview;
 mod recording;
 mod roles;
 mod saving;
-mod sorting;
 mod tree;
 
 use std::path::Path;
@@ -19,10 +18,10 @@ use std::path::Path;
 use egui::{Align, Button, Frame, Layout, Margin, Panel, Rect, RichText, Role, Ui, WidgetInfo};
 
 pub(crate) use saving::{Imported, Surroundings};
-pub(crate) use sorting::Brought;
 
 use crate::app::actions::Action;
-use crate::app::commands::Command;
+use crate::app::commands::{Command, ImportCommand};
+use crate::app::dropped::Dropped;
 use crate::app::jobs::Jobs;
 use crate::app::widgets::{button, heading, primary_button, small, with_hint};
 use crate::app::{icons, style};
@@ -31,14 +30,6 @@ use crate::theme::space;
 use fields::{absolute, cut};
 use findings::Findings;
 use preview::{Preview, Subject};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ImportCommand {
-    Next,
-    Back,
-    Save,
-    Cancel,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Step {
@@ -107,21 +98,21 @@ impl Wizard {
     }
 
     /// Takes what was opened or dropped, and turns to the step where it went.
-    pub(crate) fn take(&mut self, brought: Brought) {
+    pub(crate) fn take(&mut self, dropped: Dropped) {
         let had_runs = !self.recipe.recordings.is_empty();
         let mut went_to = None;
-        if let Some(folder) = brought.pictures {
+        if let Some(folder) = dropped.pictures {
             self.pictures.use_folder(&mut self.recipe, absolute(&folder));
             went_to = Some(Step::Pictures);
         }
-        if !brought.runs.is_empty() {
-            recording::add_runs(&mut self.recipe, brought.runs.iter().map(|path| absolute(path)));
+        if !dropped.runs.is_empty() {
+            recording::add_runs(&mut self.recipe, dropped.runs.iter().map(|path| absolute(path)));
         }
-        if !brought.tables.is_empty() {
-            events::add_tables(&mut self.recipe, brought.tables.iter().map(|path| absolute(path)).collect());
+        if !dropped.tables.is_empty() {
+            events::add_tables(&mut self.recipe, dropped.tables.iter().map(|path| absolute(path)).collect());
             went_to = Some(Step::Events);
         }
-        self.step = went_to.filter(|_| had_runs && brought.runs.is_empty()).unwrap_or(Step::Recording);
+        self.step = went_to.filter(|_| had_runs && dropped.runs.is_empty()).unwrap_or(Step::Recording);
     }
 
     /// Cancelling is the window's to do.
@@ -165,7 +156,7 @@ impl Wizard {
 
     pub(crate) fn show(&mut self, ui: &mut Ui, jobs: &Jobs, actions: &mut Vec<Action>) {
         if let Some(progress) = self.check.saver.progress() {
-            return super::welcome::waiting(ui, "Importing", progress);
+            return crate::app::widgets::waiting(ui, "Importing", progress);
         }
         self.header(ui);
         self.footer(ui, actions);

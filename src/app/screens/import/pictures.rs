@@ -7,7 +7,7 @@ use egui::{Align2, Rect, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec
 use super::fields::{PathField, Same, complain, cut, file_name, form, group, notices};
 use super::findings::Planned;
 use super::{Page, check};
-use crate::app::chrome::browser::Pick;
+use crate::app::actions::Pick;
 use crate::app::picture_cache::{Loaded, PictureCache, Request, Size};
 use crate::app::widgets::figure_view::card_ui;
 use crate::app::widgets::{Severity, counted, empty_state, grouped, note, picture, segmented, small, strong};

@@ -7,7 +7,7 @@ use egui::{Rect, Ui};
 use super::fields::{Draft, PathField, Same, clock, complain, file_name, form, group, named, notices, path_list};
 use super::findings::{Findings, Runs, Survey};
 use super::{Page, tree};
-use crate::app::chrome::browser::Pick;
+use crate::app::actions::Pick;
 use crate::app::icons;
 use crate::app::widgets::figure_view::card_ui;
 use crate::app::widgets::{choice, counted, empty_state, fact, grouped, progress_bar};

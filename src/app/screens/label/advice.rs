@@ -3,8 +3,8 @@
 use egui::{Label, Rect, RichText, Sense, Sides, Ui, vec2};
 
 use crate::active::{Counsel, Estimate};
-use crate::app::actions::Action;
-use crate::app::screens::Scene;
+use crate::app::actions::SessionAction;
+use crate::app::scene::Scene;
 use crate::app::style;
 use crate::app::widgets::{Severity, button, counted, meter, small, strong, weak};
 use crate::study::advice::Message;
@@ -57,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
         let offer =
             |ui: &mut Ui| ui.add(Label::new(small(format!("{} in doubt", counted(doubted, "answer")))).truncate());
         if Sides::new().shrink_left().show(ui, offer, |ui| button(ui, "", "Review")).1.clicked() {
-            scene.actions.push(Action::SecondLook);
+            scene.actions.push(SessionAction::SecondLook.into());
         }
     }
 }

@@ -4,7 +4,8 @@ use egui::{Label, RichText, ScrollArea, Ui};
 
 use crate::active::{Counsel, Strategy};
 use crate::app::commands::{Command, EditCommand};
-use crate::app::screens::{Scene, Screen};
+use crate::app::scene::Scene;
+use crate::app::screen::Screen;
 use crate::app::widgets::picture_rows::PictureRows;
 use crate::app::widgets::{
     Severity, button, card, column, command_button, counted, grouped, heading, primary_button, section, stat, weak,

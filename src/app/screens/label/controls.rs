@@ -5,10 +5,9 @@ use egui::{
     vec2,
 };
 
-use super::LabelCommand;
-use crate::app::commands::{Command, Spec};
+use crate::app::commands::{Command, LabelCommand, Spec};
 use crate::app::picture_cache::Tone;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::viewer::{Showing, Viewer};
 use crate::app::widgets::{button, command_icon, icon_button, picture, with_hint};
 use crate::app::workspace::{Question, ROUND_LENGTH, Reply, Workspace};

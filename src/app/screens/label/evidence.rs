@@ -2,9 +2,9 @@
 
 use egui::{Sides, Ui};
 
-use crate::app::actions::Action;
+use crate::app::actions::SessionAction;
 use crate::app::commands::Command;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::{button, section, small, switch, weak};
 use crate::app::workspace::{Looking, Workspace};
 use crate::error::{Error, sentence};
@@ -68,9 +68,9 @@ fn source(ui: &mut Ui, scene: &mut Scene<'_>, kind: EvidenceKind) {
     if toggle.clicked() && can_switch {
         let mut settings = work.log().settings().clone();
         settings.switch(kind, !is_on);
-        scene.actions.push(Action::Configure(settings));
+        scene.actions.push(SessionAction::Configure(settings).into());
     }
-    scene.actions.extend(wants_retry.then_some(Action::Retry));
+    scene.actions.extend(wants_retry.then_some(SessionAction::Retry.into()));
     if let Some(Error::Failed { cause, .. }) = stopped {
         ui.label(small(sentence(cause)));
     }

@@ -2,9 +2,9 @@
 
 use egui::{ScrollArea, Sides, Ui};
 
-use crate::app::actions::Action;
+use crate::app::actions::SessionAction;
 use crate::app::icons;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::picture_rows::PictureRows;
 use crate::app::widgets::{button, card, column, counted, grouped, heading, primary_button, small, strong, weak};
 use crate::app::workspace::{ROUND_LENGTH, Workspace};
@@ -35,7 +35,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, groups: &[AnsweredGroup])
             for (place, group) in groups.iter().enumerate() {
                 ui.add_space(space::GAP);
                 if card(ui, |ui| offer(ui, scene.work, group, place, groups.len())) {
-                    scene.actions.push(Action::StartWith(group.trials.iter().copied().take(ROUND_LENGTH).collect()));
+                    scene.actions.push(
+                        SessionAction::StartWith(group.trials.iter().copied().take(ROUND_LENGTH).collect()).into(),
+                    );
                     has_chosen = true;
                 }
             }

@@ -11,8 +11,8 @@ mod stages;
 
 use egui::{CentralPanel, Frame, Label, Margin, Panel, Rect, Sides, Ui, Vec2, vec2};
 
-use super::Scene;
-use crate::app::commands::{Command, EditCommand};
+use crate::app::commands::{Command, EditCommand, LabelCommand};
+use crate::app::scene::Scene;
 use crate::app::widgets::trial_detail::TrialDetail;
 use crate::app::widgets::viewer::{Showing, Viewer};
 use crate::app::widgets::{command_icon, empty_state, heading, panel_frame, progress_bar, weak};
@@ -23,18 +23,6 @@ use closing::Closing;
 
 const ZOOM_STEP: f32 = 1.5;
 const PICTURES_AHEAD: usize = 6;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LabelCommand {
-    Reply(Reply),
-    ZoomIn,
-    ZoomOut,
-    Fit,
-    MoreContrast,
-    LessContrast,
-    PauseClip,
-    Reveal,
-}
 
 #[derive(Default)]
 pub(crate) struct View {

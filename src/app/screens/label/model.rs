@@ -3,9 +3,9 @@
 use egui::{Label, Sense, Sides, Ui, vec2};
 
 use crate::active::Strategy;
-use crate::app::actions::Action;
+use crate::app::actions::SessionAction;
 use crate::app::commands::Command;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::{Severity, counted, icon_button, meter, note, section, segmented, small, switch, weak};
 use crate::app::{icons, style};
 use crate::error::{Error, sentence};
@@ -22,7 +22,7 @@ pub(super) fn goal(ui: &mut Ui, scene: &mut Scene<'_>) {
     let hint = "Guided teaches the model and then confirms its finds. Teach and Find keep to one of those stages.";
     let title = |ui: &mut Ui| ui.label(weak("Goal")).on_hover_text(hint);
     if Sides::new().show(ui, title, |ui| segmented(ui, &mut goal, &choices)).1 {
-        scene.actions.push(Action::Configure(Settings { goal, ..settings.clone() }));
+        scene.actions.push(SessionAction::Configure(Settings { goal, ..settings.clone() }).into());
     }
 }
 
@@ -69,7 +69,7 @@ pub(super) fn settings(ui: &mut Ui, scene: &mut Scene<'_>) {
         !is_removed
     });
     if settings != *scene.work.log().settings() {
-        scene.actions.push(Action::Configure(settings));
+        scene.actions.push(SessionAction::Configure(settings).into());
     }
 }
 

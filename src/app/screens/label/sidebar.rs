@@ -2,9 +2,9 @@
 
 use egui::{Label, ScrollArea, Sense, Ui, vec2};
 
-use super::{LabelCommand, View, advice, evidence, model};
-use crate::app::commands::{Command, EditCommand};
-use crate::app::screens::Scene;
+use super::{View, advice, evidence, model};
+use crate::app::commands::{Command, EditCommand, LabelCommand};
+use crate::app::scene::Scene;
 use crate::app::style;
 use crate::app::widgets::{confidence_histogram, counted, grouped, meter, picture, small, stat, switch, with_hint};
 use crate::app::workspace::{Standing, Workspace};

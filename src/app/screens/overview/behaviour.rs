@@ -5,10 +5,10 @@ use std::sync::Arc;
 use egui::{Sense, Ui, vec2};
 
 use crate::app::jobs::Derived;
-use crate::app::screens::Scene;
-use crate::app::screens::research::{across, down};
+use crate::app::scene::Scene;
 use crate::app::style;
 use crate::app::widgets::figure_view::FigureView;
+use crate::app::widgets::research::{across, down};
 use crate::app::widgets::{Severity, card, grouped, note, section, stat};
 use crate::app::workspace::ResearchKey;
 use crate::figure::{Figure, behaviour, decimal};

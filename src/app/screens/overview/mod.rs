@@ -5,9 +5,10 @@ mod channels;
 
 use egui::{Label, ScrollArea, Sides, Ui};
 
-use super::{Scene, Screen};
 use crate::app::commands::Command;
 use crate::app::jobs::Derived;
+use crate::app::scene::Scene;
+use crate::app::screen::Screen;
 use crate::app::widgets::{
     Severity, card, column, counted, fact, grouped, heading, note, primary_button, section, stat, weak,
 };
@@ -22,13 +23,6 @@ use crate::trial::{Class, TrialId};
 pub(crate) struct View {
     quality: Derived<(), Vec<ChannelQuality>>,
     behaviour: behaviour::View,
-}
-
-/// All that the reader, the log and the learner set aside or assumed.
-pub(crate) fn notices(work: &Workspace) -> Vec<String> {
-    let learner = work.model.prepared().map(|prepared| prepared.notices()).unwrap_or_default();
-    let of_evidence = work.model.equipped().into_iter().flat_map(|equipped| &equipped.notices);
-    work.session.notices.iter().chain(work.log().notices()).chain(of_evidence).cloned().chain(learner).collect()
 }
 
 impl View {
@@ -163,7 +157,7 @@ fn pictures(work: &Workspace) -> String {
 fn left_out(ui: &mut Ui, work: &Workspace) {
     const MOST_NAMED: usize = 24;
     section(ui, "Left out, and other notices");
-    for notice in notices(work) {
+    for notice in work.notices() {
         note(ui, Severity::Warning, &notice);
     }
     let Some(learner) = work.model.learner() else {

@@ -12,10 +12,11 @@ use std::sync::Arc;
 
 use egui::{CentralPanel, Frame, Ui};
 
-use super::Scene;
-use crate::app::actions::Action;
+use crate::app::actions::SessionAction;
+use crate::app::commands::ResultsCommand;
 use crate::app::icons;
 use crate::app::jobs::Derived;
+use crate::app::scene::Scene;
 use crate::app::widgets::viewer::Viewer;
 use crate::app::widgets::{empty_state, picture};
 use crate::app::workspace::{Revision, Workspace};
@@ -23,22 +24,11 @@ use crate::labels::{Mark, Note, Source};
 use crate::progress::Progress;
 use crate::report::RankBy;
 use crate::study::collection::Collection;
-use crate::trial::{Class, TrialId};
+use crate::trial::TrialId;
 use filter::{Filter, Group};
 use grid::{Grid, Scroll};
 use selection::Selection;
 use shown::{Lister, Listing, ShownTiles};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ResultsCommand {
-    /// `None` clears the label.
-    Mark(Option<Class>),
-    Flag,
-    MoreLikeThis,
-    LargeView,
-    SelectAll,
-    SelectNone,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Tab {
@@ -192,7 +182,7 @@ impl View {
         self.selection_bar(ui, scene, tiles);
         CentralPanel::default().frame(Frame::NONE).show(ui, |ui| match self.tab {
             Tab::Collection => {
-                scene.actions.extend(work.selected.map(|_| Action::Select(None)));
+                scene.actions.extend(work.selected.map(|_| SessionAction::Select(None).into()));
                 self.unshown.show(ui, scene, self.grid);
             }
             Tab::Session if listing.is_none() => {}
@@ -201,11 +191,10 @@ impl View {
                 let current = self.selection.inspected_place(tiles);
                 let mut shown = ShownTiles { work, tiles, selection: &self.selection, viewer: &mut self.viewer };
                 if let Some(place) = self.grid.show(ui, &mut shown, current, &mut self.scroll) {
-                    scene.actions.push(Action::Select(self.selection.pick(
-                        tiles,
-                        place,
-                        ui.input(|input| input.modifiers),
-                    )));
+                    scene.actions.push(
+                        SessionAction::Select(self.selection.pick(tiles, place, ui.input(|input| input.modifiers)))
+                            .into(),
+                    );
                 }
             }
         });

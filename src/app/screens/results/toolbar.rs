@@ -4,9 +4,10 @@ use egui::{Frame, Margin, Panel, Sides, Slider, TextEdit, Ui, vec2};
 
 use super::filter::Group;
 use super::shown::Tile;
-use super::{ResultsCommand, Tab, View};
-use crate::app::commands::Command;
-use crate::app::screens::{Scene, Screen};
+use super::{Tab, View};
+use crate::app::commands::{Command, ResultsCommand};
+use crate::app::scene::Scene;
+use crate::app::screen::Screen;
 use crate::app::widgets::{
     Severity, button, choice, command_button, command_icon, counted, grouped, heading, icon_button, note,
     primary_button, segmented, small, strong, weak, wrap_unless_room,

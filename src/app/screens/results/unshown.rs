@@ -9,12 +9,12 @@ use super::filter::{Filter, Group};
 use super::grid::{Grid, Scroll, Tiles};
 use super::tile::Face;
 use super::{Like, ListingKey};
-use crate::app::actions::Action;
+use crate::app::actions::{Action, SessionAction};
 use crate::app::commands::Command;
 use crate::app::icons;
 use crate::app::jobs::Derived;
 use crate::app::picture_cache::{PictureCache, Request, Size};
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::{button, empty_state, picture, primary_button, progress_bar};
 use crate::app::workspace::{Looking, PicturesKey, Workspace};
 use crate::error::{Error, sentence};
@@ -148,12 +148,12 @@ impl View {
                 title,
                 &format!("{purpose} The pictures must count for that."),
                 "Let the pictures count",
-                Action::Configure(settings),
+                SessionAction::Configure(settings).into(),
             );
         } else if work.log().settings().collection.is_none() {
             offer(ui, title, purpose, "Choose a folder…", Command::ChooseCollection.into());
         } else if let Looking::Stopped(error) = work.model.looking() {
-            offer(ui, "The session's pictures are not ready", &why(error), "Try again", Action::Retry);
+            offer(ui, "The session's pictures are not ready", &why(error), "Try again", SessionAction::Retry.into());
         } else if matches!(work.model.looking(), Looking::Done) && work.model.pictures().is_none() {
             empty_state(
                 ui,

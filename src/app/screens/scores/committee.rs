@@ -5,9 +5,9 @@ use std::sync::Arc;
 use egui::{Rect, Ui};
 
 use crate::app::jobs::Derived;
-use crate::app::screens::Scene;
-use crate::app::screens::research::{across, down};
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, Gesture, when_ready};
+use crate::app::widgets::research::{across, down};
 use crate::app::widgets::{counted, picture_strip};
 use crate::app::workspace::ResearchKey;
 use crate::figure::{Figure, committee};

@@ -6,7 +6,7 @@ use egui::{DragValue, Frame, Margin, Panel, Ui};
 use super::Tab;
 use crate::app::widgets::{choice, weak, wrap_unless_room};
 use crate::error::capitalised;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::scores::Sheet;
 use crate::model::{ModelName, TrainingWindow};
 use crate::signal::Eeg;

@@ -7,15 +7,15 @@ use std::sync::Arc;
 
 use egui::{Rect, Ui};
 
-use super::Scene;
-use super::research::{across, body, header};
 use crate::app::jobs::Derived;
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, when_ready};
+use crate::app::widgets::research::{across, body, header};
 use crate::app::widgets::segmented;
 use crate::app::workspace::ResearchKey;
 use crate::error::Result;
 use crate::figure::Figure;
-use crate::figure::catalogue::FigureOptions;
+use crate::figure::entry::FigureOptions;
 use crate::figure::scores::{self, Sheet};
 use crate::model::TrainingWindow;
 use crate::progress::Progress;

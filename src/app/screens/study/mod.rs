@@ -7,15 +7,13 @@ use std::sync::{Arc, Mutex};
 
 use egui::{Frame, Margin, Panel, Rect, Ui};
 
-pub(super) use settings::{number, running};
-
-use super::Scene;
-use super::research::{across, body, down};
 use crate::app::actions::Action;
 use crate::app::commands::Command;
 use crate::app::icons;
 use crate::app::jobs::{Derived, Job, Jobs, lock};
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, caption_height, when_ready};
+use crate::app::widgets::research::{across, body, down};
 use crate::app::widgets::{
     Severity, choice, command_button, empty_state, note, panel_frame, progress_bar, segmented, small, weak,
     wrap_unless_room,
@@ -90,7 +88,7 @@ type Growing = Arc<Mutex<Option<Study>>>;
 pub(crate) struct View {
     protocol: Protocol,
     /// Further subjects, beside the open session.
-    pub(crate) others: Vec<PathBuf>,
+    others: Vec<PathBuf>,
     pub(crate) view: StudyView,
     tab: Tab,
     job: Option<Job<()>>,
@@ -113,6 +111,12 @@ impl View {
     /// What has been found so far.
     pub(crate) fn study(&self) -> Option<Study> {
         lock(&self.growing).clone().filter(|study| !study.runs().is_empty())
+    }
+
+    pub(crate) fn add_subject(&mut self, path: PathBuf) {
+        if !self.others.contains(&path) {
+            self.others.push(path);
+        }
     }
 
     fn start(&mut self, work: &Workspace, jobs: &Jobs) {

@@ -4,14 +4,12 @@ use clap::ValueEnum;
 use egui::{Button, DragValue, Frame, Label, Panel, ScrollArea, Sides, Ui};
 
 use super::View;
-use crate::app::actions::Action;
-use crate::app::chrome::path_prompt::Choosing;
+use crate::app::actions::{Action, Choosing};
 use crate::app::icons;
-use crate::app::screens::Scene;
-use crate::app::widgets::{button, icon_button, primary_button, progress_bar, section, segmented, small, weak};
+use crate::app::scene::Scene;
+use crate::app::widgets::{button, icon_button, number, primary_button, running, section, segmented, weak};
 use crate::evidence::EvidenceKind;
 use crate::model::CommitteeKind;
-use crate::progress::Progress;
 use crate::study::simulation::{Picking, Protocol, Start};
 use crate::theme::space;
 
@@ -41,16 +39,6 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_resu
             protocol(ui, &mut view.protocol);
             sessions(ui, scene, view);
         });
-    });
-}
-
-pub(in crate::app::screens) fn running(ui: &mut Ui, progress: &Progress) {
-    progress_bar(ui, ui.available_width(), progress.fraction());
-    ui.horizontal(|ui| {
-        if button(ui, "", "Cancel").clicked() {
-            progress.cancel();
-        }
-        ui.label(small(progress.time_left().unwrap_or_else(|| progress.stage())));
     });
 }
 
@@ -113,14 +101,6 @@ fn protocol(ui: &mut Ui, protocol: &mut Protocol) {
     number(ui, "Validation share", share(&mut protocol.validation, 0.01..=0.9));
     number(ui, "Share of mistakes", share(&mut protocol.mistakes, 0.0..=1.0));
     number(ui, "Seed", DragValue::new(&mut protocol.seed));
-}
-
-pub(in crate::app::screens) fn number(ui: &mut Ui, name: &str, field: DragValue<'_>) {
-    Sides::new().height(22.0).show(
-        ui,
-        |ui| ui.label(weak(name)),
-        |ui| ui.add_sized([60.0, 22.0], field).accessible_name(name),
-    );
 }
 
 fn sessions(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {

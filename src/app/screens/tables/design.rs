@@ -1,8 +1,9 @@
 //! What differs between the two table studies, behind one face for the tabs.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 
+use crate::app::plain_table::{CLASS_NAMES, Kind, MEASURE_NAMES, named};
 use crate::error::{Error, Result, capitalised};
 use crate::figure::{self, Figure};
 use crate::files::Overwrite;
@@ -10,12 +11,6 @@ use crate::progress::Progress;
 use crate::report::{self, AddedColumn, Annotated, TableReport};
 use crate::study::tables::{ColumnKind, Columns, Dataset, Sheet, SheetColumn, TypedValues};
 use crate::study::{regress, transfer};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
-    Transfer,
-    Regression,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Design {
@@ -64,26 +59,7 @@ pub(super) struct Advice {
 
 const ALL_LABELLED: &str = "Every row has its value";
 
-const CLASS_NAMES: &[&str] = &["label", "class", "kind", "condition"];
-const MEASURE_NAMES: &[&str] = &["drowsiness", "target", "label", "y", "bis", "score"];
-/// An outcome with more different values than this is a measure.
-const MOST_CLASSES: usize = 12;
-
-fn named<'a>(sheet: &'a Sheet, names: &[&str]) -> Option<&'a SheetColumn> {
-    names.iter().find_map(|name| sheet.column(name).ok()).map(|at| &sheet.columns[at])
-}
-
 impl Kind {
-    /// By how many values the likely outcome has, and by its name while most rows have none.
-    pub(crate) fn suited_to(sheet: &Sheet) -> Self {
-        let (class, measure) = (named(sheet, CLASS_NAMES), named(sheet, MEASURE_NAMES));
-        let Some(outcome) = class.or(measure).or(sheet.columns.last()) else { return Self::Transfer };
-        let is_unfinished = 2 * outcome.missing_count() > sheet.row_count();
-        let is_measure = outcome.cells.iter().collect::<HashSet<_>>().len() > MOST_CLASSES
-            || (is_unfinished && class.is_none() && outcome.kind != ColumnKind::Text);
-        if is_measure { Self::Regression } else { Self::Transfer }
-    }
-
     pub(super) fn outcome_word(self) -> &'static str {
         if self == Self::Transfer { "Class" } else { "Measure" }
     }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use egui::{DragValue, Label, ScrollArea, Sides, Ui};
 
-use super::{Desk, Kind, TableAction};
-use crate::app::actions::Action;
-use crate::app::chrome::path_prompt::{self, Choosing, Saving};
-use crate::app::icons;
-use crate::app::screens::study::number;
-use crate::app::widgets::{button, card, column, heading, icon_button, primary_button, section, segmented, weak};
+use super::Desk;
+use crate::app::actions::{Action, Choosing, Saving, TableAction};
+use crate::app::plain_table::Kind;
+use crate::app::widgets::{
+    button, card, column, heading, icon_button, number, primary_button, section, segmented, weak,
+};
+use crate::app::{icons, paths};
 use crate::files::Overwrite;
 use crate::report::export_features;
 use crate::session::Session;
@@ -104,7 +105,7 @@ impl FeatureForm {
             title: "Save the table of features".into(),
             explanation: "It opens here once it is written.".into(),
             doing: "Making features",
-            suggested: path_prompt::beside(open_path.or(others.first().map(PathBuf::as_path)), "features"),
+            suggested: paths::beside(open_path.or(others.first().map(PathBuf::as_path)), "features"),
             extensions: &["csv"],
             write: Arc::new(move |path, progress| {
                 let read = others.iter().map(|path| Session::open(path, progress).map(Arc::new));

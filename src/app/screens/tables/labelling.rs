@@ -6,14 +6,14 @@ use std::sync::Arc;
 use egui::{Align, Id, Key, Label, Layout, Rect, ScrollArea, Sides, TextEdit, Ui, vec2};
 
 use super::Desk;
-use super::design::{Advice, Design, Filled, Kind};
-use crate::app::actions::Action;
-use crate::app::chrome::path_prompt::{self, Saving};
-use crate::app::icons;
+use super::design::{Advice, Design, Filled};
+use crate::app::actions::{Action, Saving};
 use crate::app::jobs::Derived;
-use crate::app::screens::research::across;
+use crate::app::plain_table::Kind;
 use crate::app::widgets::figure_view::{card_ui, when_ready};
+use crate::app::widgets::research::across;
 use crate::app::widgets::{Severity, button, choice, heading, icon_button, note, small, strong, weak};
+use crate::app::{icons, paths};
 use crate::error::{Error, Result, sentence};
 use crate::files::Overwrite;
 use crate::progress::Progress;
@@ -224,7 +224,7 @@ fn saving(sheet: Arc<Sheet>, columns: Columns, design: Design) -> Saving {
         title: "Save a copy of the table".into(),
         explanation: "With the values that you typed, and a prediction for every other row.".into(),
         doing: "Saving the predictions",
-        suggested: path_prompt::beside(Some(&sheet.path), "predictions"),
+        suggested: paths::beside(Some(&sheet.path), "predictions"),
         extensions: &["csv"],
         write: Arc::new(move |path, _| -> Result<_> {
             design.fill(&sheet, &columns)?.write(path, Overwrite::Allow).map(|()| None)

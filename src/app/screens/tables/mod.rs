@@ -7,34 +7,24 @@ mod preview;
 mod settings;
 mod tab;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use egui::{Frame, Margin, Panel, Ui};
 
-pub(crate) use design::Kind;
 use tab::Tab;
 
-use crate::app::actions::Action;
+use crate::app::actions::{Action, TableAction};
 use crate::app::jobs::Jobs;
+use crate::app::plain_table::Kind;
 use crate::app::style;
 use crate::app::widgets::{heading, segmented};
 use crate::app::workspace::Workspace;
 
-/// As [`super::Scene`], where there may be no session.
+/// As a `Scene`, where there may be no session.
 pub(crate) struct Desk<'a> {
     pub(crate) work: Option<&'a Workspace>,
     pub(crate) jobs: &'a Jobs,
     pub(crate) actions: &'a mut Vec<Action>,
-}
-
-pub(crate) enum TableAction {
-    Open(PathBuf),
-    /// A session to take features from.
-    AddSession(PathBuf),
-    Made {
-        table: PathBuf,
-        notices: Vec<String>,
-    },
 }
 
 pub(crate) struct View {

@@ -4,16 +4,15 @@ use std::sync::Arc;
 
 use egui::{Checkbox, DragValue, Frame, Label, Margin, Panel, ScrollArea, Sides, Ui};
 
-use super::design::{Design, Findings, Kind};
+use super::Desk;
+use super::design::{Design, Findings};
 use super::tab::Tab;
-use super::{Desk, TableAction};
-use crate::app::actions::Action;
-use crate::app::chrome::path_prompt::{self, Choosing, Saving};
-use crate::app::icons;
-use crate::app::screens::study::{number, running};
+use crate::app::actions::{Action, Choosing, Saving, TableAction};
+use crate::app::plain_table::Kind;
 use crate::app::widgets::{
-    button, choice, counted, icon_button, primary_button, section, segmented, small, strong, weak,
+    button, choice, counted, icon_button, number, primary_button, running, section, segmented, small, strong, weak,
 };
+use crate::app::{icons, paths};
 use crate::files::Overwrite;
 use crate::study::tables::{Columns, Sheet};
 use crate::study::{regress, transfer};
@@ -152,7 +151,7 @@ fn saving(findings: Arc<Findings>, sheet: &Sheet) -> Saving {
         title: "Save the study".into(),
         explanation: "HTML is a report with the findings, every figure and the methods. JSON holds the numbers.".into(),
         doing: "Saving the study",
-        suggested: path_prompt::beside(Some(&sheet.path), "report"),
+        suggested: paths::beside(Some(&sheet.path), "report"),
         extensions: &["html", "json"],
         write: Arc::new(move |path, progress| findings.report().write(path, Overwrite::Allow, progress).map(|()| None)),
     }

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use egui::{Frame, Margin, Panel, Rect, Ui};
 
-use super::design::{Design, Findings, Kind, Outline};
+use super::design::{Design, Findings, Outline};
 use super::features::FeatureForm;
 use super::labelling::Labelling;
 use super::{Desk, preview, settings};
 use crate::app::icons;
 use crate::app::jobs::{Derived, Job, Jobs};
-use crate::app::screens::research::{across, body, down};
+use crate::app::plain_table::Kind;
 use crate::app::widgets::figure_view::{FigureView, card_ui, when_ready};
+use crate::app::widgets::research::{across, body, down};
 use crate::app::widgets::{
     Severity, button, choice, empty_state, note, panel_frame, primary_button, segmented, wrap_unless_room,
 };

@@ -2,10 +2,10 @@
 
 use egui::{Align, Layout, Slider, Ui};
 
-use super::{View, WalkCommand};
-use crate::app::commands::Command;
+use super::View;
+use crate::app::commands::{Command, WalkCommand};
 use crate::app::icons;
-use crate::app::screens::Scene;
+use crate::app::scene::Scene;
 use crate::app::widgets::{command_icon, icon_button, switch, with_hint};
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {

@@ -7,35 +7,23 @@ use std::sync::Arc;
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
-use super::Scene;
-use crate::app::chrome::path_prompt::{self, Saving};
+use crate::app::actions::Saving;
+use crate::app::commands::{Command, WalkCommand};
 use crate::app::jobs::Derived;
+use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, when_ready};
 use crate::app::widgets::{command_button, empty_state};
 use crate::app::workspace::Workspace;
-use crate::app::{commands::Command, icons, style};
+use crate::app::{icons, paths, style};
 use crate::figure::walkthrough::{Slide, slide};
 use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::report::export_animation;
 use crate::study::walkthrough::{Moment, Step, Stream, Tour};
 use crate::theme::Theme;
-use crate::trial::{Answers, Class, TrialId};
+use crate::trial::{Answers, TrialId};
 
 const SECONDS_PER_STEP: f64 = 2.5;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum WalkCommand {
-    Next,
-    Back,
-    Restart,
-    PlayOrPause,
-    FullScreen,
-    LeaveFullScreen,
-    AskTheRoom,
-    Say(Class),
-    Export,
-}
 
 #[derive(Default)]
 pub(crate) struct View {
@@ -132,7 +120,7 @@ impl View {
             title: "Export the walkthrough".into(),
             explanation: "An animated GIF of this run, in the present theme.".into(),
             doing: "Making the animation",
-            suggested: path_prompt::beside(session.path.as_deref(), "walkthrough"),
+            suggested: paths::beside(session.path.as_deref(), "walkthrough"),
             extensions: &["gif"],
             write: Arc::new(move |path, progress| {
                 export_animation(&session.about, &pictures, &rehearsal.0, &tour, theme, path, progress).map(|()| None)

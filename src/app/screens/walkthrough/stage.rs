@@ -7,11 +7,11 @@ use egui::{
     pos2, vec2,
 };
 
-use super::{View, WalkCommand};
-use crate::app::commands::Command;
+use super::View;
+use crate::app::commands::{Command, WalkCommand};
 use crate::app::picture_cache::{Request, Size};
-use crate::app::screens::Scene;
-use crate::app::screens::research::{across, down};
+use crate::app::scene::Scene;
+use crate::app::widgets::research::{across, down};
 use crate::app::widgets::{command_button, picture, primary_button, small, strong, weak};
 use crate::app::{icons, style};
 use crate::figure::share_out;

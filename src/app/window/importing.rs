@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use egui::Context;
 
-use super::actions::Action;
-use super::screens::Screen;
-use super::screens::import::{Brought, ImportCommand, Surroundings, Wizard};
-use super::screens::tables::{self, TableAction};
-use super::window::Window;
-use super::workspace::Origin;
+use super::Window;
+use crate::app::actions::{Action, TableAction};
+use crate::app::commands::ImportCommand;
+use crate::app::dropped::Dropped;
+use crate::app::screen::Screen;
+use crate::app::screens::import::{Surroundings, Wizard};
+use crate::app::screens::tables;
+use crate::app::workspace::Origin;
 
 impl Window {
     /// Returns to an import that was left, or begins one.
@@ -57,20 +59,20 @@ impl Window {
             return self.act(ctx, Action::Open(Origin::File(paths.remove(0))));
         }
         let first_run = wizard.and_then(Wizard::first_run).map(Path::to_owned);
-        self.start("Looking at the files", move |_| Ok(Action::Brought(Brought::sort(paths, first_run.as_deref()))));
+        self.start("Looking at the files", move |_| Ok(Action::Dropped(Dropped::sort(paths, first_run.as_deref()))));
     }
 
-    pub(super) fn receive(&mut self, ctx: &Context, brought: Brought) {
-        brought.refusals.iter().for_each(|error| self.toasts.fail(error));
+    pub(super) fn receive(&mut self, ctx: &Context, dropped: Dropped) {
+        dropped.refusals.iter().for_each(|error| self.toasts.fail(error));
         if self.wizard.as_ref().is_some_and(Wizard::is_saving) {
             self.toasts.tell("An import is being saved, so try again when it is done".into());
-        } else if let Some(path) = brought.session.clone().filter(|_| brought.runs.is_empty()) {
+        } else if let Some(path) = dropped.session.clone().filter(|_| dropped.runs.is_empty()) {
             self.act(ctx, Action::Open(Origin::File(path)));
-        } else if brought.is_for_import() {
+        } else if dropped.is_for_import() {
             // Only a wizard that is in view is added to.
             self.wizard.take_if(|_| self.screen != Screen::Import);
             self.dialog = None;
-            self.show_wizard().take(brought);
+            self.show_wizard().take(dropped);
         }
     }
 }

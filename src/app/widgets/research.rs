@@ -2,16 +2,16 @@
 
 use egui::{Align, ComboBox, Frame, Layout, Margin, Panel, Rect, Ui, vec2};
 
-use super::Scene;
-use crate::app::actions::Action;
+use super::{heading, weak};
+use crate::app::actions::SessionAction;
 use crate::app::focus;
-use crate::app::widgets::{heading, weak};
+use crate::app::scene::Scene;
 use crate::error::capitalised;
 use crate::study::{GroupBy, Role};
 use crate::theme::space;
 
 /// The screen's name, whatever `beside` adds to it (its tabs), and how trials are grouped.
-pub(super) fn header(ui: &mut Ui, scene: &mut Scene<'_>, title: &str, beside: impl FnOnce(&mut Ui)) {
+pub(crate) fn header(ui: &mut Ui, scene: &mut Scene<'_>, title: &str, beside: impl FnOnce(&mut Ui)) {
     plain_header(ui, title, |ui| {
         beside(ui);
         let room = ui.available_size_before_wrap().x;
@@ -29,7 +29,7 @@ pub(super) fn header(ui: &mut Ui, scene: &mut Scene<'_>, title: &str, beside: im
 }
 
 /// The same with no grouping.
-pub(super) fn plain_header(ui: &mut Ui, title: &str, beside: impl FnOnce(&mut Ui)) {
+pub(crate) fn plain_header(ui: &mut Ui, title: &str, beside: impl FnOnce(&mut Ui)) {
     let frame = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 10, bottom: 0 });
     Panel::top(("header", title)).resizable(false).show_separator_line(false).frame(frame).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
@@ -70,12 +70,12 @@ fn grouping(ui: &mut Ui, scene: &mut Scene<'_>) {
     });
     shown.response.accessible_name("Grouped by");
     if outlook != *scene.work.outlook() {
-        scene.actions.push(Action::Regroup(outlook));
+        scene.actions.push(SessionAction::Regroup(outlook).into());
     }
 }
 
 /// Gives `content` the rest of the screen, less a margin. Where that is lower than `least_height` it scrolls.
-pub(super) fn body(ui: &mut Ui, least_height: f32, content: impl FnOnce(&mut Ui, Rect)) {
+pub(crate) fn body(ui: &mut Ui, least_height: f32, content: impl FnOnce(&mut Ui, Rect)) {
     egui::CentralPanel::default().frame(Frame::NONE).show(ui, |ui| {
         let height = ui.available_height().max(least_height);
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -92,11 +92,11 @@ fn shares<const N: usize>(range: egui::Rangef, weights: [f32; N]) -> [egui::Rang
 }
 
 /// Side by side, in proportion to `weights`.
-pub(super) fn across<const N: usize>(room: Rect, weights: [f32; N]) -> [Rect; N] {
+pub(crate) fn across<const N: usize>(room: Rect, weights: [f32; N]) -> [Rect; N] {
     shares(room.x_range(), weights).map(|x| Rect::from_x_y_ranges(x, room.y_range()))
 }
 
 /// One above another, in proportion to `weights`.
-pub(super) fn down<const N: usize>(room: Rect, weights: [f32; N]) -> [Rect; N] {
+pub(crate) fn down<const N: usize>(room: Rect, weights: [f32; N]) -> [Rect; N] {
     shares(room.y_range(), weights).map(|y| Rect::from_x_y_ranges(room.x_range(), y))
 }

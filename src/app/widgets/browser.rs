@@ -1,12 +1,13 @@
 //! The system's file dialog, which some desktops lack.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::pin::Pin;
 use std::time::{Duration, Instant};
 
 use egui::Ui;
 use rfd::{AsyncFileDialog, FileHandle};
 
+use crate::app::actions::Pick;
 use crate::app::jobs::{Job, Jobs};
 use crate::app::widgets::button;
 use crate::files;
@@ -16,16 +17,6 @@ use crate::import::EXTENSIONS;
 const NO_DIALOG_WITHIN: Duration = Duration::from_millis(600);
 
 pub(crate) const NO_DIALOG: &str = "This desktop offers no file dialog, so type or paste the path.";
-
-#[derive(Clone, Copy)]
-pub(crate) enum Pick<'a> {
-    Session,
-    SessionOrRecording,
-    Files,
-    Folder,
-    /// A name to write to, starting from this one.
-    New(&'a Path),
-}
 
 #[derive(Default)]
 pub(crate) struct Browser {

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::actions::Action;
-use super::chrome::path_prompt::{self, Saving};
-use super::screens::overview;
-use super::workspace::Workspace;
+use crate::app::actions::{Action, Saving};
+use crate::app::paths;
+use crate::app::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::files::Overwrite;
 use crate::progress::Progress;
@@ -25,7 +24,7 @@ pub(super) fn ranking(work: &Workspace, rank_by: RankBy, collection: Option<Arc<
         title: "Export the ranking".into(),
         explanation: format!("One row for each {unit}{and_collection}, with its label, probability and confidence."),
         doing: "Exporting",
-        suggested: path_prompt::beside(session.path.as_deref(), "ranking"),
+        suggested: paths::beside(session.path.as_deref(), "ranking"),
         extensions: &["csv", "json"],
         write: Arc::new(move |path, progress| {
             let verdicts = verdicts(progress)?;
@@ -69,8 +68,7 @@ pub(super) fn finds(work: &Workspace, folder: PathBuf) -> impl FnOnce(&Progress)
 pub(super) fn report(work: &Workspace, study: Option<Study>) -> Saving {
     let (research, labels, settings, verdicts) =
         (work.research(), work.labels().clone(), work.log().settings().clone(), work.fresh_verdicts());
-    let (pictures, forecasts, notices) =
-        (work.pictures().clone(), work.log().forecasts().clone(), overview::notices(work));
+    let (pictures, forecasts, notices) = (work.pictures().clone(), work.log().forecasts().clone(), work.notices());
     let notes = work.log().notes().clone();
     let and_study = if study.is_some() { ", the study" } else { "" };
     Saving {
@@ -79,7 +77,7 @@ pub(super) fn report(work: &Workspace, study: Option<Study>) -> Saving {
             "One web page with the session, the labelling, the main figures{and_study} and the methods."
         ),
         doing: "Writing the report",
-        suggested: path_prompt::beside(work.session.path.as_deref(), "report"),
+        suggested: paths::beside(work.session.path.as_deref(), "report"),
         extensions: &["html"],
         write: Arc::new(move |path, progress| {
             let verdicts = verdicts(progress)?;

@@ -14,7 +14,7 @@ const COMPANIONS: &[&str] = &["eeg", "dat", "vmrk", "amrk", "fdt"];
 const HEADERS: &[&str] = &["vhdr", "ahdr", "set"];
 
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct Brought {
+pub(crate) struct Dropped {
     pub(crate) runs: Vec<PathBuf>,
     pub(crate) tables: Vec<PathBuf>,
     pub(crate) pictures: Option<PathBuf>,
@@ -23,7 +23,7 @@ pub(crate) struct Brought {
     pub(crate) refusals: Vec<Error>,
 }
 
-impl Brought {
+impl Dropped {
     pub(crate) fn is_for_import(&self) -> bool {
         !self.runs.is_empty() || !self.tables.is_empty() || self.pictures.is_some()
     }
@@ -35,18 +35,18 @@ impl Brought {
             paths.iter().filter(|path| ends_in(path, HEADERS)).map(|path| path.with_extension("")).collect();
         paths.retain(|path| !(ends_in(path, COMPANIONS) && headers.contains(&path.with_extension(""))));
 
-        let (mut brought, mut texts) = (Self::default(), Vec::new());
+        let (mut dropped, mut texts) = (Self::default(), Vec::new());
         for path in paths {
             if ends_in(&path, TABLES) {
                 texts.push(path);
             } else if image::ImageFormat::from_path(&path).is_ok_and(|format| format.reading_enabled()) {
-                brought.pictures = Some(folder_of(&path).to_owned());
+                dropped.pictures = Some(folder_of(&path).to_owned());
             } else {
                 match identify(&path) {
-                    Ok(Content::Session) => brought.session = Some(path),
-                    Ok(Content::Recording(_) | Content::BidsFolder) => brought.runs.push(path),
-                    Err(_) if path.is_dir() && unread_format(&path, &[]).is_none() => brought.pictures = Some(path),
-                    Err(error) => brought.refusals.push(error),
+                    Ok(Content::Session) => dropped.session = Some(path),
+                    Ok(Content::Recording(_) | Content::BidsFolder) => dropped.runs.push(path),
+                    Err(_) if path.is_dir() && unread_format(&path, &[]).is_none() => dropped.pictures = Some(path),
+                    Err(error) => dropped.refusals.push(error),
                 }
             }
         }
@@ -54,16 +54,16 @@ impl Brought {
         let recordings = texts.iter().filter(|path| identify(path) == Ok(Content::Recording(Format::Csv)));
         let largest =
             || recordings.max_by_key(|path| path.metadata().map_or(0, |file| file.len())).map(PathBuf::as_path);
-        let model = first_run.or(brought.runs.first().map(PathBuf::as_path)).or_else(largest);
+        let model = first_run.or(dropped.runs.first().map(PathBuf::as_path)).or_else(largest);
         let columns = model.filter(|path| ends_in(path, TABLES)).and_then(first_line);
         for path in texts {
             if columns.is_some() && first_line(&path) == columns {
-                brought.runs.push(path);
+                dropped.runs.push(path);
             } else {
-                brought.tables.push(path);
+                dropped.tables.push(path);
             }
         }
-        brought
+        dropped
     }
 }
 

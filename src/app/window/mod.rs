@@ -1,24 +1,29 @@
 //! The window's state, and the order of work within a frame.
 
+mod dispatch;
+mod exports;
+mod importing;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
 use egui::{CentralPanel, Context, Frame, Ui, ViewportCommand};
 
-use super::actions::Action;
+use super::actions::{Action, TableAction};
 use super::chrome::dialogs::Dialog;
 use super::chrome::toasts::Toasts;
 use super::chrome::{banners, menu_bar, rail, status_bar};
-use super::commands::{Command, EditCommand};
+use super::commands::{Command, EditCommand, LabelCommand, WalkCommand};
+use super::dropped::Dropped;
 use super::focus::FocusFollower;
 use super::jobs::{Derived, Job, Jobs};
 use super::preferences::Preferences;
-use super::screens::import::{Brought, Wizard};
-use super::screens::label::LabelCommand;
-use super::screens::tables::{self, Desk, TableAction};
-use super::screens::walkthrough::WalkCommand;
-use super::screens::{Scene, Screen, Views, study, welcome};
-use super::widgets::picture;
+use super::scene::Scene;
+use super::screen::Screen;
+use super::screens::import::Wizard;
+use super::screens::tables::{self, Desk};
+use super::screens::{Views, study, welcome};
+use super::widgets::{picture, waiting};
 use super::workspace::{Opening, Origin, Workspace};
 use super::{keys, style};
 use crate::error::Error;
@@ -166,7 +171,7 @@ impl Window {
         let canvas = Frame::NONE.fill(style::palette(ui).canvas);
         let screen_id = self.screen;
         let content = |ui: &mut Ui| match (work, &self.opening) {
-            (_, Some(job)) => welcome::waiting(ui, "Opening", &job.progress),
+            (_, Some(job)) => waiting(ui, "Opening", &job.progress),
             _ if self.screen == Screen::Import => self.wizard.get_or_insert_default().show(ui, &self.jobs, actions),
             _ if self.screen == Screen::Study => {
                 self.tables.show(ui, &mut Desk { work, jobs: &self.jobs, actions });
@@ -201,7 +206,7 @@ impl Window {
     pub(super) fn enter(&mut self, ctx: &Context, opening: Opening) {
         let opened = match opening {
             Opening::Done(opened) => *opened,
-            Opening::Recording(path) => return self.receive(ctx, Brought { runs: vec![path], ..Brought::default() }),
+            Opening::Recording(path) => return self.receive(ctx, Dropped { runs: vec![path], ..Dropped::default() }),
             Opening::Table(path, study) => {
                 self.toasts.tell("This table holds no EEG recording, so it is open for the table studies".into());
                 (self.tables.shown, self.dialog) = (Some(study), None);
