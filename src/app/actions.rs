@@ -7,7 +7,7 @@ use super::commands::Command;
 use super::dropped::Dropped;
 use super::workspace::{Opening, Origin};
 use crate::error::Result;
-use crate::labels::{Note, Settings};
+use crate::labels::{Mark, Note, Settings, Stretch};
 use crate::progress::Progress;
 use crate::session::{Pictures, Session};
 use crate::study::Outlook;
@@ -34,6 +34,9 @@ pub(crate) enum Action {
     ModelInstalled(Vision),
     /// Asks where to save.
     AskToSave(Saving),
+    /// Asks where, and which of these named things.
+    AskWhichToSave(Vec<(String, Saving)>),
+    AddToComparison(PathBuf),
     Save(Saving, PathBuf),
     /// Asks for a session or a folder.
     Choose(Choosing),
@@ -52,6 +55,9 @@ pub(crate) enum SessionAction {
     AddPrior(PathBuf),
     /// Shows the answers that the committee doubts.
     SecondLook,
+    /// One step that can be undone.
+    Mark(Vec<TrialId>, Option<Mark>),
+    MarkBad(Vec<Stretch>),
     Regroup(Outlook),
     /// Makes a round of these trials and goes to it. They must have been chosen without the truth.
     Ask(Vec<TrialId>),
@@ -81,6 +87,15 @@ impl From<Command> for Action {
     fn from(command: Command) -> Self {
         Self::Run(command)
     }
+}
+
+/// A change to a selection that would overwrite earlier answers.
+pub(crate) struct Conflict {
+    pub(crate) mark: Option<Mark>,
+    pub(crate) unlabelled: Vec<TrialId>,
+    pub(crate) labelled: Vec<TrialId>,
+    /// Those with a label, as the user counts them: "4 pictures".
+    pub(crate) labelled_in_words: String,
 }
 
 pub(crate) enum TableAction {
@@ -116,6 +131,8 @@ pub(crate) struct Choosing {
     pub(crate) explanation: &'static str,
     pub(crate) verb: &'static str,
     pub(crate) pick: Pick<'static>,
+    /// Whether it is made if it is not there.
+    pub(crate) may_be_new: bool,
     pub(crate) then: fn(PathBuf) -> Action,
 }
 
@@ -126,7 +143,7 @@ impl Choosing {
         verb: &'static str,
         then: fn(PathBuf) -> Action,
     ) -> Self {
-        Self { title, explanation, verb, pick: Pick::Session, then }
+        Self { title, explanation, verb, pick: Pick::Session, may_be_new: false, then }
     }
 
     pub(crate) fn folder(
@@ -136,6 +153,10 @@ impl Choosing {
         then: fn(PathBuf) -> Action,
     ) -> Self {
         Self { pick: Pick::Folder, ..Self::session(title, explanation, verb, then) }
+    }
+
+    pub(crate) fn or_new(self) -> Self {
+        Self { may_be_new: true, ..self }
     }
 
     pub(crate) fn table(explanation: &'static str, then: fn(PathBuf) -> Action) -> Self {

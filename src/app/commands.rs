@@ -22,6 +22,7 @@ pub(crate) enum Command {
     LocatePictures,
     AddPrior,
     StartWalkthrough,
+    DemoWalkthrough,
     Quit,
     Edit(EditCommand),
     StartOver,
@@ -35,6 +36,7 @@ pub(crate) enum Command {
     SmallerText,
     UsualText,
     Help,
+    Manual,
     About,
 }
 
@@ -43,6 +45,9 @@ pub(crate) enum ImportCommand {
     Next,
     Back,
     Save,
+    /// Whichever of `Next` and `Save` the step offers.
+    GoOn,
+    Leave,
     Cancel,
 }
 
@@ -78,6 +83,7 @@ pub(crate) enum WalkCommand {
     FullScreen,
     LeaveFullScreen,
     AskTheRoom,
+    InFull,
     Say(Class),
     Export,
 }
@@ -153,7 +159,7 @@ const fn spec(
 }
 
 macro_rules! screen_rows {
-    ($($screen:ident in $module:ident: $icon:ident, $label:literal, [$($key:ident)?], $hint:literal;)*) => {
+    ($($screen:ident in $module:ident: $icon:ident, $label:literal, [$($key:ident)?], $hint:literal, $page:literal;)*) => {
         const SCREENS: &[Spec] = &[
             spec(Command::Show(Screen::Welcome), icons::HOME, "Welcome", &[], "Open a session or the demo"),
             $(spec(Command::Show(Screen::$screen), icons::$icon, $label, &[$(ctrl(Key::$key))?], $hint),)*
@@ -202,6 +208,8 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Import(I::Next), icons::NEXT, "Next", &[bare(Key::PageDown), ctrl(Key::Enter)], "Go on to the next step"),
             spec(Import(I::Back), icons::BACK, "Back", &[bare(Key::PageUp)], "Nothing that you chose is lost"),
             spec(Import(I::Save), icons::CHECK, "Save and open", &[ctrl(Key::S)], "Write the session and go to it"),
+            spec(Import(I::GoOn), "", "Go on, or save", &[bare(Key::Enter)], "The next step; on the last one, save"),
+            spec(Import(I::Leave), "", "Leave for now", &[bare(Key::Escape)], "Your choices are kept until you import again"),
             spec(Import(I::Cancel), "", "Cancel the import", &[], "Leave without writing anything"),
         ]),
         (Menu::Label, &[
@@ -237,7 +245,7 @@ const TABLE: &[(Menu, &[Spec])] = {
         (Menu::Walkthrough, &[
             spec(Walk(W::Next), icons::NEXT, "Next step", &[bare(Key::ArrowRight), bare(Key::PageDown)], "A presenter's remote works too"),
             spec(Walk(W::Back), icons::BACK, "Step back", &[bare(Key::ArrowLeft), bare(Key::PageUp)], "A presenter's remote works too"),
-            spec(Walk(W::PlayOrPause), icons::PLAY, "Play or pause", &[bare(Key::Space)], "The first slide flashes when it plays"),
+            spec(Walk(W::PlayOrPause), icons::PLAY, "Play or pause", &[bare(Key::Space)], "The second slide flashes when it plays"),
             spec(Walk(W::Restart), icons::TO_START, "From the start", &[bare(Key::Home)], "It also forgets the room's answers"),
         ]),
         (Menu::Walkthrough, &[
@@ -246,8 +254,10 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(Walk(W::Say(Class::NonTarget)), icons::CROSS, "The room says no", &[bare(Key::N)], "The picture shows no target"),
         ]),
         (Menu::Walkthrough, &[
+            spec(Walk(W::InFull), "", "In full", &[], "Fifteen rounds, each in four steps, in place of three minutes"),
             spec(Walk(W::FullScreen), icons::FULL_SCREEN, "Full screen", &[bare(Key::F5), bare(Key::F11)], "With large type"),
             spec(Walk(W::LeaveFullScreen), "", "Leave full screen", &[bare(Key::Escape)], "Back to the window"),
+            spec(DemoWalkthrough, icons::PLAY, "Walk through the demo", &[], "Open the simulated demo in place of this session"),
             spec(Walk(W::Export), icons::ANIMATION, "Export as a GIF…", &[], "The whole walkthrough as an animation"),
         ]),
         (Menu::View, SCREENS),
@@ -258,6 +268,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(UsualText, "", "Usual text size", &[ctrl(Key::Num0)], "Back to 100%"),
         ]),
         (Menu::Help, &[
+            spec(Manual, icons::REPORT, "Manual for this screen", &[KeyboardShortcut::new(Modifiers::SHIFT, Key::F1)], "It is built in, and needs no network"),
             spec(Help, icons::HELP, "Keys", &[bare(Key::F1), bare(Key::Questionmark)], "Every shortcut on one sheet"),
             spec(About, icons::INFO, "About Oddball", &[], "Version and credits"),
         ]),
@@ -279,7 +290,7 @@ impl Command {
             Self::Import(_) => Some(Screen::Import),
             Self::Label(_) => Some(Screen::Label),
             Self::Results(_) => Some(Screen::Results),
-            Self::Walk(_) => Some(Screen::Walkthrough),
+            Self::Walk(_) | Self::DemoWalkthrough => Some(Screen::Walkthrough),
             _ => None,
         }
     }
@@ -300,12 +311,13 @@ impl Command {
             return match self {
                 Self::Show(screen) => !screen.needs_session(),
                 Self::Open | Self::OpenDemo | Self::StartWalkthrough | Self::Quit | Self::Help | Self::About => true,
-                Self::StartImport | Self::StudyTable | Self::Import(_) | Self::InstallModel => true,
+                Self::StartImport | Self::StudyTable | Self::Import(_) | Self::InstallModel | Self::Manual => true,
                 Self::SwitchTheme | Self::LargerText | Self::SmallerText | Self::UsualText => true,
                 _ => false,
             };
         };
         match self {
+            Self::Show(screen) => screen.lack(work).is_none(),
             Self::Edit(_) | Self::StartOver | Self::AddPrior | Self::Label(LabelCommand::Reply(_))
                 if !work.is_writable() =>
             {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Context, Event, Pos2, RawInput, Rect, pos2, vec2};
+use egui::{Context, Event, Modifiers, MouseWheelUnit, Pos2, RawInput, Rect, TouchPhase, pos2, vec2};
 
 use super::actions::Action;
 use super::screen::Screen;
@@ -16,13 +16,23 @@ use crate::progress::Progress;
 use crate::session::Session;
 use crate::trial::Answers;
 
-const SCREENS: [(&str, Screen); 6] = [
-    ("overview", Screen::Overview),
-    ("label", Screen::Label),
-    ("results", Screen::Results),
-    ("erp", Screen::Erp),
-    ("scores", Screen::Scores),
-    ("confidence", Screen::Confidence),
+/// What the wheel does in each frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wheel {
+    Still,
+    Scrolls,
+    Zooms,
+}
+
+const SCREENS: [(&str, Screen, Wheel); 8] = [
+    ("overview", Screen::Overview, Wheel::Still),
+    ("label", Screen::Label, Wheel::Still),
+    ("results", Screen::Results, Wheel::Still),
+    ("erp", Screen::Erp, Wheel::Still),
+    ("scores", Screen::Scores, Wheel::Still),
+    ("confidence", Screen::Confidence, Wheel::Still),
+    ("erp_zooming", Screen::Erp, Wheel::Zooms),
+    ("eeg_scrolling", Screen::Eeg, Wheel::Scrolls),
 ];
 
 /// Each screen's name and median seconds from input to triangles, while the pointer moves over it.
@@ -42,11 +52,30 @@ pub(crate) fn frame_times(
     let mut window = Window::new(&ctx, scratch.path().to_owned(), None);
     window.act(&ctx, Action::Opened(Opening::with_log(session, scratch.path())));
     progress.begin("Drawing frames", SCREENS.len());
-    let time = |(name, screen)| {
+    let time = |(name, screen, wheel)| {
         window.screen = screen;
         settle(&ctx, &mut window, progress)?;
         let pointer = |repeat: usize| pos2(300.0 + (37 * repeat % 700) as f32, 200.0 + (23 * repeat % 400) as f32);
-        let mut seconds: Vec<_> = (0..repeats).map(|repeat| frame(&ctx, &mut window, pointer(repeat))).collect();
+        let timed = |repeat: usize| {
+            let turn = match wheel {
+                Wheel::Still => None,
+                Wheel::Zooms => Some(Event::Zoom(if repeat % 20 < 12 { 1.05 } else { 0.95 })),
+                Wheel::Scrolls => Some(Event::MouseWheel {
+                    unit: MouseWheelUnit::Point,
+                    delta: vec2(0.0, -5.0),
+                    phase: TouchPhase::Move,
+                    source: egui::MouseWheelSource::Trackpad,
+                    modifiers: Modifiers::NONE,
+                }),
+            };
+            // So that each frame has a new page of EEG to lay out.
+            while wheel == Wheel::Scrolls && !window.jobs.running().is_empty() {
+                std::thread::yield_now();
+            }
+            let pointer = if wheel == Wheel::Still { pointer(repeat) } else { pos2(500.0, 300.0) };
+            frame(&ctx, &mut window, [Event::PointerMoved(pointer)].into_iter().chain(turn).collect())
+        };
+        let mut seconds: Vec<_> = (0..repeats).map(timed).collect();
         progress.step().map(|()| (name, median(&mut seconds).unwrap_or(f64::NAN)))
     };
     SCREENS.into_iter().map(time).collect()
@@ -58,7 +87,7 @@ fn settle(ctx: &Context, window: &mut Window, progress: &Progress) -> Result<()>
     let mut quiet = 0;
     while quiet < QUIET_FRAMES {
         progress.check()?;
-        frame(ctx, window, Pos2::ZERO);
+        frame(ctx, window, Vec::new());
         let is_idle = window.jobs.running().is_empty() && window.work.iter().all(|work| work.cache.is_idle());
         quiet = if is_idle { quiet + 1 } else { 0 };
         std::thread::sleep(Duration::from_millis(20));
@@ -66,11 +95,11 @@ fn settle(ctx: &Context, window: &mut Window, progress: &Progress) -> Result<()>
     Ok(())
 }
 
-fn frame(ctx: &Context, window: &mut Window, pointer: Pos2) -> f64 {
+fn frame(ctx: &Context, window: &mut Window, events: Vec<Event>) -> f64 {
     let input = RawInput {
         screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 720.0))),
         max_texture_side: Some(8192),
-        events: vec![Event::PointerMoved(pointer)],
+        events,
         ..RawInput::default()
     };
     let start = Instant::now();

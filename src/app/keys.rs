@@ -2,7 +2,7 @@
 
 use egui::{Context, Event, Key, KeyboardShortcut, Modifiers};
 
-use super::commands::{self, Command};
+use super::commands::{self, Command, ImportCommand};
 use super::screen::Screen;
 
 pub(super) fn take_commands(ctx: &Context, screen: Screen) -> Vec<Command> {
@@ -41,6 +41,7 @@ impl Focus {
     fn allows(self, command: Command, key: Key) -> bool {
         match self {
             Self::Nothing => true,
+            _ if command == Command::Import(ImportCommand::GoOn) => false,
             _ if matches!(command, Command::Import(_)) => true,
             Self::Widget => !matches!(
                 key,

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::files;
 
+pub(crate) const NO_SUCH_PATH: &str = "There is no such file or folder.";
+
 /// `NAME-suffix` beside the session, or in the home folder for the demo.
 pub(crate) fn beside(session: Option<&Path>, suffix: &str) -> PathBuf {
     let home = || directories::UserDirs::new().map(|dirs| dirs.home_dir().to_owned()).unwrap_or_default();

@@ -12,12 +12,6 @@ pub(super) fn is_ocular(channel: &Channel) -> bool {
     channel.name.to_uppercase().contains("EOG")
 }
 
-/// Whether the name says that it is no scalp electrode.
-pub(super) fn is_auxiliary(channel: &Channel) -> bool {
-    let name = channel.name.to_uppercase();
-    ["EOG", "ECG", "EKG", "EMG", "EXG", "AUX", "GSR", "RESP"].iter().any(|kind| name.contains(kind))
-}
-
 /// Ascending and without repeats. Names match in any letter case.
 pub(super) fn named(channels: &[Channel], names: &[String]) -> Result<Vec<usize>> {
     let is_called = |at: usize, name: &str| channels[at].name.to_lowercase() == name.to_lowercase();

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
 use rayon::prelude::*;
 
-use super::bad_channels::typical_amplitudes;
 use super::channels::rewrite;
 use super::settings::{ComponentId, Removal};
 use super::suggestion::{Scalp, Shape, Suggestion, suggest};
@@ -13,7 +12,7 @@ use super::views::filtered_stretch;
 use crate::error::{Error, Result};
 use crate::math::{Ica, median, product};
 use crate::progress::Progress;
-use crate::signal::{Band, Eeg, Epochs, Span, Spectrum, Waveform, Welch, excerpts, flat_channels};
+use crate::signal::{Band, Eeg, Epochs, Span, Spectrum, Waveform, Welch, excerpts, flat_channels, typical_amplitudes};
 
 /// Slow drifts are large and unsteady, and would take up most of the components (Winkler et al. 2015).
 const FITTED_BAND: Band = Band { low_hz: 1.0, high_hz: 100.0 };

@@ -3,7 +3,6 @@
 //! The stages are [`Prepared::of`] (bad channels, filters, reference), [`Decomposition::of`] on its EEG (ICA), and
 //! [`save`]. All but the last see only the `Eeg`, and so never the truth.
 
-mod bad_channels;
 mod channels;
 mod decomposition;
 mod prepared;
@@ -14,9 +13,8 @@ mod suggestion;
 mod tests;
 mod views;
 
-pub(crate) use bad_channels::{BadChannel, find_bad_channels};
 pub(crate) use decomposition::{Component, Decomposition};
 pub(crate) use prepared::Prepared;
 pub(crate) use saving::{Destination, Saved, save};
 pub(crate) use settings::{Bad, Cleaning, ComponentId, Reference, Removal, Repair};
-pub(crate) use views::{average, duration_s, stretch};
+pub(crate) use views::{average, duration_s, filtered_stretch, stretch};

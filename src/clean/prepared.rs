@@ -2,12 +2,14 @@
 
 use ndarray::{Array1, ArrayViewMut2, Axis};
 
-use super::bad_channels::{BadChannel, Fault, find_bad_channels};
-use super::channels::{is_auxiliary, list, named, rewrite};
+use super::channels::{list, named, rewrite};
 use super::settings::{Bad, Cleaning, Reference, Repair};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::signal::{Band, Channel, Eeg, Filter, Samples, directions, gappy_channels, interpolation_weights};
+use crate::signal::{
+    BadChannel, Band, Channel, Eeg, Fault, Filter, Samples, directions, find_bad_channels, gappy_channels,
+    interpolation_weights,
+};
 
 /// A spline through fewer electrodes says nothing of the scalp between them.
 const FEWEST_TO_INTERPOLATE_FROM: usize = 3;
@@ -153,7 +155,7 @@ impl Mending {
         notices: &mut Vec<String>,
     ) -> Self {
         let places = directions(channels);
-        let place = |at: usize| places[at].filter(|_| !is_auxiliary(&channels[at]));
+        let place = |at: usize| places[at].filter(|_| !channels[at].is_auxiliary());
         let is_good = |at: &usize| !gappy.contains(at) && bad.iter().all(|bad| bad.channel != *at);
         let (good, known): (Vec<_>, Vec<_>) =
             (0..channels.len()).filter(is_good).filter_map(|at| Some((at, place(at)?))).unzip();
@@ -192,7 +194,7 @@ impl Mending {
 
 /// The channels to average, and the sentence that says so.
 fn average_of(channels: &[Channel], sound: Vec<usize>) -> Result<(Vec<usize>, String)> {
-    let scalp: Vec<_> = sound.iter().copied().filter(|&at| !is_auxiliary(&channels[at])).collect();
+    let scalp: Vec<_> = sound.iter().copied().filter(|&at| !channels[at].is_auxiliary()).collect();
     let members = if scalp.is_empty() { sound } else { scalp };
     if members.len() < 2 {
         return Err(Error::new("an average reference needs two good channels", "keep the recording's reference"));

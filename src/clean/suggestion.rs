@@ -1,7 +1,7 @@
 //! Which components look like the eyes or a muscle. Each rule needs several signs at once, because a missed artefact
 //! costs little and a removed P300 costs everything.
 
-use super::channels::{is_auxiliary, is_ocular};
+use super::channels::is_ocular;
 use crate::math::{mean, median};
 use crate::signal::{Channel, Direction, Spectrum, directions};
 
@@ -79,7 +79,7 @@ impl<'a> Scalp<'a> {
     pub(super) fn of(all: &'a [Channel], taking_part: &[usize]) -> Self {
         let places = directions(all);
         let (channels, places) =
-            taking_part.iter().map(|&at| (&all[at], places[at].filter(|_| !is_auxiliary(&all[at])))).unzip();
+            taking_part.iter().map(|&at| (&all[at], places[at].filter(|_| !all[at].is_auxiliary()))).unzip();
         Self { channels, places }
     }
 

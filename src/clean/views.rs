@@ -19,7 +19,7 @@ pub(crate) fn stretch(eeg: &Eeg, span: Span) -> Waveform {
     filtered_stretch(eeg, span, Band { low_hz: 0.0, high_hz: 0.0 })
 }
 
-pub(super) fn filtered_stretch(eeg: &Eeg, span: Span, band: Band) -> Waveform {
+pub(crate) fn filtered_stretch(eeg: &Eeg, span: Span, band: Band) -> Waveform {
     let rate_hz = eeg.sample_rate_hz;
     let mut filter = Filter::default();
     filter.pass(band, rate_hz);

@@ -128,7 +128,9 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         // The window prepares its own.
         drop(learner);
         let frames = output.with_progress(|progress| frame_times(session, answers, args.repeats.into(), progress))?;
-        let row = |(screen, time)| (format!("frame_{screen}"), format!("A frame of the {screen} screen"), time);
+        let row = |(screen, time): (&str, f64)| {
+            (format!("frame_{screen}"), format!("A frame: {}", screen.replace('_', ", ")), time)
+        };
         times.extend(frames.into_iter().map(row));
     }
 

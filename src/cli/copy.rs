@@ -7,7 +7,7 @@ use serde_json::json;
 use super::output::Output;
 use crate::error::{Error, Result};
 use crate::files::{Overwrite, data_dir};
-use crate::labels::LabelLog;
+use crate::labels::{LabelLog, leave_out};
 use crate::report::{Entry, Finds, RankBy, rank};
 use crate::session::Session;
 use crate::study::evidence::{self, Equipping};
@@ -43,6 +43,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         return Err(Error::new("the session has no pictures", "export its ranking instead").in_file(&args.session));
     }
     let log = LabelLog::read(&session, &data_dir())?;
+    let session = leave_out(session, &log.settings().bad_stretches);
     let (settings, collection_answers) = (log.settings(), log.collection_answers());
     let viewing = &Viewing::as_set(&session, &data_dir(), settings);
     output.notices(log.notices());

@@ -10,14 +10,15 @@ use crate::active::Learner;
 use crate::error::{Error, Result};
 use crate::evidence::{Evidence, EvidenceKind};
 use crate::files::data_dir;
+use crate::labels::open_without_bad_stretches;
 use crate::math::{mean, standard_deviation};
 use crate::model::{CommitteeKind, ModelName, TrainingWindow};
 use crate::session::Session;
 use crate::signal::Lock;
-use crate::study::evidence::Equipped;
+use crate::study::evidence::{self, Equipped};
 use crate::study::pictures::Viewing;
 use crate::study::scores::{SHUFFLES, Shuffling, USES_THE_BUTTON, prepare_locked};
-use crate::study::{Chance, CrossValidation, Judge, Research, cross_validate, cross_validate_joined, evidence};
+use crate::study::{Chance, CrossValidation, Judge, Research, cross_validate, cross_validate_joined};
 use crate::trial::Class;
 use crate::vision::Detail;
 
@@ -82,7 +83,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         judges.push(("joint", Judge::Joint));
     }
 
-    let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
+    let session = output.with_progress(|progress| open_without_bad_stretches(&args.session, &data_dir(), progress))?;
     output.notices(&session.notices);
     let research = Research::of_truth(Arc::new(session), args.committee);
     let result = validate(&research, &models, &args, output).map_err(|error| error.in_file(&args.session))?;

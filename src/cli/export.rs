@@ -10,7 +10,7 @@ use crate::active::Counsel;
 use crate::error::{Error, Result};
 use crate::evidence::EvidenceKind;
 use crate::files::{Overwrite, data_dir};
-use crate::labels::LabelLog;
+use crate::labels::{LabelLog, leave_out};
 use crate::model::CommitteeKind;
 use crate::report::{Entry, RankBy, RankingFormat, export_ranking, rank};
 use crate::session::Session;
@@ -68,6 +68,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         return Err(Error::new("the session has no pictures", "export it --by trial").in_file(&args.session));
     }
     let log = LabelLog::read(&session, &data_dir())?;
+    let session = leave_out(session, &log.settings().bad_stretches);
     let (labels, committee) = (log.labels(), args.committee.unwrap_or(log.settings().committee));
     let priors = if args.prior.is_empty() { &log.settings().priors } else { &args.prior };
     let prepared = output.with_progress(|progress| Prepared::of(&session, committee, priors, &data_dir(), progress));

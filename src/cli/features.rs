@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::output::Output;
 use crate::error::Result;
-use crate::files::Overwrite;
+use crate::files::{Overwrite, data_dir};
+use crate::labels::open_without_bad_stretches;
 use crate::report::{check_features_name, export_features};
-use crate::session::Session;
 use crate::study::features::{FeatureOptions, extract};
 
 #[derive(Debug, clap::Args)]
@@ -34,7 +34,11 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     check_features_name(&args.out)?;
     overwrite.check(&args.out)?;
     let table = output.with_progress(|progress| {
-        extract(args.sessions.iter().map(|path| Session::open(path, progress)), &args.options, progress)
+        extract(
+            args.sessions.iter().map(|path| open_without_bad_stretches(path, &data_dir(), progress)),
+            &args.options,
+            progress,
+        )
     })?;
     export_features(&table, &args.out, overwrite)?;
     output.notices(&table.notices);

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::figure::catalogue;
 use crate::figure::entry::FigureOptions;
 use crate::files::{Overwrite, data_dir};
-use crate::labels::LabelLog;
+use crate::labels::{LabelLog, leave_out};
 use crate::model::CommitteeKind;
 use crate::report::{FigureFormat, export_figure};
 use crate::session::Session;
@@ -61,8 +61,9 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     overwrite.check(&args.out)?;
     let entry = catalogue::entries().find(|entry| entry.name == args.name).expect("the parser admits only these names");
 
-    let session = Arc::new(output.with_progress(|progress| Session::open(&args.session, progress))?);
+    let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
     let log = LabelLog::read(&session, &data_dir())?;
+    let session = Arc::new(leave_out(session, &log.settings().bad_stretches));
     output.notices(session.notices.iter().chain(log.notices()));
     let research =
         Research::new(session, log.labels(), args.committee.unwrap_or(log.settings().committee), &args.outlook);

@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod clean;
+mod compare;
 mod copy;
 mod demo;
 mod evaluate;
@@ -73,6 +74,8 @@ enum Command {
     Report(report::Args),
     /// Cross-validate the models against a session's known classes.
     Evaluate(evaluate::Args),
+    /// Take grand averages over several sessions, and compare the models across them.
+    Compare(compare::Args),
     /// Write a table of band-power features from sessions.
     Features(features::Args),
     /// Install the picture model, or write the vectors of pictures.
@@ -125,6 +128,7 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Vision(command)) => vision::run(command, output),
         Some(Command::Completions(args)) => reference::completions(args, output),
         Some(Command::Manual(args)) => reference::manual(args, output),
+        Some(Command::Compare(args)) => compare::run(args, output),
         Some(Command::Copy(args)) => copy::run(args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::output::Output;
 use crate::error::Result;
 use crate::files::{Overwrite, data_dir};
-use crate::labels::LabelLog;
+use crate::labels::{LabelLog, leave_out};
 use crate::model::CommitteeKind;
 use crate::report::Report;
 use crate::session::Session;
@@ -48,9 +48,10 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     Report::check_name(&args.out)?;
     overwrite.check(&args.out)?;
     let study = args.study.as_deref().map(Store::load).transpose()?;
-    let session = Arc::new(output.with_progress(|progress| Session::open(&args.session, progress))?);
+    let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
     args.outlook.check(&session).map_err(|error| error.in_file(&args.session))?;
     let log = LabelLog::read(&session, &data_dir())?;
+    let session = Arc::new(leave_out(session, &log.settings().bad_stretches));
     let (labels, mut settings) = (log.labels(), log.settings().clone());
     settings.committee = args.committee.unwrap_or(settings.committee);
 

@@ -11,8 +11,8 @@ use crate::evidence::EvidenceKind;
 use crate::figure::Cell;
 use crate::figure::study::{CAVEAT, StudyView};
 use crate::files::{Overwrite, data_dir};
+use crate::labels::open_without_bad_stretches;
 use crate::report::export_study;
-use crate::session::Session;
 use crate::study::evidence;
 use crate::study::priors::{check_takes_priors, read_earlier};
 use crate::study::simulation::{
@@ -49,7 +49,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     };
     let earlier = args.prior.iter().map(read).collect::<Result<Vec<_>>>()?;
     let prepare = |path: &PathBuf| {
-        let session = output.with_progress(|progress| Session::open(path, progress))?;
+        let session = output.with_progress(|progress| open_without_bad_stretches(path, &data_dir(), progress))?;
         let subject = output.with_progress(|progress| Subject::prepare(&session, protocol, &earlier, progress))?;
         for (status, path) in subject.learner.committee().priors().iter().zip(&args.prior) {
             match status.shared_channels.clone().map_err(|error| error.in_file(path)) {

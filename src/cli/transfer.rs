@@ -58,7 +58,17 @@ fn curves_table(study: &Study) -> String {
     }
     let matching = |method| study.samples_to_match(method, None).map_or("never".into(), |it| format!("{it:.1}"));
     rows.push(row(format!("Samples to reach {:.3}", curves[0][last]), Method::ALL.map(matching)));
-    let (scope, summary) = (study.scope(None), study.summary().join("\n"));
+    let with_classifier = |it: &Study| {
+        let last = it.curve(Method::Baseline, None)[last];
+        let alone = it
+            .others_alone(None)
+            .map(|alone| format!("; the other subjects alone give {alone:.3}"))
+            .unwrap_or_default();
+        format!("With {} the baseline ends at {last:.3}{alone}.", it.protocol.classifier.title())
+    };
+    let sentences: Vec<_> =
+        study.summary().into_iter().chain(study.by_classifier().into_iter().map(with_classifier)).collect();
+    let (scope, summary) = (study.scope(None), sentences.join("\n"));
     format!("Balanced accuracy on the rows not drawn ({scope})\n\n{}\n{summary}", columns(&rows))
 }
 

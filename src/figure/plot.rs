@@ -1,6 +1,7 @@
 //! A plot and its axes.
 
 use super::{ColourScale, Geometry, Mark, decimal};
+use crate::signal::Lock;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Plot {
@@ -11,6 +12,8 @@ pub(crate) struct Plot {
     /// One unit is as long on both axes, as a scalp map or a ROC curve needs.
     pub(crate) has_equal_scales: bool,
     pub(crate) drag: Drag,
+    /// It shows a part of something longer, which its screen moves through. So it is not zoomed as other plots are.
+    pub(crate) is_excerpt: bool,
 }
 
 /// What dragging over the plot means in the window.
@@ -29,6 +32,8 @@ pub(crate) struct Axis {
     /// `None` fits the marks.
     pub(crate) range: Option<[f64; 2]>,
     pub(crate) ticks: Ticks,
+    /// On an axis of milliseconds, the event at zero. All axes timed from the same event zoom together.
+    pub(crate) timed_from: Option<Lock>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -42,7 +47,14 @@ pub(crate) enum Ticks {
 
 impl Plot {
     pub(crate) fn new(x: Axis, y: Axis, marks: impl IntoIterator<Item = Mark>) -> Self {
-        Self { x, y, marks: marks.into_iter().collect(), has_equal_scales: false, drag: Drag::Nothing }
+        Self {
+            x,
+            y,
+            marks: marks.into_iter().collect(),
+            has_equal_scales: false,
+            drag: Drag::Nothing,
+            is_excerpt: false,
+        }
     }
 
     pub(crate) fn equal_scales(self) -> Self {
@@ -86,7 +98,11 @@ impl Plot {
 
 impl Axis {
     pub(crate) fn new(label: impl Into<String>) -> Self {
-        Self { label: label.into(), range: None, ticks: Ticks::Round }
+        Self { label: label.into(), range: None, ticks: Ticks::Round, timed_from: None }
+    }
+
+    pub(crate) fn time_from(lock: Lock) -> Self {
+        Self { timed_from: Some(lock), ..Self::new(format!("Time from the {} (ms)", lock.name())) }
     }
 
     /// For a count.
@@ -97,11 +113,11 @@ impl Axis {
     /// The names stand at 0, 1, 2 and so on.
     pub(crate) fn categories(label: impl Into<String>, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let ticks: Vec<_> = names.into_iter().enumerate().map(|(at, name)| (at as f64, name.into())).collect();
-        Self { label: label.into(), range: Some([-0.6, ticks.len() as f64 - 0.4]), ticks: Ticks::Named(ticks) }
+        Self { range: Some([-0.6, ticks.len() as f64 - 0.4]), ticks: Ticks::Named(ticks), ..Self::new(label) }
     }
 
     pub(crate) fn hidden(low: f64, high: f64) -> Self {
-        Self { label: String::new(), range: Some([low, high]), ticks: Ticks::Hidden }
+        Self { range: Some([low, high]), ticks: Ticks::Hidden, ..Self::new("") }
     }
 
     pub(crate) fn range(self, low: f64, high: f64) -> Self {
@@ -118,7 +134,9 @@ impl Axis {
     pub(super) fn ticks(&self, range: [f64; 2], most: f32) -> Vec<(f64, String)> {
         let least_step = match &self.ticks {
             Ticks::Hidden => return Vec::new(),
-            Ticks::Named(ticks) => return ticks.clone(),
+            Ticks::Named(ticks) => {
+                return ticks.iter().filter(|(at, _)| (range[0]..=range[1]).contains(at)).cloned().collect();
+            }
             Ticks::Whole => 1.0,
             Ticks::Round => 0.0,
         };

@@ -83,6 +83,14 @@ pub(crate) fn electrode_at(channels: &[Channel], at: [f64; 2]) -> Option<usize> 
     nearest(Head::of(channels).places(), at, CLICK_RADIUS)
 }
 
+/// The head's outline, and each placed channel with its place in it.
+pub(super) fn head_and_places(channels: &[Channel]) -> (Vec<Mark>, Vec<(usize, [f64; 2])>) {
+    (
+        outline().map(|line| Mark::line("", Ink::Faint, line).size(1.0).opacity(0.6)).into(),
+        Head::of(channels).places().collect(),
+    )
+}
+
 /// `values` has one for each channel; one that is not finite is left out. The `chosen` channels get large dots.
 pub(crate) fn scalp_map(
     title: &str,

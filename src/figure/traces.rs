@@ -76,7 +76,7 @@ impl Traces<'_> {
         let named = self.names.iter().enumerate().step_by(self.names.len().div_ceil(MOST_NAMES).max(1));
         let ticks = Ticks::Named(named.map(|(row, name)| (row_uv(row), name.clone())).collect());
         let y = Axis { ticks, ..Axis::new(format!("Rows {} µV apart", self.spacing_uv)).range(foot, top) };
-        Plot::new(Axis::new("Time (s)").range(seconds[0], seconds[1]), y, marks)
+        Plot { is_excerpt: true, ..Plot::new(Axis::new("Time (s)").range(seconds[0], seconds[1]), y, marks) }
     }
 
     fn event_marks(&self, [from_s, to_s]: [f64; 2], top: f64) -> Vec<Mark> {

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use emath::Align2;
+use emath::{Align2, Rect, vec2};
 
 use super::erp::average_marks;
 use super::{Axis, Bar, Figure, Geometry, Ink, Mark, Panel, Plot, Symbol};
 use crate::math::{mean, standard_deviation};
 use crate::model::CommitteeVerdicts;
 use crate::study::simulation::Picking;
-use crate::study::walkthrough::{Moment, Stage, Step, Stream, Tour};
+use crate::study::walkthrough::{Finds, Moment, Stage, Step, Stream, Tour};
 use crate::theme::text;
 use crate::trial::{Class, TrialId};
+use crate::words::grouped;
 
 const SCORE_LIMIT: f64 = 3.5;
 pub(crate) const IDEA_TITLE: &str = "The idea";
@@ -25,6 +26,50 @@ pub(crate) struct Slide {
     pub(crate) charts: Arc<Figure>,
     /// The newest labels while it trains; later those picked, each with its answer once it is asked for.
     pub(crate) pictures: Vec<(TrialId, Option<Class>)>,
+}
+
+pub(crate) const TARGET_TITLE: &str = "What we are looking for";
+pub(crate) const FINDS_TITLE: &str = "The finds";
+
+/// `target` is such as "an aircraft".
+pub(crate) fn target_sentence(tour: &Tour, target: &str) -> String {
+    let (targets, pictures) = (tour.subject.profile.targets, tour.subject.profile.trials);
+    let lookalikes = if tour.lookalikes.is_empty() { "" } else { " Others only look like it." };
+    format!(
+        "Of {} pictures, about one in {:.0} shows {target}.{lookalikes}",
+        grouped(pictures),
+        pictures as f64 / targets as f64
+    )
+}
+
+pub(crate) fn finds_sentence(finds: &Finds) -> String {
+    let Finds { found, looked_at, targets, pictures } = finds;
+    format!(
+        "Checking its likeliest next, we found {} of {targets} targets, and looked at {looked_at} of {} pictures.",
+        found.len(),
+        grouped(*pictures)
+    )
+}
+
+/// What the same effort would have brought without the EEG.
+pub(crate) fn finds_contrast(finds: &Finds) -> String {
+    let at_random = (finds.looked_at * finds.targets) as f64 / finds.pictures.max(1) as f64;
+    format!("As many pictures taken at random would have held about {at_random:.0}.")
+}
+
+/// Tiles of 4 by 3 for `count` pictures, as large as fit, in the middle of `room`.
+pub(crate) fn wall(room: Rect, count: usize) -> Vec<Rect> {
+    let width_with =
+        |columns: usize| (room.width() / columns as f32).min(room.height() / count.div_ceil(columns) as f32 / 0.75);
+    let Some(columns) = (1..=count).max_by(|&first, &second| width_with(first).total_cmp(&width_with(second))) else {
+        return Vec::new();
+    };
+    let cell = vec2(1.0, 0.75) * width_with(columns).floor();
+    let corner = room.center() - cell * vec2(columns as f32, count.div_ceil(columns) as f32) / 2.0;
+    let tile = |at: usize| {
+        Rect::from_min_size((corner + cell * vec2((at % columns) as f32, (at / columns) as f32)).round(), cell.round())
+    };
+    (0..count).map(|at| tile(at).shrink((0.03 * cell.x).ceil())).collect()
 }
 
 impl Step {
@@ -56,8 +101,9 @@ pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class)
     let targets = pictures.iter().filter(|(_, class)| *class == Some(Class::Target)).count();
     let sentence = match moment.step {
         Step::Train if picked == 0 => format!(
-            "With {labelled} labels the AUC is {:.2}; picking at random gives {:.2}, and labelling everything {:.2}.",
-            stage.auc, tour.random[moment.iteration], tour.subject.profile.cross_validation
+            "Given a target and another picture, it now picks the target {:.0} times in 100; with every label, {:.0}.",
+            100.0 * stage.auc,
+            100.0 * tour.subject.profile.cross_validation
         ),
         Step::Train if moment.iteration == 0 => {
             format!("The model learns from the EEG of {labelled} labelled pictures.")
@@ -80,7 +126,7 @@ pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class)
         ),
     };
     let title = match picked {
-        0 => "The result".into(),
+        0 => "What it has learnt".into(),
         _ => format!(
             "Round {} of {}: {}",
             moment.iteration + 1,
@@ -105,10 +151,10 @@ pub(crate) fn slide(tour: &Tour, moment: Moment, answer: &dyn Fn(TrialId, Class)
 fn sets(tour: &Tour, stage: &Stage, step: Step) -> Panel {
     let picked = if step >= Step::Pick { stage.batch.len() } else { 0 };
     let boxes = [
-        ("Pool", stage.replay.pool.len() - picked, step == Step::Score),
+        ("Not looked at", stage.replay.pool.len() - picked, step == Step::Score),
         ("Picked", picked, step >= Step::Pick),
         ("Labelled", stage.replay.answers.len(), step == Step::Train),
-        ("Validation", tour.split.validation.len(), false),
+        ("Kept for the test", tour.split.validation.len(), false),
     ];
     let mut marks = Vec::new();
     for (at, (name, count, is_lit)) in boxes.into_iter().enumerate() {
@@ -195,7 +241,7 @@ fn scatter(tour: &Tour, Moment { iteration, step }: Moment, pictures: &[(TrialId
     if step >= Step::Score {
         marks.push(dots("", Ink::Faint, &mut stage.replay.pool.iter().copied()).size(1.6).opacity(0.55));
     }
-    for (name, class) in [("Not one", Class::NonTarget), ("Target", Class::Target)] {
+    for (name, class) in [("Not a target", Class::NonTarget), ("Target", Class::Target)] {
         let labelled = stage.replay.answers.iter().filter(|(_, said)| **said == class).map(|(trial, _)| *trial);
         let answered = pictures.iter().filter(|(_, said)| *said == Some(class)).map(|(trial, _)| *trial);
         marks.push(dots(name, class.into(), &mut labelled.chain(answered)).size(2.8).opacity(0.9));
@@ -207,9 +253,9 @@ fn scatter(tour: &Tour, Moment { iteration, step }: Moment, pictures: &[(TrialId
     marks.extend(before.map(|before| Mark::line("", Ink::Faint, before.boundary).dashed().size(1.25)));
     marks.push(Mark::line("Boundary", Ink::Text, plane.boundary));
     marks.push(dots("", Ink::Accent, &mut pictures.iter().map(|(trial, _)| *trial)).symbol(Symbol::Ring).size(5.5));
-    let [x, y] = plane.members.map(|member| {
-        Axis::new(format!("{} score (SD)", plane.verdicts.members()[member].title())).range(-SCORE_LIMIT, SCORE_LIMIT)
-    });
+    let score =
+        |member: usize| Axis::new(format!("Score: {}", plane.verdicts.members()[member].plain_title().to_lowercase()));
+    let [x, y] = plane.members.map(|member| score(member).range(-SCORE_LIMIT, SCORE_LIMIT));
     Panel::plot(TITLE, Plot::new(x, y, marks))
 }
 
@@ -223,7 +269,7 @@ fn histogram(stage: &Stage, step: Step) -> Panel {
         let trials = stage.replay.pool.iter().filter(|&&trial| is_picked(trial) == wanted);
         Mark::histogram(name, ink, trials.filter_map(|&trial| Some((trial, verdicts.confidence(trial)?))), range, BINS)
     };
-    let mut marks = Mark::stacked([bars("Picked", Ink::Accent, true), bars("Pool", Ink::Faint, false)]);
+    let mut marks = Mark::stacked([bars("Picked", Ink::Accent, true), bars("Not looked at", Ink::Faint, false)]);
     // It is faint before the scoring step, so that the axes are in place.
     for mark in &mut marks {
         mark.opacity = if step == Step::Train { 0.15 } else { 0.95 };
@@ -243,18 +289,17 @@ fn histogram(stage: &Stage, step: Step) -> Panel {
 
 fn curve(tour: &Tour, iteration: usize) -> Panel {
     let labels: Vec<_> = tour.stages.iter().map(|stage| stage.replay.answers.len() as f64).collect();
-    let (active, every) =
-        (tour.stages.iter().map(|stage| stage.auc).collect::<Vec<_>>(), tour.subject.profile.cross_validation);
+    let active: Vec<_> = tour.stages.iter().map(|stage| 100.0 * stage.auc).collect();
+    let random: Vec<_> = tour.random.iter().map(|auc| 100.0 * auc).collect();
+    let every = 100.0 * tour.subject.profile.cross_validation;
     let mut marks = vec![Mark::horizontal_rule("All labels", Ink::Text, every).dashed().in_legend()];
-    for (name, picking, aucs) in
-        [("Random", Picking::Random, &tour.random), ("Active", Picking::LeastConfident, &active)]
-    {
+    for (name, picking, aucs) in [("Random", Picking::Random, &random), ("Active", Picking::LeastConfident, &active)] {
         marks.push(Mark::line(name, picking.into(), (0..=iteration).map(|at| [labels[at], aucs[at]])).size(2.5));
         marks.push(Mark::dots("", picking.into(), [[labels[iteration], aucs[iteration]]]).size(4.0));
     }
-    let all = || active.iter().chain(&tour.random).chain([&every]).copied();
-    let y = Axis::new("AUC (1 is perfect)")
-        .range(all().fold(1.0, f64::min) - 0.02, (all().fold(0.0, f64::max) + 0.02).min(1.0));
+    let all = || active.iter().chain(&random).chain([&every]).copied();
+    let y = Axis::new("Picks the target of a pair (%)")
+        .range(all().fold(100.0, f64::min) - 2.0, (all().fold(0.0, f64::max) + 2.0).min(100.0));
     Panel::plot("Quality", Plot::new(Axis::whole("Labels").range(labels[0], labels[labels.len() - 1]), y, marks))
 }
 

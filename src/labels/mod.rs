@@ -12,6 +12,7 @@ mod names;
 mod place;
 mod settings;
 mod signature;
+mod stretches;
 #[cfg(test)]
 mod tests;
 
@@ -23,3 +24,4 @@ pub(crate) use inherited::{check_not_being_labelled, settle_inherited_log};
 pub(crate) use log::LabelLog;
 pub(crate) use marks::{Change, Labels, Mark, Source};
 pub(crate) use settings::{Settings, answer_covers_repeats, has_few_pictures};
+pub(crate) use stretches::{Stretch, leave_out, open_without_bad_stretches};

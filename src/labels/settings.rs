@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::stretches::Stretch;
 use crate::active::Strategy;
 use crate::error::{Error, Result};
 use crate::evidence::EvidenceKind;
@@ -32,6 +33,8 @@ pub(crate) struct Settings {
     pub(crate) detail: Detail,
     /// A folder of pictures that were never shown, to rank beside the session's.
     pub(crate) collection: Option<PathBuf>,
+    /// In order, and apart.
+    pub(crate) bad_stretches: Vec<Stretch>,
 }
 
 /// Settings as the file holds them, those of later releases included.

@@ -58,6 +58,18 @@ impl ModelName {
             Self::Riemann => "Riemann",
         }
     }
+
+    /// What it goes by, for people who do not know the methods.
+    pub(crate) fn plain_title(self) -> &'static str {
+        match self {
+            Self::Hdca | Self::SmoothedHdca => "Size of the wave",
+            Self::Csp => "Rhythms",
+            Self::Xdawn => "Strongest pattern",
+            Self::SlidingHdca | Self::Aligned | Self::CorrelationHdca => "Early or late wave",
+            Self::Toeplitz => "Shape of the wave",
+            Self::Riemann => "Channels together",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]

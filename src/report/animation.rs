@@ -14,17 +14,17 @@ use crate::figure::{self, Canvas, Drawing, Figure, Shape, TextShape};
 use crate::files::{self, Overwrite};
 use crate::progress::Progress;
 use crate::session::{About, Pictures};
-use crate::study::walkthrough::{Moment, Step, Stream, Tour};
+use crate::study::walkthrough::{Moment, Place, ROUNDS_IN_FULL, Step, Stream, Tour};
 use crate::theme::{Palette, Theme, space, text};
 use crate::trial::{Class, TrialId};
 
 const SIZE: [u16; 2] = [960, 540];
-/// After this many rounds a frame stands for a whole round.
-const ROUNDS_IN_FULL: usize = 2;
 /// The last index of the palette leaves a pixel as the frame before had it.
 const UNCHANGED: u8 = 255;
 
 enum Shot {
+    Target,
+    Finds,
     /// The picture at this place of the stream.
     Idea(usize),
     Moment(Moment),
@@ -51,16 +51,20 @@ pub(crate) fn export_animation(
 ) -> Result<()> {
     let next_onset_s = |at: usize| stream.pictures.get(at + 1).map_or(stream.length_s() + 1.5, |next| next.2);
     let idea = (0..stream.pictures.len()).map(|at| (Shot::Idea(at), next_onset_s(at) - stream.pictures[at].2));
-    let moments = (0..tour.moment_count()).map(Moment::nth).filter_map(|moment| match moment {
-        Moment { iteration, .. } if iteration + 1 == tour.stages.len() => Some((Shot::Moment(moment), 5.0)),
-        Moment { iteration: ..ROUNDS_IN_FULL, .. } => Some((Shot::Moment(moment), 2.2)),
-        Moment { step, .. } => (step == Step::Ask).then_some((Shot::Moment(moment), 0.8)),
+    let rest = tour.places().into_iter().filter_map(|place| match place {
+        Place::Target | Place::Idea => None,
+        Place::Finds => Some((Shot::Finds, 6.0)),
+        Place::Moment(moment) if moment.iteration + 1 == tour.stages.len() => Some((Shot::Moment(moment), 3.5)),
+        Place::Moment(moment) if moment.iteration < ROUNDS_IN_FULL => Some((Shot::Moment(moment), 2.2)),
+        Place::Moment(moment) => (moment.step == Step::Ask).then_some((Shot::Moment(moment), 0.8)),
     });
-    let shots: Vec<_> = idea.chain(moments).collect();
+    let shots: Vec<_> = [(Shot::Target, 3.5)].into_iter().chain(idea).chain(rest).collect();
     progress.begin("Drawing the frames", shots.len());
     let draw = |(shot, _): &(Shot, f64)| {
         let mut sheet = Sheet { about, pictures, palette: theme.palette(), shapes: Vec::new(), figures: Vec::new() };
         match *shot {
+            Shot::Target => sheet.target(tour),
+            Shot::Finds => sheet.finds(tour),
             Shot::Idea(at) => sheet.idea(stream, at, next_onset_s(at)),
             Shot::Moment(moment) => sheet.moment(tour, moment),
         }
@@ -115,6 +119,32 @@ impl Sheet<'_> {
         }
     }
 
+    fn caption(&mut self, words: &str, below: Rect, size: f32, colour: ecolor::Color32) {
+        let at = below.center_bottom() + vec2(0.0, 7.0);
+        self.shapes.push((None, Shape::Text(TextShape::new(at, Align2::CENTER_TOP, words, size, colour))));
+    }
+
+    fn target(&mut self, tour: &Tour) {
+        self.heading(walkthrough::TARGET_TITLE, &walkthrough::target_sentence(tour, self.about.target_or_usual()));
+        let examples = tour.examples(self.pictures);
+        for (room, (trial, class)) in
+            walkthrough::wall(Self::band(76.0, 524.0), examples.len()).into_iter().zip(examples)
+        {
+            let room = room.with_max_y(room.bottom() - space::SECTION);
+            self.picture(trial, Some(class), room);
+            self.caption(tour.name_of(trial, class), room, text::BODY, self.palette.class(class));
+        }
+    }
+
+    fn finds(&mut self, tour: &Tour) {
+        self.heading(walkthrough::FINDS_TITLE, &walkthrough::finds_sentence(&tour.finds));
+        let room = Self::band(76.0, 496.0);
+        for (tile, &trial) in walkthrough::wall(room, tour.finds.found.len()).into_iter().zip(&tour.finds.found) {
+            self.picture(trial, None, tile);
+        }
+        self.caption(&walkthrough::finds_contrast(&tour.finds), room, text::LARGE, self.palette.text_weak);
+    }
+
     fn idea(&mut self, stream: &Stream, at: usize, until_s: f64) {
         self.heading(IDEA_TITLE, IDEA);
         let (trial, class, _) = stream.pictures[at];
@@ -137,12 +167,8 @@ impl Sheet<'_> {
         {
             self.picture(trial, class, Rect::from_x_y_ranges(range, row.y_range()));
             if let Some(class) = class {
-                let (at, words) =
-                    (pos2(range.center(), row.bottom() + 7.0), if class.is_target() { "Target" } else { "Not one" });
-                self.shapes.push((
-                    None,
-                    Shape::Text(TextShape::new(at, Align2::CENTER_TOP, words, text::SMALL, self.palette.class(class))),
-                ));
+                let tile = Rect::from_x_y_ranges(range, row.y_range());
+                self.caption(tour.name_of(trial, class), tile, text::SMALL, self.palette.class(class));
             }
         }
     }

@@ -14,6 +14,13 @@ pub(crate) enum RankBy {
     Picture,
 }
 
+impl RankBy {
+    /// What a row is called.
+    pub(crate) fn noun(self) -> &'static str {
+        if self == Self::Picture { "picture" } else { "trial" }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ranked {
     /// The first showing.
@@ -47,14 +54,25 @@ pub(crate) fn rank(
     verdicts: Option<&Verdicts>,
 ) -> Vec<Ranked> {
     rank_by_views(by, trial_count, pictures, labels, verdicts.map_or(0.0, Verdicts::base_logit), |trial| {
-        let verdicts = verdicts?;
-        Some(View {
+        View::of(verdicts?, trial)
+    })
+}
+
+impl View {
+    fn of(verdicts: &Verdicts, trial: TrialId) -> Option<Self> {
+        Some(Self {
             logit: verdicts.joint_score(trial)?,
             shared: verdicts.picture_part(trial),
             probability: verdicts.probability(trial)?,
             confidence: verdicts.confidence(trial)?,
         })
-    })
+    }
+}
+
+/// Of the picture that all these trials showed, as the ranking by picture has it.
+pub(crate) fn combined_probability(trials: &[TrialId], verdicts: &Verdicts) -> Option<f64> {
+    let views = trials.iter().filter_map(|&trial| View::of(verdicts, trial)).filter(|view| view.logit.is_finite());
+    Some(combined_view(&views.collect::<Vec<_>>(), verdicts.base_logit())?.probability)
 }
 
 fn rank_by_views(
@@ -105,7 +123,7 @@ fn combined_view(views: &[View], base_logit: f64) -> Option<View> {
 }
 
 /// The class of most labelled showings. A tie goes to the target, which is the dearer one to miss.
-fn combined_label(trials: &[TrialId], labels: &Labels) -> Option<(Class, Source)> {
+pub(crate) fn combined_label(trials: &[TrialId], labels: &Labels) -> Option<(Class, Source)> {
     let given = || trials.iter().filter_map(|&trial| labels.label(trial));
     let targets = given().filter(|(class, _)| class.is_target()).count();
     let winner = Class::from_is_target(2 * targets >= given().count());

@@ -17,7 +17,7 @@ pub(crate) fn export_study(study: &Study, view: StudyView, folder: &Path, progre
     export_figures(FIGURES.iter().map(|(name, make)| (*name, make(study, view))), folder, progress)
 }
 
-pub(super) fn export_figures<'a>(
+pub(crate) fn export_figures<'a>(
     figures: impl ExactSizeIterator<Item = (&'a str, impl Borrow<Figure>)>,
     folder: &Path,
     progress: &Progress,

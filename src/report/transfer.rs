@@ -27,6 +27,7 @@ pub(crate) fn to_json(study: &Study) -> Value {
     let subject = |(at, subject): (usize, &SubjectRuns)| {
         json!({
             "name": subject.name, "rows": subject.rows.len(), "methods": methods(study, Some(at)),
+            "others_alone": study.others_alone(Some(at)),
             "components": {
                 "explained": subject.plane.explained, "rows": subject.rows, "classes": subject.classes,
                 "points": subject.plane.points,
@@ -39,9 +40,12 @@ pub(crate) fn to_json(study: &Study) -> Value {
             "t": it.t, "p": it.p, "p_holm": it.p_holm,
         })
     };
+    let classifier = |it: &Study| json!({ "name": it.protocol.classifier, "methods": methods(it, None), "others_alone": it.others_alone(None) });
     let [accuracy, saved] = Measure::ALL.map(|it| study.comparisons(it).into_iter().map(test).collect::<Value>());
     json!({
         "methods": methods(study, None),
+        "others_alone": study.others_alone(None),
+        "classifiers": study.by_classifier().into_iter().map(classifier).collect::<Value>(),
         "tests": { "accuracy": accuracy, "saved_percent": saved },
         "subjects": study.subjects.iter().enumerate().map(subject).collect::<Value>(),
         "label": study.label_name, "classes": study.classes, "features": study.feature_names,

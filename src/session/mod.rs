@@ -25,6 +25,7 @@ pub(crate) use presses::{Pressing, RESPONSE_WINDOW_S};
 pub(crate) use samples::typical_change;
 pub(crate) use write::Stream;
 
+use crate::error::{Error, Result};
 use crate::signal::Eeg;
 use crate::trial::{Answers, Class, TrialId};
 
@@ -33,7 +34,7 @@ pub(crate) const FORMAT_NAME: &str = "oddball-session";
 const FORMAT_VERSION: u32 = 1;
 
 /// Every list that speaks of trials has one entry for each trial of `eeg`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Session {
     /// `None` for the built-in demo.
     pub(crate) path: Option<PathBuf>,
@@ -64,6 +65,12 @@ pub(crate) struct About {
     pub(crate) source_digest: Option<String>,
 }
 
+impl About {
+    pub(crate) fn target_or_usual(&self) -> &str {
+        self.target.as_deref().map(str::trim).filter(|target| !target.is_empty()).unwrap_or("a target")
+    }
+}
+
 /// All that could betray a trial's class. It scores results and plays the oracle; no learner is given it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Truth {
@@ -73,6 +80,15 @@ pub(crate) struct Truth {
 }
 
 impl Truth {
+    pub(crate) fn check_has_both_classes(&self) -> Result<()> {
+        let has = |class: &Class| self.classes.iter().flatten().any(|known| *known == Some(*class));
+        let Some(lacking) = [Class::Target, Class::NonTarget].into_iter().find(|class| !has(class)) else {
+            return Ok(());
+        };
+        let cause = format!("no trial of the session is known to be a {}", lacking.name());
+        Err(Error::new(cause, "import the recording again, and name the code of that class too"))
+    }
+
     /// The trials whose class is known.
     pub(crate) fn answers(&self) -> Answers {
         let classes = self.classes.iter().flatten().enumerate();

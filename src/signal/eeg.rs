@@ -94,3 +94,11 @@ impl Eeg {
         }
     }
 }
+
+impl Channel {
+    /// Whether the name says that it is no scalp electrode.
+    pub(crate) fn is_auxiliary(&self) -> bool {
+        let name = self.name.to_uppercase();
+        ["EOG", "ECG", "EKG", "EMG", "EXG", "AUX", "GSR", "RESP"].iter().any(|kind| name.contains(kind))
+    }
+}

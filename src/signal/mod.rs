@@ -1,5 +1,6 @@
 //! EEG as numbers: filters, resampling, epochs, channel quality and electrode positions.
 
+mod bad_channels;
 mod band_power;
 mod eeg;
 mod epochs;
@@ -16,6 +17,7 @@ mod spectrum;
 mod tests;
 mod whole;
 
+pub(crate) use bad_channels::{BadChannel, Fault, find_bad_channels, typical_amplitudes};
 pub(crate) use band_power::{BandPowers, FrequencyBand, trial_powers, window_powers};
 pub(crate) use eeg::{Channel, Eeg, Samples};
 pub(crate) use epochs::{Epochs, Waveform, epochs, some_epochs, waveform, wide_band_epochs};

@@ -3,6 +3,7 @@
 use ndarray::{ArrayView2, Axis};
 use rayon::prelude::*;
 
+use super::bad_channels::{Fault, find_bad_channels};
 use super::eeg::Eeg;
 use super::epochs::{DISPLAY_TRANSIENT, cut};
 use super::excerpts::spread;
@@ -16,9 +17,8 @@ use crate::progress::Progress;
 const BAND: Band = Band { low_hz: 1.0, high_hz: 30.0 };
 /// The survey reads this many seconds, spread evenly through the recording.
 const SURVEY_S: f64 = 60.0;
-/// Both are multiples of the median channel's amplitude.
+/// A multiple of the median channel's amplitude.
 const FLAT_BELOW: f64 = 1e-4;
-const NOISY_ABOVE: f64 = 3.0;
 /// Two channels that differ by less than this share of their amplitude are one.
 const COPY_WITHIN: f64 = 1e-3;
 
@@ -31,12 +31,11 @@ pub(crate) struct ChannelQuality {
     pub(crate) state: ChannelState,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ChannelState {
     Good,
-    Noisy,
-    /// Constant, or mostly missing.
-    Flat,
+    /// By the same judgement as cleaning makes.
+    Bad(Fault),
     /// The same signal as this earlier channel.
     CopyOf(usize),
 }
@@ -50,18 +49,14 @@ pub(crate) fn survey_channels(eeg: &Eeg, progress: &Progress) -> Result<Vec<Chan
     };
     let signals: Vec<_> = (0..layout.channel_count).map(signal_of).collect();
     let amplitudes: Vec<f64> = signals.par_iter().cloned().map(robust_spread).collect();
-    let (typical, flat) = (typical_amplitude(&amplitudes), flat_channels(&amplitudes));
+    let bad = find_bad_channels(eeg, progress)?;
 
     let quality = |channel: usize| {
         let amplitude_uv = amplitudes[channel];
         let same = |(a, b): (&f64, &f64)| (a - b).abs() <= COPY_WITHIN * amplitude_uv;
         let original = (0..channel).find(|&other| signals[other].iter().zip(&signals[channel]).all(same));
-        let state = match original {
-            _ if flat[channel] => ChannelState::Flat,
-            Some(original) => ChannelState::CopyOf(original),
-            None if amplitude_uv > NOISY_ABOVE * typical => ChannelState::Noisy,
-            None => ChannelState::Good,
-        };
+        let fault = bad.iter().find(|bad| bad.channel == channel).map(|bad| ChannelState::Bad(bad.fault));
+        let state = fault.or(original.map(ChannelState::CopyOf)).unwrap_or(ChannelState::Good);
         ChannelQuality { amplitude_uv, gap_share: gap_share(&layout.runs, channel), state }
     };
     Ok((0..layout.channel_count).into_par_iter().map(quality).collect())

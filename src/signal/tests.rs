@@ -127,12 +127,16 @@ fn the_survey_names_each_fault() {
     let first = microvolts.row(0).to_owned();
     microvolts.row_mut(2).assign(&first);
     microvolts.row_mut(3).fill(187_500.0);
-    microvolts.row_mut(4).mapv_inplace(|value| value * 8.0);
+    microvolts.row_mut(4).mapv_inplace(|value| value * 12.0);
     microvolts.row_mut(5).fill(f32::NAN);
     microvolts.slice_mut(s![6, ..400]).fill(f32::NAN);
     let survey = survey_channels(&continuous(microvolts, &[], &[]), &Progress::default()).unwrap();
     let states: Vec<_> = survey.iter().map(|channel| channel.state).collect();
-    assert_eq!(states, [Good, Good, CopyOf(0), Flat, Noisy, Flat, Good, Good]);
+    let faults = matches!(
+        states[..],
+        [Good, Good, CopyOf(0), Bad(Fault::Flat), Bad(Fault::Loud { .. }), Bad(Fault::Missing), Good, Good]
+    );
+    assert!(faults, "{states:?}");
     assert_eq!((survey[5].gap_share, survey[6].gap_share), (1.0, 0.1));
     // A sine's median size is its amplitude over root two.
     assert!((survey[1].amplitude_uv - 1.4826 * 10.0 / 2f64.sqrt()).abs() < 0.3, "{survey:?}");

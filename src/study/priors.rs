@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Basis;
 use crate::active::Learner;
 use crate::error::{Error, Result};
-use crate::labels::LabelLog;
+use crate::labels::{LabelLog, leave_out};
 use crate::model::{CommitteeKind, Earlier};
 use crate::progress::Progress;
 use crate::session::Session;
@@ -15,6 +15,7 @@ use crate::trial::Class;
 pub(crate) fn read_earlier(path: &Path, data_dir: &Path, progress: &Progress) -> Result<(Earlier, Basis)> {
     let session = Session::open(path, progress)?;
     let log = LabelLog::read(&session, data_dir)?;
+    let session = leave_out(session, &log.settings().bad_stretches);
     let (classes, basis) = match log.labels().count(Class::Target) {
         0 => (session.truth.answers(), Basis::Truth),
         _ => (log.labels().answers(), Basis::Labels),

@@ -11,6 +11,7 @@ use crate::labels::{Labels, Source};
 use crate::model::{Committee, CommitteeKind};
 use crate::progress::Progress;
 use crate::session::Session;
+use crate::signal::find_bad_channels;
 use crate::trial::{Answers, Class, TrialId};
 
 pub(crate) const FOLDS: usize = 10;
@@ -58,6 +59,7 @@ pub(crate) struct Research {
     /// `None` where the session has no kinds.
     pub(crate) kinds: Option<Grouping>,
     committee: Memo<Committee>,
+    bad_channels: Memo<Vec<usize>>,
     folds: Memo<CrossValidation>,
     nested: Memo<NestedFolds>,
     nested_without_lookalikes: Memo<NestedFolds>,
@@ -122,6 +124,7 @@ impl Research {
             basis,
             kinds,
             committee: Memo::new(),
+            bad_channels: Memo::new(),
             folds: Memo::new(),
             nested: Memo::new(),
             nested_without_lookalikes: Memo::new(),
@@ -136,6 +139,7 @@ impl Research {
 
     /// Takes over what still holds of an earlier snapshot of the same session.
     pub(crate) fn reusing(mut self, earlier: &Self) -> Self {
+        self.bad_channels = earlier.bad_channels.clone();
         if self.committee_kind == earlier.committee_kind {
             self.committee = earlier.committee.clone();
             if self.known == earlier.known {
@@ -164,7 +168,7 @@ impl Research {
 
     /// The committee's out-of-fold view of every usable trial, trained on `known`.
     pub(crate) fn folds(&self, progress: &Progress) -> Result<Arc<CrossValidation>> {
-        self.require_classes()?;
+        self.require_both_classes()?;
         let committee = self.committee(progress)?;
         self.folds.get(|| cross_validate(&committee, &self.known, self.fold_count(), progress))
     }
@@ -184,7 +188,7 @@ impl Research {
     }
 
     fn nest(&self, unseen: &[TrialId], progress: &Progress) -> Result<NestedFolds> {
-        self.require_classes()?;
+        self.require_both_classes()?;
         nest(&*self.committee(progress)?, &self.known, unseen, self.session.trial_count(), progress)
     }
 
@@ -200,6 +204,18 @@ impl Research {
             }
             (true, Basis::Labels) => Err(Error::new("no trial is labelled yet", "label some pictures first")),
         }
+    }
+
+    /// More labels would not help a truth that lacks a class, so this says what would.
+    fn require_both_classes(&self) -> Result<()> {
+        self.require_classes()?;
+        if self.basis == Basis::Truth { self.session.truth.check_has_both_classes() } else { Ok(()) }
+    }
+
+    /// It may wait for another worker, as [`Self::committee`] may.
+    pub(crate) fn bad_channels(&self, progress: &Progress) -> Result<Arc<Vec<usize>>> {
+        self.bad_channels
+            .get(|| Ok(find_bad_channels(&self.session.eeg, progress)?.iter().map(|bad| bad.channel).collect()))
     }
 
     /// The groups of `group_by`; refused where the session lacks what it takes.

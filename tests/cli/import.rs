@@ -135,3 +135,16 @@ fn the_real_recordings_are_described_as_mne_reads_them() {
         }
     }
 }
+
+#[test]
+fn a_file_on_which_the_hdf5_library_hangs_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["demo", "--out", "demo.h5", "--trials", "100"]).succeeded();
+    let mut bytes = std::fs::read(sandbox.path("demo.h5")).unwrap();
+    // The library walks the heap of strings by each object's size, and never gets past one of size zero.
+    let heap = bytes.windows(4).position(|window| window == b"GCOL").unwrap();
+    bytes[heap + 16..heap + 32].fill(0);
+    std::fs::write(sandbox.path("demo.h5"), bytes).unwrap();
+    let run = sandbox.run(&["info", "demo.h5"]);
+    assert!(run.status == Some(1) && run.stderr.contains("damaged"), "{run:?}");
+}

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod clean;
+mod compare;
 mod confidence;
 mod copy;
 mod demo;

@@ -3,20 +3,25 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use egui::{Align, Frame, Id, Label, Layout, Modal, ScrollArea, Sides, Ui, vec2};
+use egui::{Frame, Id, Label, Modal, ScrollArea, Sides, Ui, vec2};
 
+use super::manual::Manual;
 use super::path_prompt::PathPrompt;
-use crate::app::actions::{Action, Choosing, SessionAction};
+use crate::app::actions::{Action, Choosing, Conflict, SessionAction};
 use crate::app::commands::{Menu, Spec};
 use crate::app::jobs::Jobs;
-use crate::app::widgets::{Severity, button, heading, key_cap, note, primary_button, section, small, weak};
+use crate::app::widgets::{Severity, button, footer, heading, key_cap, note, section, small, weak};
 use crate::app::{focus, icons, keys};
 use crate::error::{Error, sentence};
+use crate::labels::Mark;
 use crate::session::Session;
 use crate::theme::space;
+use crate::trial::Class;
 
 pub(crate) enum Dialog {
     Help,
+    Manual(Manual),
+    Conflict(Conflict),
     About,
     StartOver,
     PictureModel {
@@ -31,13 +36,19 @@ pub(crate) enum Dialog {
 impl Dialog {
     /// Breaks when it has been answered or dismissed.
     pub(crate) fn show(&mut self, ui: &Ui, jobs: &Jobs, actions: &mut Vec<Action>) -> ControlFlow<()> {
-        let wanted = if matches!(self, Self::Help) { 980.0 } else { 500.0_f32 };
+        let wanted = match self {
+            Self::Help => 980.0,
+            Self::Manual(_) => 820.0,
+            _ => 500.0_f32,
+        };
         let room = ui.ctx().content_rect().size() - vec2(4.0, 7.5) * space::SECTION;
         let id = Id::unique(("dialog", std::mem::discriminant(self)));
         let shown = Modal::new(id).frame(Frame::window(ui.style())).show(ui.ctx(), |ui| {
             ui.set_width(wanted.min(room.x));
             match self {
                 Self::Help => help(ui, room.y),
+                Self::Manual(manual) => manual.show(ui, room.y),
+                Self::Conflict(conflict) => overwriting(ui, conflict, actions),
                 Self::About => about(ui),
                 Self::StartOver => start_over(ui, actions),
                 Self::PictureModel { terms, is_installed } => picture_model(ui, terms, *is_installed, actions),
@@ -47,20 +58,6 @@ impl Dialog {
         });
         if shown.should_close() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
-}
-
-/// The buttons at the foot of a sheet. Says whether `accept` was chosen; `dismiss` closes the sheet.
-pub(super) fn footer(ui: &mut Ui, dismiss: &str, accept: Option<&str>) -> bool {
-    ui.add_space(space::GAP);
-    let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
-    let row = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
-        let is_accepted = accept.is_some_and(|label| primary_button(ui, "", label).clicked());
-        if button(ui, "", dismiss).clicked() {
-            ui.close();
-        }
-        is_accepted
-    });
-    row.inner
 }
 
 fn with_keys(menu: Menu) -> impl Iterator<Item = &'static Spec> {
@@ -121,6 +118,23 @@ fn start_over(ui: &mut Ui, actions: &mut Vec<Action>) {
     ui.label(weak("Your answers so far are not deleted: their file is kept under a new name."));
     if footer(ui, "Cancel", Some("Start over")) {
         actions.push(SessionAction::StartOver.into());
+        ui.close();
+    }
+}
+
+fn overwriting(ui: &mut Ui, conflict: &Conflict, actions: &mut Vec<Action>) {
+    let Conflict { mark, unlabelled, labelled, labelled_in_words } = conflict;
+    let earlier = match mark {
+        Some(Mark::Labelled { class: Class::Target, .. }) => "labelled as not a target",
+        Some(Mark::Labelled { class: Class::NonTarget, .. }) => "labelled as a target",
+        Some(Mark::Skipped) | None => "with a label",
+    };
+    ui.label(heading("Change earlier answers?"));
+    ui.label(format!("The selection holds {labelled_in_words} {earlier}. Undo takes the whole change back."));
+    let changes_all = button(ui, "", "Change those too").clicked();
+    if footer(ui, "Cancel", (!unlabelled.is_empty()).then_some("Label only the rest")) || changes_all {
+        let trials = unlabelled.iter().chain(labelled.iter().filter(|_| changes_all));
+        actions.push(SessionAction::Mark(trials.copied().collect(), *mark).into());
         ui.close();
     }
 }

@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use egui::{Align, Key, Layout, Ui, vec2};
 
-use super::dialogs::footer;
 use crate::app::actions::{Action, Choosing, Pick, Saving};
 use crate::app::jobs::Jobs;
-use crate::app::paths::typed_path;
+use crate::app::paths::{NO_SUCH_PATH, typed_path};
 use crate::app::widgets::browser::{Browser, NO_DIALOG};
-use crate::app::widgets::{Severity, heading, note, path_field, segmented, weak};
+use crate::app::widgets::{Severity, focus_at_end, footer, heading, note, path_field, segmented, weak};
 use crate::app::workspace::Origin;
 use crate::files;
 use crate::theme::space;
@@ -32,6 +31,8 @@ impl Purpose {
 
 pub(crate) struct PathPrompt {
     purpose: Purpose,
+    /// What can be saved, by name, and the place of the one that is the purpose now.
+    choices: (Vec<(String, Saving)>, usize),
     text: String,
     browser: Browser,
     /// A path that exists, which the user must accept a second time.
@@ -50,6 +51,7 @@ impl PathPrompt {
         };
         Self {
             purpose,
+            choices: Default::default(),
             text,
             browser: Browser::default(),
             to_replace: None,
@@ -57,6 +59,12 @@ impl PathPrompt {
             complaint: None,
             wants_focus: true,
         }
+    }
+
+    /// `choices` is not empty, and its first is the default.
+    pub(crate) fn saving(choices: Vec<(String, Saving)>) -> Self {
+        let prompt = Self::new(Purpose::Save(choices[0].1.clone()));
+        Self { choices: (choices, 0), ..prompt }
     }
 
     pub(crate) fn suggesting(self, path: &Path) -> Self {
@@ -86,6 +94,7 @@ impl PathPrompt {
         };
         ui.label(heading(title));
         ui.label(weak(explanation));
+        self.choose_what(ui);
         self.formats(ui);
         let is_entered = self.field(ui, jobs);
 
@@ -104,6 +113,7 @@ impl PathPrompt {
         if footer(ui, "Cancel", Some(if is_replacing { "Replace" } else { verb })) || (is_entered && !is_replacing) {
             self.accept(ui, path, actions);
         }
+        self.wants_focus |= is_entered;
         match self.browser.chosen().as_deref() {
             Some([path, ..]) => {
                 self.text = path.display().to_string();
@@ -116,6 +126,14 @@ impl PathPrompt {
         }
     }
 
+    fn choose_what(&mut self, ui: &mut Ui) {
+        let (choices, chosen) = &mut self.choices;
+        let names: Vec<_> = choices.iter().map(|(name, _)| name.as_str()).enumerate().collect();
+        if names.len() > 1 && segmented(ui, chosen, &names) {
+            (self.purpose, self.wants_focus) = (Purpose::Save(choices[*chosen].1.clone()), true);
+        }
+    }
+
     fn formats(&mut self, ui: &mut Ui) {
         let Purpose::Save(Saving { extensions: extensions @ [_, _, ..], .. }) = self.purpose else { return };
         let path = self.path();
@@ -124,6 +142,7 @@ impl PathPrompt {
         let mut chosen = extensions.iter().position(|extension| has_extension(&path, extension)).unwrap_or(0);
         if segmented(ui, &mut chosen, &choices) {
             self.text = path.with_extension(extensions[chosen]).display().to_string();
+            self.wants_focus = true;
         }
     }
 
@@ -134,7 +153,7 @@ impl PathPrompt {
             self.browser.button(ui, jobs, self.purpose.pick(&typed_path(&self.text)));
             let response = path_field(ui, &mut self.text, "Path");
             if std::mem::take(&mut self.wants_focus) {
-                response.request_focus();
+                focus_at_end(&response, &self.text);
             }
             if response.changed() {
                 self.complaint = None;
@@ -160,8 +179,11 @@ impl PathPrompt {
 
     fn accept(&mut self, ui: &Ui, path: PathBuf, actions: &mut Vec<Action>) {
         let is_saving = matches!(self.purpose, Purpose::Save(_));
+        let may_be_new = matches!(&self.purpose, Purpose::Choose(choosing) if choosing.may_be_new);
         if path.as_os_str().is_empty() {
             self.complaint = Some("Give a path first.");
+        } else if !is_saving && !may_be_new && !path.exists() {
+            self.complaint = Some(NO_SUCH_PATH);
         } else if is_saving && !files::folder_of(&path).is_dir() {
             self.complaint = Some("There is no such folder.");
         } else if self.spared.is_some() && path.canonicalize().ok() == self.spared {
@@ -176,7 +198,7 @@ impl PathPrompt {
             });
             ui.close();
         }
-        self.wants_focus = self.complaint.is_some();
+        self.wants_focus = true;
     }
 }
 

@@ -25,7 +25,11 @@ pub(crate) fn show(ui: &mut Ui, screen: Screen, work: Option<&Workspace>, action
             let is_current = spec.command == Command::Show(screen);
             let response =
                 ui.add_enabled(spec.command.is_available(work), |ui: &mut Ui| item(ui, spec, height, is_current));
-            if with_hint(response, spec).clicked() {
+            let lack = match (spec.command, work) {
+                (Command::Show(screen), Some(work)) => screen.lack(work),
+                _ => Some("Open a session first"),
+            };
+            if with_hint(response, spec).on_disabled_hover_text(lack.unwrap_or_default()).clicked() {
                 actions.push(spec.command.into());
             }
         }

@@ -9,10 +9,11 @@ use egui::{
 
 use crate::app::actions::Action;
 use crate::app::commands::Command;
-use crate::app::paths::typed_path;
+use crate::app::paths::{NO_SUCH_PATH, typed_path};
 use crate::app::widgets::research::across;
 use crate::app::widgets::{
-    card, column, command_button, icon_button, path_field, primary_button, section, small, weak, with_hint,
+    Severity, card, column, command_button, focus_at_end, icon_button, note, path_field, primary_button, section,
+    small, weak, with_hint,
 };
 use crate::app::workspace::Origin;
 use crate::app::{icons, style};
@@ -22,6 +23,7 @@ use crate::theme::{space, text};
 #[derive(Default)]
 pub(crate) struct View {
     path: String,
+    is_mistyped: bool,
 }
 
 impl View {
@@ -64,9 +66,19 @@ impl View {
             command_button(ui, Command::Open, None, actions);
             let field = path_field(ui, &mut self.path, "Path, then Enter");
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) && !self.path.trim().is_empty() {
-                actions.push(Action::Open(Origin::File(typed_path(&self.path))));
+                let path = typed_path(&self.path);
+                self.is_mistyped = !path.exists();
+                if self.is_mistyped {
+                    focus_at_end(&field, &self.path);
+                } else {
+                    actions.push(Action::Open(Origin::File(path)));
+                }
             }
+            self.is_mistyped &= !field.changed();
         });
+        if self.is_mistyped {
+            note(ui, Severity::Error, NO_SUCH_PATH);
+        }
     }
 }
 

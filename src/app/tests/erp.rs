@@ -1,7 +1,7 @@
-use egui::{Event, Key, Modifiers, PointerButton, Pos2};
+use egui::{Event, Key, Pos2};
 use egui_kittest::kittest::Queryable;
 
-use super::{Folder, User};
+use super::{Folder, User, trace};
 use crate::app::screens::erp::{Card, View};
 use crate::figure::Geometry;
 use crate::session::fixture::{Planted, planted};
@@ -19,20 +19,6 @@ fn view(user: &User) -> &View {
 
 fn title(card: &Card) -> &str {
     &card.figure.current().unwrap().title
-}
-
-/// Presses at the first place and lets go at the last.
-fn trace(user: &mut User, path: &[Pos2]) {
-    let button = |pos, pressed| Event::PointerButton {
-        pos,
-        button: PointerButton::Primary,
-        pressed,
-        modifiers: Modifiers::NONE,
-    };
-    let moves = path[1..].iter().map(|&at| Event::PointerMoved(at));
-    let events = [Event::PointerMoved(path[0]), button(path[0], true)].into_iter().chain(moves);
-    events.chain([button(path[path.len() - 1], false)]).for_each(|event| user.0.event(event));
-    user.settle();
 }
 
 /// Trials with a press, the later the faster.

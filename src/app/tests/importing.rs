@@ -73,7 +73,7 @@ impl Lab {
         std::fs::write(self.file("run.bdf"), Edf { is_bdf: true, signals, ..Edf::default() }.bytes()).unwrap();
     }
 
-    fn file(&self, name: &str) -> PathBuf {
+    pub(super) fn file(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 

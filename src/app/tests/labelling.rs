@@ -169,8 +169,8 @@ fn a_round_never_holds_a_picture_twice() {
     user.press(Key::N);
     assert_eq!(user.work().tally().labelled(), 9 + 30);
     // Each picture now counts once, as it does in the advice.
-    let standing = user.work().standing();
-    assert_eq!((standing.unit, standing.total, standing.tally.labelled()), ("picture", 4, 4));
+    let counts = user.work().counts();
+    assert_eq!((counts.unit.noun(), counts.total, counts.tally.labelled()), ("picture", 4, 4));
     assert!(user.has("0 pictures unlabelled"));
 }
 

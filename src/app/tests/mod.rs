@@ -9,8 +9,11 @@ mod erp;
 mod faults;
 mod importing;
 mod labelling;
+mod layouts;
+mod misleading;
 mod opening;
 mod pictures;
+mod researching;
 mod results;
 mod scores;
 mod stored;
@@ -19,9 +22,9 @@ mod walkthrough;
 
 use std::path::{Path, PathBuf};
 
-use egui::{Key, Modifiers};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2};
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::window::Window;
 use super::workspace::{Origin, Workspace};
@@ -137,6 +140,17 @@ impl User {
         self.0.query_all_by_label(label).next().is_some()
     }
 
+    pub(super) fn is_enabled(&self, label: &str) -> bool {
+        !self.0.get_all_by_label(label).next_back().unwrap().accesskit_node().is_disabled()
+    }
+
+    /// Rests the pointer there until the tooltip shows.
+    pub(super) fn hover(&mut self, at: Pos2) {
+        self.0.event(Event::PointerMoved(at));
+        self.settle();
+        self.0.run_steps(6);
+    }
+
     pub(super) fn asked(&self) -> TrialId {
         self.work().question().unwrap().trial
     }
@@ -159,4 +173,18 @@ impl User {
         let verdicts = self.work().model.verdicts().unwrap();
         TrialId::all(self.work().session.trial_count()).map(|trial| verdicts.joint_score(trial)).collect()
     }
+}
+
+/// Presses at the first place and lets go at the last.
+fn trace(user: &mut User, path: &[Pos2]) {
+    let button = |pos, pressed| Event::PointerButton {
+        pos,
+        button: PointerButton::Primary,
+        pressed,
+        modifiers: Modifiers::NONE,
+    };
+    let moves = path[1..].iter().map(|&at| Event::PointerMoved(at));
+    let events = [Event::PointerMoved(path[0]), button(path[0], true)].into_iter().chain(moves);
+    events.chain([button(path[path.len() - 1], false)]).for_each(|event| user.0.event(event));
+    user.settle();
 }

@@ -10,6 +10,7 @@ fn at_walkthrough() -> (Folder, User) {
     let folder = Folder::with(&planted(Planted { trials: 160, p300_uv: 16.0, ..Planted::default() }));
     let mut user = folder.open();
     user.click("Walkthrough");
+    user.press(Key::PageDown);
     (folder, user)
 }
 

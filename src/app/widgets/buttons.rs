@@ -1,8 +1,8 @@
 //! Buttons, switches and key caps.
 
 use egui::{
-    Align2, Button, Color32, Frame, Rect, Response, RichText, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2,
-    vec2,
+    Align, Align2, Button, Color32, Frame, Layout, Rect, Response, RichText, Role, Sense, Stroke, StrokeKind, Ui,
+    WidgetInfo, pos2, vec2,
 };
 
 use super::words::{small, strong};
@@ -78,6 +78,20 @@ pub(crate) fn command_icon(ui: &mut Ui, command: Command, work: Option<&Workspac
     for_command(ui, command, work, actions, icon_button);
 }
 
+/// The buttons at the foot of a sheet. Says whether `accept` was chosen; `dismiss` closes the sheet.
+pub(crate) fn footer(ui: &mut Ui, dismiss: &str, accept: Option<&str>) -> bool {
+    ui.add_space(space::GAP);
+    let size = vec2(ui.available_width(), space::CONTROL_HEIGHT);
+    let row = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        let is_accepted = accept.is_some_and(|label| primary_button(ui, "", label).clicked());
+        if button(ui, "", dismiss).clicked() {
+            ui.close();
+        }
+        is_accepted
+    });
+    row.inner
+}
+
 pub(crate) fn key_cap(ui: &mut Ui, key: &str) {
     let palette = style::palette(ui);
     let galley = ui.painter().layout_no_wrap(key.to_owned(), style::regular(text::SMALL), palette.text_weak);
@@ -88,6 +102,16 @@ pub(crate) fn key_cap(ui: &mut Ui, key: &str) {
 
 /// A choice among a few, all in view. Says whether it changed.
 pub(crate) fn segmented<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[(T, &str)]) -> bool {
+    tabs(ui, value, choices, |_| None)
+}
+
+/// As [`segmented`]. A choice for which `lack` gives a reason is grey, and says it on hover.
+pub(crate) fn tabs<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    value: &mut T,
+    choices: &[(T, &str)],
+    lack: impl Fn(T) -> Option<&'static str>,
+) -> bool {
     let palette = style::palette(ui);
     let before = *value;
     Frame::NONE.fill(palette.well).corner_radius(space::CONTROL_RADIUS).inner_margin(space::HAIR).show(ui, |ui| {
@@ -103,9 +127,11 @@ pub(crate) fn segmented<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices
                 let is_chosen = choice == before;
                 let (colour, fill) =
                     if is_chosen { (palette.text, palette.raised) } else { (palette.text_weak, Color32::TRANSPARENT) };
-                let response = ui.add(Button::new(RichText::new(label).color(colour)).fill(fill));
-                response.widget_info(|| WidgetInfo::selected(Role::RadioButton, ui.is_enabled(), is_chosen, label));
-                if response.clicked() {
+                let lack = lack(choice);
+                let response =
+                    ui.add_enabled(lack.is_none(), Button::new(RichText::new(label).color(colour)).fill(fill));
+                response.widget_info(|| WidgetInfo::selected(Role::RadioButton, response.enabled(), is_chosen, label));
+                if lack.into_iter().fold(response, Response::on_disabled_hover_text).clicked() {
                     *value = choice;
                 }
             }

@@ -1,5 +1,6 @@
 //! Fields for paths and numbers.
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{DragValue, Sides, TextEdit, Ui, vec2};
 
 use super::words::weak;
@@ -18,4 +19,12 @@ pub(crate) fn number(ui: &mut Ui, name: &str, field: DragValue<'_>) {
         |ui| ui.label(weak(name)),
         |ui| ui.add_sized([60.0, 22.0], field).accessible_name(name),
     );
+}
+
+/// Gives a text field the focus, with the caret after `text`.
+pub(crate) fn focus_at_end(field: &egui::Response, text: &str) {
+    let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(text.chars().count()))));
+    state.store(&field.ctx, field.id);
+    field.request_focus();
 }

@@ -66,6 +66,21 @@ fn area_under(mark: &Mark, frame: Frame, pointer: Pos2) -> Option<Hit<'_>> {
     }
 }
 
+/// The point of each named curve that is nearest in x to the pointer. The curve nearest the pointer comes first.
+pub(super) fn curves_at(plot: &Plot, [x, y]: [f64; 2]) -> Vec<(&Mark, [f64; 2])> {
+    let by_height = |first: &[f64; 2], second: &[f64; 2]| (first[1] - y).abs().total_cmp(&(second[1] - y).abs());
+    let point_on = |mark: &Mark| {
+        let Geometry::Line(points) = &mark.geometry else { return None };
+        let spans = |pair: &&[[f64; 2]]| (pair[0][0] - x) * (pair[1][0] - x) <= 0.0;
+        let nearer = |pair: &[[f64; 2]]| pair[usize::from((pair[1][0] - x).abs() < (pair[0][0] - x).abs())];
+        points.windows(2).filter(spans).map(nearer).filter(|point| point[1].is_finite()).min_by(by_height)
+    };
+    let named = plot.marks.iter().filter(|mark| !mark.name.is_empty());
+    let mut curves: Vec<_> = named.filter_map(|mark| Some((mark, point_on(mark)?))).collect();
+    curves.sort_by(|first, second| by_height(&first.1, &second.1));
+    curves
+}
+
 /// The trials whose dots lie inside a closed path, ascending.
 pub(super) fn within(plot: &Plot, frame: Frame, path: &[Pos2]) -> Vec<TrialId> {
     let is_inside = |at: Pos2| {

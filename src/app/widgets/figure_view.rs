@@ -5,21 +5,24 @@ use std::sync::Arc;
 
 use egui::text::LayoutJob;
 use egui::{
-    Align, CursorIcon, Label, Layout, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo,
-    vec2,
+    Align, CursorIcon, Label, Layout, PointerButton, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui,
+    UiBuilder, WidgetInfo, vec2,
 };
 
-use super::figure_hits::{self, Hit};
 use super::figure_painting::Painting;
-use super::{Severity, button, counted, icon_button, note, picture, progress_bar, small, strong, trial_stepper};
+use super::figure_zoom::{self, InView};
+use super::{
+    Severity, button, figure_hits, figure_reading, icon_button, note, progress_bar, small, strong, trial_stepper,
+};
 use crate::app::actions::{Action, Saving, SessionAction};
 use crate::app::jobs::Derived;
 use crate::app::scene::Scene;
 use crate::app::workspace::Workspace;
 use crate::app::{icons, paths, style};
-use crate::error::{Error, sentence};
-use crate::figure::{Drag, Figure, Frame, Plot, decimal};
+use crate::error::{Error, Result, sentence};
+use crate::figure::{Drag, Figure, Frame, Plot, glossary};
 use crate::files::Overwrite;
+use crate::progress::Progress;
 use crate::report::{self, FigureFormat};
 use crate::theme::{Theme, space, text};
 use crate::trial::TrialId;
@@ -28,6 +31,9 @@ use crate::trial::TrialId;
 #[derive(Default)]
 pub(crate) struct FigureView {
     painting: Painting,
+    in_view: InView,
+    /// The plot that the pointer was last over.
+    pointed_panel: usize,
     /// The panel that is being dragged over, and the pointer's path so far.
     dragging: Option<(usize, Vec<Pos2>)>,
 }
@@ -65,12 +71,16 @@ impl FigureView {
         figure: &Arc<Figure>,
     ) -> Option<Gesture> {
         let mut ui = card_ui(ui, room, &figure.title);
+        let shown = self.in_view.of(&ui, figure);
         if heading(&mut ui, figure) {
             let session = &scene.work.session;
-            scene.actions.push(saving(session.path.as_deref(), Figure::clone(figure).credited(session)));
+            scene.actions.push(saving(session.path.as_deref(), Figure::clone(&shown).credited(session)));
         }
         let area = ui.available_rect_before_wrap();
-        let gesture = self.show_bare(&mut ui, scene, area, figure);
+        let gesture = self.paint(&mut ui, area, &shown).and_then(|response| {
+            self.zoom(&mut ui, &response, figure, &shown);
+            self.respond(&ui, scene, response, &shown)
+        });
         trial_stepper::show(&ui, scene, room, &figure.title, figure_hits::trials(figure));
         gesture
     }
@@ -85,10 +95,26 @@ impl FigureView {
         source: &Path,
     ) {
         let mut ui = card_ui(ui, room, &figure.title);
-        actions.extend(heading(&mut ui, figure).then(|| saving(Some(source), Figure::clone(figure))));
+        let shown = self.in_view.of(&ui, figure);
+        actions.extend(heading(&mut ui, figure).then(|| saving(Some(source), Figure::clone(&shown))));
         let area = ui.available_rect_before_wrap();
-        if let Some(response) = self.paint(&mut ui, area, figure) {
-            self.point(&ui, None, actions, response, figure);
+        if let Some(response) = self.paint(&mut ui, area, &shown) {
+            self.zoom(&mut ui, &response, figure, &shown);
+            self.point(&ui, None, actions, response, &shown);
+        }
+    }
+
+    fn zoom(&mut self, ui: &mut Ui, response: &Response, whole: &Arc<Figure>, shown: &Arc<Figure>) {
+        let pointer =
+            if response.dragged() { ui.input(|input| input.pointer.press_origin()) } else { response.hover_pos() };
+        if let Some((panel, plot, frame)) = pointer.and_then(|at| self.plot_at(whole, at)) {
+            self.pointed_panel = panel;
+            figure_zoom::follow_pointer(ui, response, whole, plot, frame);
+        }
+        let can_zoom = |panel: &usize| whole.plot(*panel).is_some_and(Plot::can_zoom);
+        let panel = [self.pointed_panel].into_iter().chain(0..whole.panels.len()).find(can_zoom);
+        if let Some(plot) = panel.and_then(|panel| Some((panel, self.frame(panel)?))) {
+            figure_zoom::buttons(ui, response.rect, whole, !Arc::ptr_eq(whole, shown), plot);
         }
     }
 
@@ -112,6 +138,10 @@ impl FigureView {
         figure: &Arc<Figure>,
     ) -> Option<Gesture> {
         let response = self.paint(ui, area, figure)?;
+        self.respond(ui, scene, response, figure)
+    }
+
+    fn respond(&mut self, ui: &Ui, scene: &mut Scene<'_>, response: Response, figure: &Figure) -> Option<Gesture> {
         if let Some(trial) = scene.work.selected {
             for panel in 0..figure.panels.len() {
                 if let Some((plot, frame)) = figure.plot(panel).zip(self.frame(panel)) {
@@ -158,7 +188,7 @@ impl FigureView {
     }
 
     fn drag(&mut self, ui: &Ui, response: &Response, figure: &Figure) -> Option<Gesture> {
-        if response.drag_started() {
+        if response.drag_started_by(PointerButton::Primary) {
             let start = ui.input(|input| input.pointer.press_origin())?;
             self.dragging = self.plot_at(figure, start).map(|(panel, ..)| (panel, vec![start]));
         }
@@ -203,44 +233,8 @@ impl FigureView {
             actions.extend(trials.get(next).or(trials.first()).map(|&trial| SessionAction::Select(Some(trial)).into()));
             return Some(Gesture::Click { panel, at });
         }
-        if hit.is_some() || !plot.x.label.is_empty() {
-            response.on_hover_ui_at_pointer(|ui| reading(ui, work, plot, frame, at, hit.as_ref()));
-        }
+        figure_reading::show(ui, response, work, (plot, frame), at, hit.as_ref());
         Some(Gesture::Hover { panel, at })
-    }
-}
-
-fn reading(ui: &mut Ui, work: Option<&Workspace>, plot: &Plot, frame: Frame, pointer: [f64; 2], hit: Option<&Hit<'_>>) {
-    ui.spacing_mut().item_spacing.y = space::HAIR;
-    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-    match hit.map(|hit| (hit.trials, hit.name)) {
-        Some((&[trial], _)) => {
-            if let Some(work) = work.filter(|work| work.pictures().cover(trial).is_some()) {
-                let (room, _) = ui.allocate_exact_size(vec2(144.0, 108.0), Sense::hover());
-                picture::thumbnail(ui, work, trial, room);
-            }
-            ui.label(strong(format!("Trial {}", trial.0)));
-        }
-        Some((trials @ [_, ..], name)) => drop(ui.label(strong(format!("{name}: {}", counted(trials.len(), "trial"))))),
-        Some((_, name)) => drop(ui.label(strong(name))),
-        None => {}
-    }
-    let at = hit.map_or(pointer, |hit| hit.at);
-    for (axis, value, [low, high]) in [(&plot.x, at[0], frame.x), (&plot.y, at[1], frame.y)] {
-        let decimals = (2.0 - (high - low).log10().floor()).clamp(0.0, 6.0) as usize;
-        match axis.name_at(value) {
-            Some(name) => drop(ui.label(small(name))),
-            None if axis.label.is_empty() => {}
-            None => drop(ui.label(small(format!("{}: {}", axis.label, decimal(value, decimals))))),
-        }
-    }
-    if let Some((label, value)) = hit.and_then(|hit| hit.shade) {
-        ui.label(small(format!("{label}: {}", decimal(value.into(), 2))));
-    }
-    match plot.drag {
-        Drag::Nothing => {}
-        Drag::Range => drop(ui.label(small("Drag to choose a range").color(style::palette(ui).accent))),
-        Drag::Lasso => drop(ui.label(small("Draw round dots to see their pictures").color(style::palette(ui).accent))),
     }
 }
 
@@ -280,6 +274,7 @@ fn heading(ui: &mut Ui, figure: &Figure) -> bool {
         is_wanted = figure.absence().is_none() && save(ui).on_hover_text("Save as SVG, PNG or CSV").clicked();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add(Label::new(strong(&figure.title)).truncate());
+            explain_terms(ui, figure);
             is_beside = caption_width <= ui.available_width() || most_lines == 0;
             if is_beside && ui.available_width() > caption_width.min(40.0) {
                 ui.add(Label::new(small(&figure.caption)).truncate());
@@ -293,6 +288,18 @@ fn heading(ui: &mut Ui, figure: &Figure) -> bool {
         ui.add_space(space::TIGHT);
     }
     is_wanted
+}
+
+fn explain_terms(ui: &mut Ui, figure: &Figure) {
+    let terms = glossary::terms_in(figure);
+    if terms.is_empty() {
+        return;
+    }
+    ui.label(small(icons::INFO)).accessible_name(format!("Terms of {}", figure.title)).on_hover_ui(|ui| {
+        for (term, meaning) in terms {
+            ui.label(format!("{term}. {meaning}"));
+        }
+    });
 }
 
 fn saving(source: Option<&Path>, figure: Figure) -> Action {
@@ -337,4 +344,35 @@ pub(crate) fn when_ready<K: Clone + PartialEq, T: Send + 'static>(
         }
     });
     None
+}
+
+/// A figure that follows a key.
+pub(crate) struct Card<K> {
+    pub(crate) figure: Derived<K, Figure>,
+    pub(crate) view: FigureView,
+}
+impl<K> Default for Card<K> {
+    fn default() -> Self {
+        Self { figure: Derived::default(), view: FigureView::default() }
+    }
+}
+
+impl<K: Clone + PartialEq> Card<K> {
+    /// With nothing `wanted`, the last figure stays.
+    pub(crate) fn show<Make>(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        room: Rect,
+        wanted: Option<(K, Make)>,
+    ) -> Option<Gesture>
+    where
+        Make: FnOnce(&Progress) -> Result<Figure> + Send + 'static,
+    {
+        if let Some((key, make)) = wanted {
+            self.figure.want(scene.jobs, key, || make);
+        }
+        let figure = when_ready(ui, room, &mut self.figure)?;
+        self.view.show(ui, scene, room, &figure)
+    }
 }

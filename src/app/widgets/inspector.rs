@@ -8,6 +8,7 @@ use super::{button, icon_button, panel_frame, picture, segmented, small, strong}
 use crate::app::actions::SessionAction;
 use crate::app::icons;
 use crate::app::scene::Scene;
+use crate::app::screen::Wording;
 use crate::labels::{Mark, Source};
 use crate::theme::space;
 use crate::trial::{Class, TrialId};
@@ -19,7 +20,7 @@ pub(crate) struct Inspector {
 }
 
 impl Inspector {
-    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, wording: Wording) {
         let Some(trial) = scene.work.selected else { return };
         let width = (0.25 * ui.available_width()).clamp(272.0, 400.0);
         Panel::right("inspector").exact_size(width).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
@@ -37,7 +38,7 @@ impl Inspector {
                     }
                 }
                 ui.add_space(space::GAP);
-                self.detail.show(ui, scene, trial);
+                self.detail.show(ui, scene, trial, wording);
             });
         });
     }
@@ -52,7 +53,7 @@ fn picture_and_name(ui: &mut Ui, scene: &Scene<'_>, trial: TrialId) {
 
 fn label(ui: &mut Ui, scene: &mut Scene<'_>, trial: TrialId) {
     let mut class = scene.work.labels().class(trial);
-    let choices = [(Some(Class::Target), "Target"), (Some(Class::NonTarget), "Not one"), (None, "No label")];
+    let choices = [(Some(Class::Target), "Target"), (Some(Class::NonTarget), "Not a target"), (None, "None")];
     if ui.add_enabled_ui(scene.work.is_writable(), |ui| segmented(ui, &mut class, &choices)).inner {
         scene.actions.push(SessionAction::Relabel(trial, class).into());
     }

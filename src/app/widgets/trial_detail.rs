@@ -7,11 +7,14 @@ use super::confidence_histogram::still;
 use super::{percent, section, small};
 use crate::app::jobs::Derived;
 use crate::app::scene::Scene;
+use crate::app::screen::Wording;
 use crate::app::style;
 use crate::app::workspace::Workspace;
+use crate::figure::glossary;
 use crate::progress::Progress;
+use crate::report::combined_probability;
 use crate::signal::{self, Band, Span, Waveform};
-use crate::study::erp::p3_channel;
+use crate::study::erp::LeadChannels;
 use crate::theme::{space, text};
 use crate::trial::{Class, TrialId};
 
@@ -24,8 +27,8 @@ pub(crate) struct TrialDetail {
 }
 
 impl TrialDetail {
-    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &Scene<'_>, trial: TrialId) {
-        votes(ui, scene.work, trial);
+    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &Scene<'_>, trial: TrialId, wording: Wording) {
+        votes(ui, scene.work, trial, wording);
         ui.add_space(space::GAP);
         section(ui, "EEG");
         self.waveform.want(scene.jobs, trial, || {
@@ -40,7 +43,7 @@ impl TrialDetail {
     }
 }
 
-fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId) {
+fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId, wording: Wording) {
     section(ui, "The model's view");
     let palette = style::palette(ui);
     let Some((verdicts, probability)) = work.model.verdicts().and_then(|all| Some((all, all.probability(trial)?)))
@@ -51,8 +54,18 @@ fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId) {
         ));
         return;
     };
-    let confidence = verdicts.confidence(trial).unwrap_or_default();
-    ui.label(format!("{} likely a target, confidence {confidence:.2}", percent(probability)));
+    let showings = work.showings_of(trial);
+    let alone = format!("{} likely a target", percent(probability));
+    match combined_probability(&showings, verdicts).filter(|_| showings.len() > 1) {
+        Some(together) => {
+            ui.label(format!("{} likely a target, over its {} showings", percent(together), showings.len()));
+            ui.label(small(format!("By this showing alone, {alone}")));
+        }
+        None => drop(ui.label(alone)),
+    }
+    if wording == Wording::Technical {
+        ui.label(small(format!("Confidence {:.2}", verdicts.confidence(trial).unwrap_or_default())));
+    }
     let Some(verdicts) = verdicts.committee().filter(|committee| committee.joint_score(trial).is_some()) else {
         return;
     };
@@ -61,23 +74,27 @@ fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId) {
         for (member, name) in verdicts.members().iter().enumerate() {
             let vote = verdicts.vote(member, trial).unwrap_or_default();
             let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), space::PAD), Sense::hover());
-            response
-                .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{} votes {vote:+.2}", name.title())));
+            let (title, value, title_width) = match wording {
+                Wording::Plain => (name.plain_title(), if vote > 0.0 { "yes" } else { "no" }.to_owned(), 116.0),
+                Wording::Technical => (name.title(), format!("{vote:+.2}").replace('-', "−"), 62.0),
+            };
+            response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{title} votes {value}")));
             response.on_hover_text(format!(
-                "Signed confidence, to the right for a target. It scores {:.2} against a threshold of {:.2}.{}",
+                "{}. {} The bar is its confidence, to the right for a target. It scores {:.2} against a threshold of {:.2}.{}",
+                name.title(),
+                glossary::meaning(name.title()).unwrap_or_default(),
                 verdicts.score(member, trial).unwrap_or_default(),
                 verdicts.threshold(member),
                 if verdicts.kept().contains(name) { "" } else { " The stepwise search did not keep it." }
             ));
-            let track = Rect::from_x_y_ranges(row.left() + 62.0..=row.right() - 44.0, row.shrink(5.0).y_range());
+            let track = Rect::from_x_y_ranges(row.left() + title_width..=row.right() - 44.0, row.shrink(5.0).y_range());
             let tip = track.center().x + vote.clamp(-1.0, 1.0) as f32 * track.width() / 2.0;
             let bar = Rect::from_two_pos(track.center_top(), pos2(tip, track.bottom()));
             let (painter, font) = (ui.painter(), style::regular(text::SMALL));
-            painter.text(row.left_center(), Align2::LEFT_CENTER, name.title(), font.clone(), palette.text_weak);
+            painter.text(row.left_center(), Align2::LEFT_CENTER, title, font.clone(), palette.text_weak);
             painter.rect_filled(track, space::HAIR, palette.control);
             painter.rect_filled(bar, space::HAIR, palette.class(Class::from_is_target(vote > 0.0)));
             painter.vline(track.center().x, row.shrink(space::HAIR).y_range(), Stroke::new(1.0, palette.text_faint));
-            let value = format!("{vote:+.2}").replace('-', "−");
             painter.text(row.right_center(), Align2::RIGHT_CENTER, value, font, palette.text_weak);
         }
     });
@@ -87,9 +104,7 @@ fn plot(ui: &mut Ui, work: &Workspace, waveform: &Waveform) {
     let palette = style::palette(ui);
     let channels = &work.session.eeg.channels;
     let microvolts = &waveform.microvolts;
-    let highest = |channel: &usize| microvolts.row(*channel).fold(f32::MIN, |highest, &value| highest.max(value));
-    let liveliest = || (0..channels.len()).max_by(|first, second| highest(first).total_cmp(&highest(second)));
-    let Some(lead) = p3_channel(channels).or_else(liveliest) else { return };
+    let Some(LeadChannels { sound: lead, .. }) = work.lead_channels() else { return };
     let stride = (waveform.rate_hz / 100.0).max(1.0) as usize;
     let points = |trace: ndarray::ArrayView1<'_, f32>| -> Vec<[f64; 2]> {
         let point =

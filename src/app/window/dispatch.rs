@@ -11,6 +11,7 @@ use super::{Window, exports};
 use crate::active::Strategy;
 use crate::app::actions::{Action, Choosing, SessionAction};
 use crate::app::chrome::dialogs::Dialog;
+use crate::app::chrome::manual::Manual;
 use crate::app::chrome::path_prompt::{PathPrompt, Purpose};
 use crate::app::commands::{Command, EditCommand};
 use crate::app::paths;
@@ -46,7 +47,7 @@ impl Window {
             }
             Action::OpenCopy { original, copy, news } => {
                 news.into_iter().for_each(|text| self.toasts.tell(text));
-                if self.work.as_ref().is_some_and(|work| Arc::as_ptr(&work.session) == original.as_ptr()) {
+                if self.work.as_ref().is_some_and(|work| Arc::as_ptr(&work.recorded) == original.as_ptr()) {
                     self.act(ctx, Action::Open(Origin::File(copy)));
                     self.first_screen = Some(Screen::Overview);
                 }
@@ -54,9 +55,11 @@ impl Window {
             Action::Opened(opening) => self.enter(ctx, opening),
             Action::Dropped(dropped) => self.receive(ctx, dropped),
             Action::Forget(path) => self.preferences.recent.retain(|other| *other != path),
-            Action::AskToSave(saving) => {
+            Action::AskToSave(saving) => self.act(ctx, Action::AskWhichToSave(vec![(String::new(), saving)])),
+            Action::AddToComparison(path) => self.views.subjects.add(path),
+            Action::AskWhichToSave(choices) => {
                 let session = self.work.as_ref().and_then(|work| work.session.path.clone());
-                self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Save(saving)).sparing(session)));
+                self.dialog = Some(Dialog::Path(PathPrompt::saving(choices).sparing(session)));
             }
             Action::Save(saving, path) => self.start(saving.doing, move |progress| {
                 let next = (saving.write)(&path, progress)?;
@@ -92,6 +95,8 @@ impl Window {
         match action {
             SessionAction::Select(trial) => work.selected = trial,
             SessionAction::Relabel(trial, class) => work.relabel(trial, class),
+            SessionAction::Mark(trials, mark) => drop(work.mark(&trials, mark)),
+            SessionAction::MarkBad(stretches) => work.change_settings(|settings| settings.bad_stretches = stretches),
             SessionAction::Configure(settings) => work.configure(settings),
             SessionAction::AddPrior(path) => {
                 let mut settings = Settings { committee: CommitteeKind::Extended, ..work.log().settings().clone() };
@@ -186,12 +191,10 @@ impl Window {
                     })),
                 );
             }
-            Command::StartWalkthrough
-                if self.work.as_ref().is_some_and(|work| work.session.truth.classes.is_some()) =>
-            {
+            Command::StartWalkthrough if self.work.as_ref().is_some_and(|work| work.lack_of_truth().is_none()) => {
                 self.screen = Screen::Walkthrough
             }
-            Command::StartWalkthrough => {
+            Command::StartWalkthrough | Command::DemoWalkthrough => {
                 self.run(ctx, Command::OpenDemo);
                 self.first_screen = Some(Screen::Walkthrough);
             }
@@ -210,10 +213,15 @@ impl Window {
                 self.dialog = Some(Dialog::PictureModel { terms: vision.terms(), is_installed: vision.is_installed() });
             }
             Command::Help => self.dialog = Some(Dialog::Help),
+            Command::Manual => self.dialog = Some(Dialog::Manual(Manual::for_screen(self.screen, self.tables.shown))),
             Command::About => self.dialog = Some(Dialog::About),
             Command::Edit(command) => self.work.iter_mut().for_each(|work| edit(work, command)),
             Command::Label(command) => self.work.iter_mut().for_each(|work| self.views.label.run(command, work)),
-            Command::Results(command) => self.work.iter_mut().for_each(|work| self.views.results.run(command, work)),
+            Command::Results(command) => {
+                if let Some(conflict) = self.work.as_mut().and_then(|work| self.views.results.run(command, work)) {
+                    self.dialog = Some(Dialog::Conflict(conflict));
+                }
+            }
             Command::Walk(command) => {
                 let Some(work) = &self.work else { return };
                 if let Some(saving) = self.views.walkthrough.run(command, work, self.preferences.theme) {
@@ -236,7 +244,8 @@ impl Window {
                     SessionAction::CopyFinds(path).into()
                 });
                 let suggested = paths::beside(work.session.path.as_deref(), "finds");
-                self.dialog = Some(Dialog::Path(PathPrompt::new(Purpose::Choose(choosing)).suggesting(&suggested)));
+                self.dialog =
+                    Some(Dialog::Path(PathPrompt::new(Purpose::Choose(choosing.or_new())).suggesting(&suggested)));
             }
             Command::WriteReport => {
                 let Some(work) = &self.work else { return };
@@ -245,8 +254,7 @@ impl Window {
             }
             Command::ExportRanking => {
                 let Some(work) = &self.work else { return };
-                let saving = exports::ranking(work, self.views.results.rank_by(work), self.views.results.collection());
-                self.act(ctx, Action::AskToSave(saving));
+                self.act(ctx, exports::ask_for_ranking(work, &self.views.results));
             }
         }
     }

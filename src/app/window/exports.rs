@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::app::actions::{Action, Saving};
 use crate::app::paths;
+use crate::app::screens::results::{self, Filtered};
 use crate::app::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::files::Overwrite;
@@ -13,25 +14,51 @@ use crate::report::{self, Entry, Finds, RankBy, Report};
 use crate::study::advice;
 use crate::study::collection::Collection;
 use crate::study::simulation::Study;
-use crate::words::counted;
+use crate::words::{counted, grouped};
 
-pub(super) fn ranking(work: &Workspace, rank_by: RankBy, collection: Option<Arc<Collection>>) -> Saving {
+/// With a filter on, the user chooses between its rows and all.
+pub(super) fn ask_for_ranking(work: &Workspace, view: &results::View) -> Action {
+    let of = |only| ranking(work, view.rank_by(work), view.collection(), only);
+    let Some(only) = view.filtered() else { return Action::AskToSave(of(None)) };
+    let count = match &only {
+        Filtered::Shown(trials) => trials.len(),
+        Filtered::Collection(pictures) => pictures.len(),
+    };
+    Action::AskWhichToSave(vec![
+        (format!("The {} shown", grouped(count)), of(Some(only))),
+        ("Every row".into(), of(None)),
+    ])
+}
+
+fn ranking(work: &Workspace, rank_by: RankBy, collection: Option<Arc<Collection>>, only: Option<Filtered>) -> Saving {
     let (notes, collection_answers) = (work.log().notes().clone(), work.log().collection_answers().clone());
-    let and_collection = if collection.is_some() { " of the session and each picture of the collection" } else { "" };
+    let which = match (&only, &collection) {
+        (Some(_), _) => " that passes the filter",
+        (None, Some(_)) => " of the session and each picture of the collection",
+        (None, None) => "",
+    };
     let (session, labels, verdicts) = (work.session.clone(), work.labels().clone(), work.fresh_verdicts());
-    let unit = if rank_by == RankBy::Picture { "picture" } else { "trial" };
+    let unit = rank_by.noun();
     Saving {
         title: "Export the ranking".into(),
-        explanation: format!("One row for each {unit}{and_collection}, with its label, probability and confidence."),
+        explanation: format!("One row for each {unit}{which}, with its label, probability and confidence."),
         doing: "Exporting",
         suggested: paths::beside(session.path.as_deref(), "ranking"),
         extensions: &["csv", "json"],
         write: Arc::new(move |path, progress| {
             let verdicts = verdicts(progress)?;
-            let ranked = report::rank(rank_by, session.trial_count(), &session.pictures, &labels, verdicts.as_ref());
+            let mut ranked =
+                report::rank(rank_by, session.trial_count(), &session.pictures, &labels, verdicts.as_ref());
+            ranked.retain(|row| {
+                only.iter().all(|only| matches!(only, Filtered::Shown(kept) if kept.contains(&row.trial)))
+            });
             let mut rows = Entry::all_shown(&ranked, &session.pictures, &notes);
             if let Some(collection) = &collection {
-                Entry::merge(&mut rows, collection, &collection.rank(verdicts.as_ref(), &collection_answers));
+                let mut unshown = collection.rank(verdicts.as_ref(), &collection_answers);
+                unshown.retain(|row| {
+                    only.iter().all(|only| matches!(only, Filtered::Collection(kept) if kept.contains(&row.picture)))
+                });
+                Entry::merge(&mut rows, collection, &unshown);
             }
             progress.check()?;
             report::export_ranking(&rows, path, Overwrite::Allow).map(|()| None)

@@ -24,6 +24,7 @@ impl Window {
 
     pub(super) fn run_on_wizard(&mut self, command: ImportCommand) {
         match &mut self.wizard {
+            Some(_) if command == ImportCommand::Leave => self.leave_wizard(),
             Some(wizard) if command != ImportCommand::Cancel => wizard.run(command),
             _ => self.close_wizard(),
         }
@@ -31,6 +32,10 @@ impl Window {
 
     fn close_wizard(&mut self) {
         self.wizard = None;
+        self.leave_wizard();
+    }
+
+    fn leave_wizard(&mut self) {
         if self.screen == Screen::Import {
             let can_return = self.work.is_some() || !self.screen_before_import.needs_session();
             self.screen = if can_return { self.screen_before_import } else { Screen::Welcome };

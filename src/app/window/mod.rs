@@ -5,6 +5,7 @@ mod exports;
 mod importing;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use egui::{CentralPanel, Context, Frame, Ui, ViewportCommand};
@@ -23,11 +24,12 @@ use super::screen::Screen;
 use super::screens::import::Wizard;
 use super::screens::tables::{self, Desk};
 use super::screens::{Views, study, welcome};
-use super::widgets::{picture, waiting};
+use super::widgets::{figure_zoom, picture, waiting};
 use super::workspace::{Opening, Origin, Workspace};
 use super::{keys, style};
 use crate::error::Error;
 use crate::progress::Progress;
+use crate::study::walkthrough::Length;
 
 pub(crate) struct Window {
     pub(super) data_dir: PathBuf,
@@ -102,7 +104,11 @@ impl Window {
         self.update_wizard();
         self.apply_preferences(ctx);
         if let Some(work) = &mut self.work {
+            let before = work.session.clone();
             work.update(ctx, &self.jobs);
+            if !Arc::ptr_eq(&before, &work.session) {
+                self.views.forget_analyses();
+            }
             if self.screen == Screen::Label {
                 work.keep_asking(&self.jobs);
             }
@@ -158,6 +164,7 @@ impl Window {
             Command::Label(LabelCommand::Reveal) => Some(self.views.label.revealed),
             Command::Label(LabelCommand::PauseClip) => Some(self.views.label.viewer.paused),
             Command::Walk(WalkCommand::AskTheRoom) => Some(self.views.walkthrough.is_asking_the_room),
+            Command::Walk(WalkCommand::InFull) => Some(self.views.walkthrough.length == Length::Full),
             _ => None,
         };
         if !self.is_full_screen {
@@ -174,7 +181,7 @@ impl Window {
             (_, Some(job)) => waiting(ui, "Opening", &job.progress),
             _ if self.screen == Screen::Import => self.wizard.get_or_insert_default().show(ui, &self.jobs, actions),
             _ if self.screen == Screen::Study => {
-                self.tables.show(ui, &mut Desk { work, jobs: &self.jobs, actions });
+                self.tables.show(ui, &mut Desk { work, data_dir: &self.data_dir, jobs: &self.jobs, actions });
                 match work {
                     _ if self.tables.shown.is_some() => {}
                     Some(work) => self.views.show(ui, self.screen, &mut Scene { work, jobs: &self.jobs, actions }),
@@ -230,6 +237,7 @@ impl Window {
         } else {
             Screen::Label
         });
+        figure_zoom::forget_zoom(ctx);
         (self.work, self.views, self.dialog) = (Some(work), Views::default(), None);
     }
 

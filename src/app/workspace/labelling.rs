@@ -11,6 +11,7 @@ use crate::app::jobs::Jobs;
 use crate::evidence::EvidenceKind;
 use crate::labels::{Change, LabelLog, Labels, Mark, Round, Source};
 use crate::progress::Progress;
+use crate::report::{RankBy, combined_label};
 use crate::trial::{Class, TrialId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +39,7 @@ pub(crate) struct Question<'a> {
     pub(crate) place: usize,
 }
 
-/// Counts of trials, but in a [`Standing`].
+/// Counts of trials, but in a [`Counts`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tally {
     pub(crate) targets: usize,
@@ -60,38 +61,51 @@ impl Tally {
     }
 }
 
-/// How far the labelling has come, in the unit that the advice counts in.
+/// How far the labelling has come, in the one unit that every screen and the advice count in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Standing {
-    /// "picture" where an answer covers every showing, and else "trial".
-    pub(crate) unit: &'static str,
+pub(crate) struct Counts {
+    /// Pictures where an answer covers every showing, and else trials.
+    pub(crate) unit: RankBy,
     pub(crate) total: usize,
     pub(crate) tally: Tally,
 }
 
-impl Workspace {
-    /// Counted once for each change of the labels.
-    pub(crate) fn standing(&self) -> Standing {
-        *self.standing.get_or_init(|| self.count_standing())
+impl Counts {
+    pub(crate) fn labelled_caption(self) -> String {
+        format!("{}{} labelled", self.unit.noun(), if self.tally.labelled() == 1 { "" } else { "s" })
     }
 
-    fn count_standing(&self) -> Standing {
+    /// Where pictures repeat, each showing of a target is no new find.
+    pub(crate) fn targets_caption(self) -> &'static str {
+        match (self.unit, self.tally.targets) {
+            (RankBy::Picture, 1) => "target found",
+            (RankBy::Picture, _) => "targets found",
+            (RankBy::Trial, 1) => "target trial",
+            (RankBy::Trial, _) => "target trials",
+        }
+    }
+}
+
+impl Workspace {
+    /// Counted once for each change of the labels.
+    pub(crate) fn counts(&self) -> Counts {
+        *self.counts.get_or_init(|| self.count_anew())
+    }
+
+    fn count_anew(&self) -> Counts {
         if !self.answer_covers_repeats() || self.pictures().is_empty() {
-            return Standing { unit: "trial", total: self.session.trial_count(), tally: self.tally() };
+            return Counts { unit: RankBy::Trial, total: self.session.trial_count(), tally: self.tally() };
         }
         let (mut total, mut tally) = (0, Tally { targets: 0, non_targets: 0, skipped: 0 });
         for trials in self.showings.by_picture() {
-            let has = |class| trials.iter().any(|&trial| self.labels().class(trial) == Some(class));
             total += 1;
-            if has(Class::Target) {
-                tally.targets += 1;
-            } else if has(Class::NonTarget) {
-                tally.non_targets += 1;
-            } else if trials.iter().any(|&trial| self.labels().mark(trial).is_some()) {
-                tally.skipped += 1;
+            match combined_label(trials, self.labels()) {
+                Some((Class::Target, _)) => tally.targets += 1,
+                Some((Class::NonTarget, _)) => tally.non_targets += 1,
+                None => tally.skipped += usize::from(trials.iter().any(|&trial| self.labels().mark(trial).is_some())),
             }
         }
-        Standing { unit: "picture", total, tally }
+        Counts { unit: RankBy::Picture, total, tally }
     }
 
     /// The first trial of the round that has no answer yet.
@@ -105,10 +119,14 @@ impl Workspace {
         Stage::of(self.log.settings().goal, &self.labels().answers(), self.log.taught())
     }
 
-    /// For each picture with a target among its labels, the first such trial.
+    /// For each picture that is labelled as a target, the first such trial.
     pub(crate) fn finds(&self) -> Vec<TrialId> {
         let is_target = |trial: &&TrialId| self.labels().class(**trial) == Some(Class::Target);
-        self.showings.by_picture().filter_map(|trials| trials.iter().find(is_target)).copied().collect()
+        let found = self
+            .showings
+            .by_picture()
+            .filter(|trials| matches!(combined_label(trials, self.labels()), Some((Class::Target, _))));
+        found.filter_map(|trials| trials.iter().find(is_target)).copied().collect()
     }
 
     pub(crate) fn has_open_trials(&self) -> bool {
@@ -130,6 +148,11 @@ impl Workspace {
     /// Those that were shown, a clip counting as one.
     pub(crate) fn picture_count(&self) -> usize {
         self.showings.by_picture().len()
+    }
+
+    /// Every trial that showed this trial's picture.
+    pub(crate) fn showings_of(&self, trial: TrialId) -> Vec<TrialId> {
+        self.showings.of(trial)
     }
 
     pub(crate) fn has_repeats(&self) -> bool {

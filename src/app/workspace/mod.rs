@@ -6,13 +6,14 @@ mod notes;
 mod opening;
 mod research;
 mod rounds;
+mod stretches;
 
 use std::cell::{OnceCell, RefCell};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) use labelling::{Question, Reply, Standing, Tally};
+pub(crate) use labelling::{Counts, Question, Reply, Tally};
 pub(crate) use model::{Fit, Looking, Model, PicturesKey};
 pub(crate) use opening::{Opened, Opening, Origin, is_named_like_a_session};
 pub(crate) use research::ResearchKey;
@@ -22,8 +23,9 @@ use super::jobs::{Derived, Jobs};
 use super::picture_cache::PictureCache;
 use crate::error::{Error, Result};
 use crate::evidence::Evidence;
-use crate::labels::{self, LabelLog, Labels, Settings};
+use crate::labels::{self, LabelLog, Labels, Settings, Stretch};
 use crate::session::{Pictures, Session};
+use crate::study::erp::LeadChannels;
 use crate::study::pictures::Viewing;
 use crate::study::{Outlook, Research, evidence};
 use crate::trial::TrialId;
@@ -38,7 +40,11 @@ const FOLLOW_INTERVAL: Duration = Duration::from_secs(2);
 pub(crate) struct Revision(u64);
 
 pub(crate) struct Workspace {
+    /// What is analysed: the recorded session, with gaps for the stretches of `left_out`.
     pub(crate) session: Arc<Session>,
+    pub(crate) recorded: Arc<Session>,
+    left_out: Vec<Stretch>,
+    marking: Derived<Vec<Stretch>, Arc<Session>>,
     pub(crate) model: Model,
     pub(crate) cache: PictureCache,
     /// The trial in the inspector, whichever screen it was clicked on.
@@ -58,20 +64,21 @@ pub(crate) struct Workspace {
     log: LabelLog,
     revision: Revision,
     tally: Tally,
-    standing: OnceCell<Standing>,
+    counts: OnceCell<Counts>,
     covers_repeats: bool,
     lookahead: Derived<(Revision, TrialId), Lookahead>,
     followed_at: Option<Instant>,
     /// Set while `write_failure` is about a new round, which is tried again unasked.
     round_failed_at: Option<Instant>,
     outlook: Outlook,
+    lead_channels: Derived<bool, LeadChannels>,
     /// Made when a screen first asks for it after a change.
     research: RefCell<Option<(ResearchKey, Arc<Research>)>>,
 }
 
 impl Workspace {
     pub(crate) fn new(ctx: &egui::Context, opened: Opened, data_dir: PathBuf) -> Self {
-        let Opened { session, log, pictures, missing_pictures, .. } = opened;
+        let Opened { session: recorded, marked: session, log, pictures, missing_pictures, .. } = opened;
         let vision = Vision::new(&data_dir);
         let has_picture_model = vision.is_installed();
         Self {
@@ -88,14 +95,18 @@ impl Workspace {
             covers_repeats: labels::answer_covers_repeats(log.settings(), &pictures),
             showings: Arc::new(Showings::new(pictures, session.trial_count())),
             tally: Tally::of(log.labels()),
-            standing: OnceCell::new(),
+            counts: OnceCell::new(),
             session,
+            recorded,
+            left_out: log.settings().bad_stretches.clone(),
+            marking: Derived::default(),
             log,
             revision: Revision::default(),
             lookahead: Derived::default(),
             followed_at: None,
             round_failed_at: None,
             outlook: Outlook::default(),
+            lead_channels: Derived::default(),
             research: RefCell::default(),
         }
     }
@@ -109,7 +120,9 @@ impl Workspace {
         if self.round_failed_at.is_some() {
             ctx.request_repaint_after(FOLLOW_INTERVAL);
         }
+        self.follow_bad_stretches(jobs);
         self.update_model(jobs);
+        self.update_lead_channels(jobs);
     }
 
     fn follow_other_window(&mut self) {
@@ -124,7 +137,7 @@ impl Workspace {
 
     fn labels_changed(&mut self) {
         self.revision.0 += 1;
-        self.standing.take();
+        self.counts.take();
         self.evidence = evidence::chosen(&self.session, self.log.settings(), self.has_picture_model);
         self.tally = Tally::of(self.log.labels());
         self.covers_repeats = labels::answer_covers_repeats(self.log.settings(), self.pictures());
@@ -212,6 +225,6 @@ impl Workspace {
 
     /// What the analyst looks for, such as "an aircraft".
     pub(crate) fn target(&self) -> &str {
-        self.session.about.target.as_deref().map(str::trim).filter(|target| !target.is_empty()).unwrap_or("a target")
+        self.session.about.target_or_usual()
     }
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::stretches::without;
 use crate::app::plain_table::{self, Kind};
 use crate::demo::{self, DemoSettings};
 use crate::error::{Error, Result};
@@ -22,6 +23,8 @@ pub(crate) struct Opened {
     pub(crate) session: Arc<Session>,
     /// What was done on the way, to tell the user.
     pub(crate) news: Vec<String>,
+    /// Without the stretches that the log marks as bad.
+    pub(super) marked: Arc<Session>,
     pub(super) log: LabelLog,
     pub(super) pictures: Pictures,
     pub(super) missing_pictures: usize,
@@ -68,7 +71,15 @@ impl Opening {
         // A remembered folder that has moved again counts as missing, like the session's own.
         let moved = log.settings().picture_folder.as_deref().and_then(|folder| session.pictures.relocated(folder).ok());
         let pictures = moved.unwrap_or_else(|| session.pictures.clone());
-        Self::Done(Box::new(Opened { session, log, missing_pictures: pictures.missing(), pictures, news: Vec::new() }))
+        let marked = without(&session, &log.settings().bad_stretches);
+        Self::Done(Box::new(Opened {
+            session,
+            marked,
+            log,
+            missing_pictures: pictures.missing(),
+            pictures,
+            news: Vec::new(),
+        }))
     }
 
     pub(crate) fn tell(&mut self, sentence: String) {

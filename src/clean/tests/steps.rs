@@ -3,10 +3,9 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::{data, data_mut, demo, index, prepared, sine};
-use crate::clean::bad_channels::Fault;
-use crate::clean::{Repair, find_bad_channels, stretch};
+use crate::clean::{Repair, stretch};
 use crate::progress::Progress;
-use crate::signal::{Channel, Eeg, Samples, Span};
+use crate::signal::{Channel, Eeg, Fault, Samples, Span, find_bad_channels};
 
 const RATE_HZ: f64 = 256.0;
 

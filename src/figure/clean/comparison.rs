@@ -1,7 +1,6 @@
 //! The EEG as recorded beside the EEG as it would be saved.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, s};
@@ -9,11 +8,12 @@ use ndarray::{Array2, ArrayView2, s};
 use super::{AFTER, BEFORE, POWER, VOLTAGE, decibels, frequency_axis, zero_line};
 use crate::clean::{self, ComponentId, Decomposition, Prepared};
 use crate::error::{Error, Result};
-use crate::figure::traces::{Event, Layer, Traces, fitting_spacing_uv, round_up};
+use crate::figure::recording::{Page, UNFILTERED, events, spacing_uv};
+use crate::figure::traces::{Layer, Traces};
 use crate::figure::{Axis, Figure, Ink, Mark, Panel, Plot};
 use crate::progress::Progress;
 use crate::session::Session;
-use crate::signal::{Eeg, Samples, Span, Spectrum, Waveform, Welch};
+use crate::signal::{Eeg, Lock, Spectrum, Waveform, Welch};
 use crate::study::Research;
 use crate::trial::TrialId;
 
@@ -29,16 +29,6 @@ pub(crate) struct Comparison {
     pub(crate) prepared: Arc<Prepared>,
     /// With the components to remove.
     pub(crate) ica: Option<(Arc<Decomposition>, BTreeSet<ComponentId>)>,
-}
-
-/// The part of the EEG that traces show.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Page {
-    pub(crate) span: Span,
-    /// Among the channels as recorded.
-    pub(crate) channels: Range<usize>,
-    /// How many steps of 1, 2, 5... the traces are larger than fits.
-    pub(crate) gain_steps: i32,
 }
 
 /// Each group's average as recorded and before ICA, so that a change of the components to remove costs nothing.
@@ -110,20 +100,12 @@ impl Comparison {
             Layer { name: "After", ink: AFTER, microvolts: after.view() },
         ];
         let (events, lines) = events(eeg);
-        let spacing_uv = self.spacing_uv(page.gain_steps);
+        let spacing_uv = spacing_uv(&self.prepared.eeg, UNFILTERED, page.gain_steps);
         let traces =
             Traces { names, sample_rate_hz: before.rate_hz, start_s: before.start_s, spacing_uv, layers, events };
         let caption = format!("{} {lines}", self.method());
         Figure::new("Before and after", caption, vec![Panel::plot("", traces.plot())])
             .print_size(1000.0, 140.0 + 26.0 * page.channels.len() as f32)
-    }
-
-    /// Fitted to the middle of the recording, so that it holds still while the traces scroll.
-    fn spacing_uv(&self, gain_steps: i32) -> f64 {
-        let middle_s = clean::duration_s(&self.prepared.eeg) / 2.0;
-        let sample = clean::stretch(&self.prepared.eeg, Span { start_s: middle_s - 5.0, end_s: middle_s + 5.0 });
-        let step = if gain_steps > 0 { 0.39 } else { 1.1 };
-        (0..gain_steps.abs()).fold(fitting_spacing_uv(sample.microvolts.view()), |uv, _| round_up(step * uv))
     }
 
     /// Of one channel as recorded, or the mean over all.
@@ -169,7 +151,7 @@ impl Comparison {
         });
         let plot = |y: Axis, lines: Vec<Mark>| {
             let zeros = [zero_line(), Mark::vertical_rule("", Ink::Faint, 0.0)];
-            Plot::new(Axis::new("Time from the picture (ms)"), y, zeros.into_iter().chain(lines))
+            Plot::new(Axis::time_from(Lock::Picture), y, zeros.into_iter().chain(lines))
         };
         let both = before.iter().chain(after.iter().flatten()).cloned().collect();
         let [_, [low, high]] = plot(Axis::new(""), both).ranges();
@@ -179,22 +161,6 @@ impl Comparison {
         let caption =
             format!("{} Both are shown from 0.1 to 30 Hz, on one scale. {}", averages.grouping, self.method());
         Figure::new(title, caption, vec![panel("Before", before), after])
-    }
-}
-
-/// The marks on the timeline of [`clean::stretch`], and a sentence that explains them.
-fn events(eeg: &Eeg) -> (Vec<Event>, &'static str) {
-    let event = |sample: f64, label: String, ink| Event { at_s: sample / eeg.sample_rate_hz, label, ink };
-    match &eeg.samples {
-        Samples::Continuous { onset_samples, break_samples, .. } => {
-            let onsets = onset_samples.iter().map(|&sample| event(sample as f64, String::new(), Ink::Faint));
-            let breaks = break_samples.iter().map(|&sample| event(sample as f64, "Break".into(), Ink::Accent));
-            (onsets.chain(breaks).collect(), "Upright lines mark the pictures.")
-        }
-        Samples::Epoched { .. } => {
-            let start = |trial: usize| event((trial * eeg.sample_count()) as f64, format!("Trial {trial}"), Ink::Weak);
-            ((0..eeg.trial_count()).map(start).collect(), "The stored epochs are laid end to end.")
-        }
     }
 }
 

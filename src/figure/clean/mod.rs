@@ -5,7 +5,7 @@ mod components;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use comparison::{Averages, Comparison, Page};
+pub(crate) use comparison::{Averages, Comparison};
 pub(crate) use components::{component, thumbnail, time_course};
 
 use super::{Axis, Ink, Mark};

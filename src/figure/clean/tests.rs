@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::clean::{Bad, Cleaning, Prepared, Repair};
+use crate::figure::recording::Page;
 use crate::figure::{Figure, Geometry};
 use crate::progress::Progress;
 use crate::session::fixture::{Planted, planted};

@@ -1,5 +1,6 @@
 //! The confidence figures.
 
+mod behaviour;
 mod comparisons;
 mod histograms;
 mod lookalikes;
@@ -32,6 +33,13 @@ pub(crate) const AMPLITUDES: Entry = Entry {
     about: "Amplitude against confidence, with a test of the quarters",
     make: quarters::amplitudes,
 };
+pub(crate) const BEHAVIOUR: Entry = Entry {
+    name: "confidence-behaviour",
+    about: "The button's errors and response times in the most and least confident quarter",
+    make: behaviour::plots,
+};
+pub(crate) const BEHAVIOUR_TESTS: Entry =
+    Entry { name: "confidence-behaviour-tests", about: "Tests of behaviour by confidence", make: behaviour::tests };
 pub(crate) const TRADE_OFF: Entry = Entry {
     name: "confidence-trade-off",
     about: "AUC, errors, trials kept and time by the share checked by eye",
@@ -51,8 +59,20 @@ pub(crate) const MEANS: Entry =
 pub(crate) const TESTS: Entry =
     Entry { name: "confidence-tests", about: "Tests of the trade-off at each share", make: comparisons::shares };
 
-pub(super) const FIGURES: &[Entry] =
-    &[HISTOGRAMS, MEMBERS, ERPS, AMPLITUDES, TRADE_OFF, CHECKED, LOOKALIKES, LOOKALIKE_TESTS, MEANS, TESTS];
+pub(super) const FIGURES: &[Entry] = &[
+    HISTOGRAMS,
+    MEMBERS,
+    ERPS,
+    AMPLITUDES,
+    BEHAVIOUR,
+    BEHAVIOUR_TESTS,
+    TRADE_OFF,
+    CHECKED,
+    LOOKALIKES,
+    LOOKALIKE_TESTS,
+    MEANS,
+    TESTS,
+];
 
 const PAIRING: &str = "Wilcoxon tests pair the folds of this one session, not people; q is p adjusted for the false \
                        discovery rate, and tinted below 0.05.";

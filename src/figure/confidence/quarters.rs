@@ -7,6 +7,7 @@ use crate::figure::erp::average_marks;
 use crate::figure::{Axis, Cell, Figure, Ink, Mark, Panel, Plot, decimal};
 use crate::math::quantile;
 use crate::progress::Progress;
+use crate::signal::Lock;
 use crate::study::Research;
 use crate::study::confidence::{ChannelTraces, Quarters, RatedGroup, Rating};
 use crate::study::erp::Average;
@@ -41,7 +42,7 @@ pub(super) fn erps(research: &Research, options: &FigureOptions, progress: &Prog
             averages.iter().map(|(group, at)| average_marks(&group.name, group.role.into(), &traces.times_ms, at));
         // One legend serves all three.
         marks.extend(waves.flatten().map(|mark| if *title == PARTS[0].0 { mark } else { mark.not_in_legend() }));
-        Panel::plot(*title, Plot::new(Axis::new("Time from the picture (ms)"), y.clone(), marks))
+        Panel::plot(*title, Plot::new(Axis::time_from(Lock::Picture), y.clone(), marks))
     };
     let caption = format!("{} Quarters are taken within each group; bands are 95%.", method(research, &ratings));
     Ok(Figure::new(format!("ERPs at {}", traces.name), caption, PARTS.iter().zip(&averages).map(panel).collect()))

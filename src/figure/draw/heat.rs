@@ -1,8 +1,10 @@
 //! Rasters and maps as pictures, and their colour bars.
 
+use std::ops::Range;
+
 use emath::{Align2, Rect, pos2, vec2};
 use image::{Rgba, RgbaImage};
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, s};
 
 use super::{Frame, LINE_HEIGHT, Pen, Shape, axes, text};
 use crate::figure::ink::along;
@@ -49,16 +51,27 @@ fn picture(pen: &Pen, values: ArrayView2<'_, f32>, [low, high]: [f32; 2]) -> Rgb
     })
 }
 
+/// The cells of an axis that reach into `shown`, and their outer edges.
+fn cells_in_view([low, high]: [f64; 2], count: usize, shown: [f64; 2]) -> (Range<usize>, [f64; 2]) {
+    let width = (high - low) / count as f64;
+    let [from, to] = shown.map(|value| (value - low) / width);
+    let cells = (from.floor() as usize).min(count)..(to.ceil() as usize).min(count);
+    (cells.clone(), [cells.start, cells.end].map(|cell| low + cell as f64 * width))
+}
+
 pub(super) fn draw(pen: &mut Pen, heat: &Heat, opacity: f32, frame: Frame) {
-    let rect = Rect::from_two_pos(frame.place([heat.x[0], heat.y[0]]), frame.place([heat.x[1], heat.y[1]]));
-    if heat.values.is_empty() || !rect.is_finite() {
+    let (columns, x) = cells_in_view(heat.x, heat.values.ncols(), frame.x);
+    let (rows, y) = cells_in_view(heat.y, heat.values.nrows(), frame.y);
+    let rect = Rect::from_two_pos(frame.place([x[0], y[0]]), frame.place([x[1], y[1]]));
+    if rows.is_empty() || columns.is_empty() || !rect.is_finite() {
         return;
     }
+    let in_view = heat.values.slice(s![rows, columns]);
     let pixels = |length: f32| ((length * pen.canvas.pixels_per_point).round() as usize).clamp(1, MOST_PIXELS);
     // Trials stay sharp rows. A map is smooth, so it is left for the painter to enlarge.
     let height =
-        if heat.row_trials.is_empty() { pixels(rect.height()).min(heat.values.nrows()) } else { pixels(rect.height()) };
-    let mut values = pool_rows(heat.values.view(), height);
+        if heat.row_trials.is_empty() { pixels(rect.height()).min(in_view.nrows()) } else { pixels(rect.height()) };
+    let mut values = pool_rows(in_view, height);
     if values.ncols() > pixels(rect.width()) {
         values = pool_rows(values.t(), pixels(rect.width())).reversed_axes();
     }
@@ -107,6 +120,13 @@ mod tests {
             assert!((pooled.sum() * 21_000.0 / 400.0 - 1.0).abs() < 1e-4);
             assert!(pooled[[marked * 400 / 21_000, 0]] > 0.0);
         }
+    }
+
+    #[test]
+    fn only_the_cells_in_view_are_drawn() {
+        assert_eq!(cells_in_view([0.0, 10.0], 5, [2.5, 6.5]), (1..4, [2.0, 8.0]));
+        assert_eq!(cells_in_view([0.0, 10.0], 5, [-3.0, 30.0]), (0..5, [0.0, 10.0]));
+        assert!(cells_in_view([0.0, 10.0], 5, [11.0, 12.0]).0.is_empty());
     }
 
     #[test]

@@ -84,7 +84,7 @@ pub(super) fn draw(pen: &mut Pen, mark: &Mark, frame: Frame) {
             pen.add(Shape::Rect { rect, colour });
         }
         Geometry::Heat(values) => heat::draw(pen, values, mark.opacity, frame),
-        Geometry::Text { at, text, anchor } if is_finite(&at) => {
+        Geometry::Text { at, text, anchor } if is_finite(&at) && rect.expand(1.0).contains(frame.place(*at)) => {
             pen.clip = None;
             pen.text(frame.place(*at) - 4.0 * anchor.to_sign(), *anchor, text, mark.size, colour);
         }

@@ -20,7 +20,7 @@ pub(crate) fn average_marks(name: &str, ink: Ink, times_ms: &[f64], average: &Av
 
 pub(super) fn time_axis(timeline: &Timeline) -> Axis {
     let [start, end] = timeline.edges_ms();
-    Axis::new(timeline.axis_label()).range(start, end)
+    Axis::time_from(timeline.lock).range(start, end)
 }
 
 /// Voltage against time, over the two zero lines.

@@ -2,6 +2,7 @@
 
 mod averages;
 mod captions;
+mod channels;
 mod maps;
 mod p3;
 mod quartiles;
@@ -12,6 +13,7 @@ mod tests;
 use std::sync::Arc;
 
 pub(crate) use averages::{average_marks, averages};
+pub(crate) use channels::{butterfly, layout};
 pub(crate) use maps::{channel_at, group_maps, scalp};
 pub(crate) use p3::p3;
 pub(crate) use quartiles::quartiles;
@@ -37,6 +39,16 @@ pub(super) const FIGURES: &[Entry] = &[
         name: "erp-averages",
         about: "Each group's average, and the difference waves",
         make: |research, options, progress| anew(averages, research, options, progress),
+    },
+    Entry {
+        name: "erp-butterfly",
+        about: "Every channel's average, and the global field power",
+        make: |research, options, progress| anew(butterfly, research, options, progress),
+    },
+    Entry {
+        name: "erp-layout",
+        about: "The averages, laid out as on the scalp",
+        make: |research, options, progress| anew(layout, research, options, progress),
     },
     Entry {
         name: "erp-scalp",

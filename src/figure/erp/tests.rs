@@ -109,3 +109,12 @@ fn four_electrodes_are_not_interpolated() {
         heat.values.iter().filter(|uv| uv.is_finite()).map(|uv| uv.to_bits()).collect();
     assert!(shown.len() == 4 && figure.caption.starts_with("Not interpolated"));
 }
+
+#[test]
+fn global_field_power_is_the_spread_over_the_chosen_channels_whatever_the_reference() {
+    let microvolts = ndarray::array![1.0, 3.0, 1000.0, f32::NAN, 5.0, 7.0];
+    for offset in [0.0, 40.0] {
+        let power = super::channels::global_field_power_uv((&microvolts + offset).view(), &[0, 1, 3, 4, 5]);
+        assert!((power - 5_f64.sqrt()).abs() < 1e-9);
+    }
+}

@@ -9,6 +9,7 @@ use crate::figure::entry::FigureOptions;
 use crate::figure::erp::average_marks;
 use crate::figure::{Axis, Cell, ColourScale, Figure, Heat, Ink, Mark, Panel, Plot};
 use crate::math::{mean, quantile, wilcoxon};
+use crate::signal::Lock;
 use crate::study::erp::average;
 use crate::study::scores::{Order, Signals, ordered};
 use crate::trial::TrialId;
@@ -36,8 +37,9 @@ impl Space {
 
     fn time_axis(self, sheet: &Sheet) -> Axis {
         let [from, to] = edges_ms(self.signals(sheet));
-        let label = if self == Self::Eeg { "Time from the picture (ms)" } else { "Middle of the window (ms)" };
-        Axis::new(label).range(from, to)
+        let axis =
+            if self == Self::Eeg { Axis::time_from(Lock::Picture) } else { Axis::new("Middle of the window (ms)") };
+        axis.range(from, to)
     }
 
     /// The first of `trials` is row 1, at the bottom.

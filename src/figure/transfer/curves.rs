@@ -38,8 +38,34 @@ fn about_zero(marks: Vec<Mark>) -> Vec<Mark> {
     [vec![Mark::horizontal_rule("", Ink::Faint, 0.0)], marks].concat()
 }
 
+fn accuracy_marks(study: &Study, who: Who) -> Vec<Mark> {
+    let others = |accuracy| Mark::horizontal_rule("Others alone", Ink::Text, accuracy).dashed().in_legend();
+    let mut marks = banded(&Method::ALL, &study.sizes, 1.0, |method| study.accuracy(method, who));
+    marks.extend(study.others_alone(who).map(others));
+    marks
+}
+
+pub(crate) fn classifiers(study: &Study, who: Who) -> Figure {
+    const TITLE: &str = "kNN beside SVM";
+    if study.beside.is_none() {
+        return Figure::absent(TITLE, "Only one classifier was run. Ask for the other beside it.");
+    }
+    let studies = study.by_classifier();
+    let curves = studies
+        .iter()
+        .flat_map(|it| Method::ALL.into_iter().flat_map(|method| it.curve(method, who)).chain(it.others_alone(who)));
+    let [low, high] = curves.fold([1.0_f64, 0.0], |[low, high], value| [low.min(value), high.max(value)]);
+    let panel = |study: &Study| {
+        let y = Axis::new("Balanced accuracy").range(low - 0.04, high + 0.04);
+        Panel::plot(study.protocol.classifier.title(), Plot::new(Axis::whole("Samples"), y, accuracy_marks(study, who)))
+    };
+    let caption =
+        "The same draws and the same scale for both. Others alone is a model that has seen none of the subject's rows.";
+    Figure::new(TITLE, caption, studies.into_iter().map(panel).collect())
+}
+
 pub(crate) fn curves(study: &Study, who: Who) -> Figure {
-    let accuracy = banded(&Method::ALL, &study.sizes, 1.0, |method| study.accuracy(method, who));
+    let accuracy = accuracy_marks(study, who);
     let gain = banded(&Method::IMPROVED, &study.sizes, 100.0, |method| study.gain(method, who));
     let bands = match study.single(who) {
         None => " Bands: 95% interval of the mean over subjects.",

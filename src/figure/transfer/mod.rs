@@ -4,7 +4,7 @@ mod curves;
 mod subjects;
 mod tables;
 
-pub(crate) use curves::{curves, saved};
+pub(crate) use curves::{classifiers, curves, saved};
 pub(crate) use subjects::{components, subjects};
 pub(crate) use tables::{means, tests};
 
@@ -20,6 +20,7 @@ pub(crate) const FIGURES: &[(&str, Maker)] = &[
     ("means", means),
     ("saved", saved),
     ("tests", |study, _| tests(study)),
+    ("classifiers", classifiers),
     ("subjects", |study, _| subjects(study)),
     ("components", components),
 ];
@@ -49,10 +50,10 @@ mod drawing_tests {
             };
             FIGURES.iter().filter(|(_, make)| is_absent(*make)).map(|(name, _)| *name).collect()
         };
-        let full = study(&planted(&[&[9; 3], &[9; 3], &[4, 4]], 2.0), brief());
+        let full = study(&planted(&[&[9; 3], &[9; 3], &[4, 4]], 2.0), Protocol { both_classifiers: true, ..brief() });
         assert_eq!([None, Some(1), Some(2)].map(|who| absent(&full, who)), [vec![], vec![], vec!["saved"]]);
         let least = study(&planted(&[&[4, 4]], 2.0), Protocol { runs: 1, samples: 2, ..brief() });
-        assert_eq!(absent(&least, None), ["saved", "tests", "subjects"]);
+        assert_eq!(absent(&least, None), ["saved", "tests", "classifiers", "subjects"]);
     }
 
     #[test]

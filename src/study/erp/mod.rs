@@ -5,6 +5,7 @@
 
 mod average;
 mod filtered;
+mod lead;
 mod measures;
 mod options;
 mod raster;
@@ -15,8 +16,9 @@ mod timeline;
 
 pub(crate) use average::{Average, average};
 pub(crate) use filtered::Filtered;
+pub(crate) use lead::{LeadChannels, p3_channel_among, sound_channels};
 pub(crate) use measures::{Quartile, amplitudes, quartiles};
-pub(crate) use options::{Baseline, ErpOptions, Interval, Sort, p3_channel};
+pub(crate) use options::{Baseline, ErpOptions, Interval, Sort, p3_channel, positive};
 pub(crate) use raster::{Stack, colour_limit_uv, stacks};
 pub(crate) use selection::{Erp, ErpGroup};
 pub(crate) use timeline::{Timeline, Traces};

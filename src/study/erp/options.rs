@@ -122,7 +122,7 @@ fn interval(text: &str) -> Result<Interval, String> {
     }
 }
 
-fn positive(text: &str) -> Result<f32, &'static str> {
+pub(crate) fn positive(text: &str) -> Result<f32, &'static str> {
     text.parse().ok().filter(|value: &f32| value.is_normal() && *value > 0.0).ok_or("give a number above zero")
 }
 

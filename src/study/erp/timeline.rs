@@ -75,10 +75,6 @@ impl Timeline {
         let times = ends.map(|at| (at - first).clamp(0, self.times_ms.len() as isize) as usize);
         (times[0]..times[1], ends[0] as usize..ends[1] as usize)
     }
-
-    pub(crate) fn axis_label(&self) -> String {
-        format!("Time from the {} (ms)", self.lock.name())
-    }
 }
 
 /// One channel, or the mean of several, less the baseline.

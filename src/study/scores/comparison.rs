@@ -66,12 +66,22 @@ pub(crate) fn compare_models(
     seed: u64,
     progress: &Progress,
 ) -> Result<Comparison> {
+    let locks = if Behaviour::of(research).is_some() { &[Lock::Picture, Lock::Button][..] } else { &[Lock::Picture] };
+    compare_models_locked_to(locks, research, window, seed, progress)
+}
+
+pub(crate) fn compare_models_locked_to(
+    locks: &[Lock],
+    research: &Research,
+    window: TrainingWindow,
+    seed: u64,
+    progress: &Progress,
+) -> Result<Comparison> {
     let members = research.committee_kind.members();
     let prepare = |models: &[ModelName], lock| prepare_locked(research, models, lock, window, seed, progress);
     let validate = |committee: Committee| cross_validate(&committee, &research.known, research.fold_count(), progress);
     let shuffling = Shuffling { research, models: members, window, seed, shuffles: SHUFFLES };
     let mut comparison = Comparison { results: Vec::new(), notices: Vec::new() };
-    let locks = if Behaviour::of(research).is_some() { &[Lock::Picture, Lock::Button][..] } else { &[Lock::Picture] };
     for &lock in locks {
         let folds = match lock {
             Lock::Picture => Some(research.folds(progress)?),

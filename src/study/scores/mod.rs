@@ -8,7 +8,7 @@ mod single_trials;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use comparison::{Comparison, compare_models};
+pub(crate) use comparison::{Comparison, compare_models, compare_models_locked_to};
 pub(crate) use locking::{SHUFFLES, Shuffling, USES_THE_BUTTON, prepare_locked};
 pub(crate) use quartiles::{QuartileStudy, train_on_quartiles};
 pub(crate) use signals::{Signals, Spaces, score_signals};

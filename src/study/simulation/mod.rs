@@ -22,6 +22,7 @@ pub(crate) use paired::PairedTest;
 pub(crate) use protocol::{Picking, Protocol, Start};
 pub(crate) use replay::{Replay, Split};
 pub(crate) use results::{Curve, MeanCurve, Point, Run, Study};
+pub(crate) use signal::{Signal, SignalTest};
 pub(crate) use store::Store;
 pub(crate) use subject::{Profile, Subject};
 pub(crate) use traits::{Trait, response_areas};

@@ -30,7 +30,7 @@ pub(crate) struct SignalTest {
 }
 
 impl SignalTest {
-    pub(super) fn of(profile: &Profile) -> Self {
+    pub(crate) fn of(profile: &Profile) -> Self {
         let classes: Vec<_> = profile.classes().collect();
         let deviation = chance_deviation(&classes, FOLDS.min(classes.len() / 2)).unwrap_or(f64::INFINITY);
         let p = normal_sf((profile.cross_validation - 0.5) / deviation);

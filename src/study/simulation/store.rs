@@ -74,6 +74,12 @@ impl Store {
         Ok(store)
     }
 
+    /// It differs for any study whose runs could not be added to this one's, but for the protocol.
+    pub(crate) fn identity(study: &Study) -> String {
+        let digests: Vec<_> = study.subjects.iter().map(|subject| &*subject.digest).collect();
+        format!("{RELEASE} {METHOD} {}", digests.join(" "))
+    }
+
     /// The study in `folder`, whole or not.
     pub(crate) fn load(folder: &Path) -> Result<Study> {
         let store = Self { folder: folder.to_owned() };

@@ -75,6 +75,7 @@ impl Subject {
         if truth.is_empty() {
             return Err(in_file(Error::new("the session records no truth to play the oracle", "add /trials/truth")));
         }
+        session.truth.check_has_both_classes().map_err(in_file)?;
         let learner = Learner::prepare_with(&session.eeg, protocol.committee, earlier, progress).map_err(in_file)?;
         let viewing = Viewing::of(session, &data_dir(), protocol.detail);
         let equipped =

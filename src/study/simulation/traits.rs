@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::math::mean;
 use crate::progress::Progress;
 use crate::session::Session;
-use crate::signal::{Band, Sampling, Span, epochs};
-use crate::study::erp::p3_channel;
+use crate::signal::{Band, Sampling, Span, epochs, find_bad_channels};
+use crate::study::erp::{p3_channel_among, sound_channels};
 use crate::trial::{Answers, Class, TrialId};
 
 const BAND: Band = Band { low_hz: 1.0, high_hz: 10.66 };
@@ -28,7 +28,8 @@ pub(crate) struct Facts {
     response_time_s: Option<f64>,
 }
 
-/// Where the response is read, and each trial's area there: Pz or the nearest to it, else where the classes differ most.
+/// Where the response is read, and each trial's area there. Among the channels that are not bad it is Pz or the
+/// nearest to it, and on a sparse cap where the classes differ most.
 pub(crate) fn response_areas(
     session: &Session,
     truth: &Answers,
@@ -42,12 +43,12 @@ pub(crate) fn response_areas(
     let difference = |channel: usize| {
         class_difference(truth.iter().filter_map(|(trial, &class)| Some((class, area(trial.0, channel)?))))
     };
-    let strongest = || {
-        (0..session.eeg.channels.len())
-            .max_by(|&a, &b| difference(a).unwrap_or(0.0).total_cmp(&difference(b).unwrap_or(0.0)))
-    };
+    let bad: Vec<_> = find_bad_channels(&session.eeg, progress)?.iter().map(|bad| bad.channel).collect();
+    let sound = sound_channels(&session.eeg.channels, &bad);
+    let strongest =
+        || sound.iter().copied().max_by(|&a, &b| difference(a).unwrap_or(0.0).total_cmp(&difference(b).unwrap_or(0.0)));
     let is_placed = session.eeg.channels.iter().filter(|channel| channel.position.is_some()).count() > 8;
-    let channel = p3_channel(&session.eeg.channels).filter(|_| is_placed).or_else(strongest).unwrap_or(0);
+    let channel = p3_channel_among(&session.eeg.channels, &sound).filter(|_| is_placed).or_else(strongest).unwrap_or(0);
     Ok((channel, (0..session.trial_count()).map(|trial| area(trial, channel)).collect()))
 }
 

@@ -3,6 +3,7 @@
 
 mod analysis;
 mod calibration;
+mod others_alone;
 mod protocol;
 mod simulation;
 mod suggestion;

@@ -42,6 +42,10 @@ pub(crate) struct Protocol {
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     pub(crate) classifier: Classifier,
 
+    /// Run the other classifier too, and show the two side by side.
+    #[arg(long)]
+    pub(crate) both_classifiers: bool,
+
     /// How often each subject's calibration is replayed, with new draws.
     #[arg(long, value_name = "N", value_parser = count_in(Self::RUNS), default_value_t = Self::default().runs)]
     pub(crate) runs: usize,
@@ -67,7 +71,7 @@ impl Protocol {
 
 impl Default for Protocol {
     fn default() -> Self {
-        Self { classifier: Classifier::default(), runs: 100, samples: 30, batch: 1, seed: 0 }
+        Self { classifier: Classifier::default(), both_classifiers: false, runs: 100, samples: 30, batch: 1, seed: 0 }
     }
 }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::analysis::mark_learnt;
 use super::calibration::{Calibration, Labelled, Odds};
-use super::{Method, NOBODY_TO_LEARN_FROM, Protocol};
+use super::{Classifier, Method, NOBODY_TO_LEARN_FROM, Protocol, Who, others_alone};
 use crate::error::{Error, Result};
 use crate::math::Plane;
 use crate::model::Queries;
@@ -32,6 +32,8 @@ pub(crate) struct Study {
     pub(crate) subjects: Vec<SubjectRuns>,
     /// The dataset's included.
     pub(crate) notices: Vec<String>,
+    /// The same study with the other classifier, if both were asked for.
+    pub(crate) beside: Option<Box<Study>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +45,8 @@ pub(crate) struct SubjectRuns {
     pub(crate) plane: Plane,
     /// How many of the study's sizes the subject has rows for. Beyond them, its curves stay level.
     pub(crate) sizes_reached: usize,
+    /// The balanced accuracy of a model that has seen only the other subjects.
+    others_alone: Option<f64>,
     /// Whether its curves end above chance.
     pub(super) is_learnt: bool,
     /// `[run][method][size]`: balanced accuracy on the rows not drawn.
@@ -53,6 +57,9 @@ pub(crate) struct SubjectRuns {
 
 /// Replays the calibration of every subject, by each method.
 pub(crate) fn conduct(dataset: &Dataset<usize>, protocol: &Protocol, progress: &Progress) -> Result<Study> {
+    let other = if protocol.classifier == Classifier::Knn { Classifier::Svm } else { Classifier::Knn };
+    let other = Protocol { classifier: other, both_classifiers: false, ..*protocol };
+    let beside = protocol.both_classifiers.then(|| conduct(dataset, &other, progress).map(Box::new)).transpose()?;
     let dataset = usable(dataset)?;
     let everyone: Vec<_> = dataset.subjects.iter().map(|it| Labelled::of(it, dataset.classes.len())).collect();
     let mut notices = dataset.notices.clone();
@@ -77,6 +84,7 @@ pub(crate) fn conduct(dataset: &Dataset<usize>, protocol: &Protocol, progress: &
             classes: everyone[own].classes.clone(),
             plane: Plane::of(subject.features.view()),
             sizes_reached: sizes.partition_point(|&size| size <= supply(&everyone[own].counts)).max(1),
+            others_alone: others_alone::accuracy(protocol.classifier, &everyone, own),
             is_learnt: false,
             means: std::array::from_fn(|method| (0..sizes.len()).map(|size| mean(method, size)).collect()),
             runs,
@@ -89,7 +97,22 @@ pub(crate) fn conduct(dataset: &Dataset<usize>, protocol: &Protocol, progress: &
         notices.push(format!("No better than chance at the end, and so counted as saving no samples: {unlearnt}."));
     }
     let Dataset { path, outcome_name: label_name, feature_names, classes, .. } = dataset;
-    Ok(Study { path, protocol: *protocol, label_name, feature_names, classes, sizes, subjects, notices })
+    Ok(Study { path, protocol: *protocol, label_name, feature_names, classes, sizes, subjects, notices, beside })
+}
+
+impl Study {
+    /// The accuracy of the model of the other subjects alone, for one subject or as a mean over all.
+    pub(crate) fn others_alone(&self, who: Who) -> Option<f64> {
+        let meant = self.subjects.iter().enumerate().filter(|(at, _)| who.is_none_or(|only| only == *at));
+        crate::math::mean(&meant.filter_map(|(_, subject)| subject.others_alone).collect::<Vec<_>>())
+    }
+
+    /// This study, and that of the other classifier if it was run. kNN comes first.
+    pub(crate) fn by_classifier(&self) -> Vec<&Self> {
+        let mut studies: Vec<_> = [self].into_iter().chain(self.beside.as_deref()).collect();
+        studies.sort_by_key(|study| study.protocol.classifier as usize);
+        studies
+    }
 }
 
 /// How many samples a subject with these numbers of rows in each class can give.

@@ -55,7 +55,8 @@ fn clear_classes_are_learnt_and_noise_is_not() {
     for classifier in [Classifier::Knn, Classifier::Svm] {
         let clear = study(&clear, Protocol { classifier, samples: 20, ..brief() });
         // Most rows are drawn by the end, so a test that took them in would be far above chance.
-        let noise = study(&noise, Protocol { classifier, samples: 28, runs: 3, batch: 2, seed: 1 });
+        let noise =
+            study(&noise, Protocol { classifier, samples: 28, runs: 3, batch: 2, seed: 1, both_classifiers: false });
         for method in Method::ALL {
             assert!(clear.curve(method, None).pop().unwrap() > 0.95, "{classifier:?} {method:?}");
             assert!((noise.curve(method, None).pop().unwrap() - 0.5).abs() < 0.1, "{classifier:?} {method:?}");
@@ -210,4 +211,21 @@ fn suggestions_follow_the_labels_as_they_come() {
         assert_eq!((last.fit.unwrap().most_alike.as_deref(), last.predictions.len()), (Some("s0"), 12));
         assert!(last.predictions.iter().all(|(row, class)| *class == format!("c{}", (row - 18) / 6)));
     }
+}
+
+#[test]
+fn the_others_alone_serve_alike_subjects_and_stay_at_chance_on_noise() {
+    let protocol = Protocol { both_classifiers: true, runs: 1, ..brief() };
+    for (distance, expected) in [(8.0, 0.85..=1.0), (0.0, 0.2..=0.47)] {
+        let study = study(&planted(&[&[30; 3], &[30; 3], &[30; 3]], distance), protocol);
+        let both = study.by_classifier();
+        assert_eq!(
+            both.iter().map(|it| it.protocol.classifier).collect::<Vec<_>>(),
+            [Classifier::Knn, Classifier::Svm]
+        );
+        for accuracy in both.iter().map(|it| it.others_alone(None).unwrap()) {
+            assert!(expected.contains(&accuracy), "{accuracy} at {distance}");
+        }
+    }
+    assert_eq!(study(&planted(&[&[9; 3]], 2.0), protocol).others_alone(None), None);
 }

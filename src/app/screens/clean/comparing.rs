@@ -2,36 +2,27 @@
 
 use egui::{ComboBox, Rect, Ui};
 
-use super::Card;
-use super::browsing::{Timeline, row_below, step};
 use super::settings::channel_grid;
-use crate::app::icons;
 use crate::app::jobs::Derived;
 use crate::app::scene::Scene;
-use crate::app::widgets::figure_view::when_ready;
+use crate::app::widgets::figure_view::{Card, when_ready};
 use crate::app::widgets::research::down;
-use crate::app::widgets::{segmented, small, weak};
+use crate::app::widgets::timeline::{Rows, Timeline, row_below};
+use crate::app::widgets::{segmented, weak};
 use crate::app::workspace::ResearchKey;
-use crate::clean::{self, Cleaning};
-use crate::figure::clean::{Averages, Comparison, Page};
+use crate::clean::Cleaning;
+use crate::figure::clean::{Averages, Comparison};
+use crate::figure::recording::Page;
 use crate::progress::Progress;
 use crate::signal::Channel;
-use crate::study::erp::p3_channel;
 use crate::theme::space;
-
-const LEAST_ROW_HEIGHT: f32 = 22.0;
-/// What the heading, the legend and the time axis take of the traces' card.
-const FURNITURE_HEIGHT: f32 = 110.0;
-const MOST_ROWS: usize = 32;
-const MOST_GAIN_STEPS: i32 = 6;
 
 /// The settings, and whether their components are to be had.
 type Key = (Cleaning, bool);
 
 #[derive(Default)]
 pub(super) struct View {
-    first_channel: usize,
-    gain_steps: i32,
+    rows: Rows,
     /// `None` for the usual one.
     channel: Option<usize>,
     is_spectrum_of_channel: bool,
@@ -50,36 +41,13 @@ impl View {
         timeline: &mut Timeline,
         wanted: Option<(Key, Comparison)>,
     ) {
-        let eeg = &scene.work.session.eeg;
+        let eeg = &scene.work.recorded.eeg;
         let row = &mut row_below(ui, &mut room, "browsing");
-        let channels = self.page_of_channels(row, room, eeg.channels.len());
-        self.gain_steps += i32::from(step(row, icons::ZOOM_IN, "Taller traces", self.gain_steps < MOST_GAIN_STEPS));
-        self.gain_steps -= i32::from(step(row, icons::ZOOM_OUT, "Flatter traces", self.gain_steps > -MOST_GAIN_STEPS));
-        row.add_space(space::GAP);
-        let span = timeline.show(row, room, clean::duration_s(eeg));
-        let page = Page { span, channels, gain_steps: self.gain_steps };
+        let channels = self.rows.show(row, room, eeg.channels.len());
+        let page = Page { span: timeline.show(row, room, eeg), channels, gain_steps: self.rows.gain_steps };
         let wanted =
             wanted.map(|(key, comparison)| ((key, page.clone()), move |_: &Progress| Ok(comparison.traces(&page))));
         self.traces.show(ui, scene, room, wanted);
-    }
-
-    /// Pages of equal size, with their buttons if there are several.
-    fn page_of_channels(&mut self, row: &mut Ui, room: Rect, count: usize) -> std::ops::Range<usize> {
-        let fitting = (((room.height() - FURNITURE_HEIGHT) / LEAST_ROW_HEIGHT) as usize).clamp(4, MOST_ROWS);
-        let rows = count.div_ceil(count.div_ceil(fitting).max(1)).max(1);
-        let mut first = self.first_channel.min(count.saturating_sub(1)) / rows * rows;
-        if rows < count {
-            if step(row, icons::DOWN, "Next channels", first + rows < count) {
-                first += rows;
-            }
-            if step(row, icons::UP, "Previous channels", first > 0) {
-                first -= rows;
-            }
-            row.label(small(format!("{}–{} of {count}", first + 1, count.min(first + rows))));
-            row.add_space(space::GAP);
-        }
-        self.first_channel = first;
-        first..count.min(first + rows)
     }
 
     pub(super) fn summary(
@@ -89,9 +57,9 @@ impl View {
         room: Rect,
         wanted: Option<(Key, Comparison)>,
     ) {
-        let eeg = &scene.work.session.eeg;
+        let eeg = &scene.work.recorded.eeg;
         let (row, room) = room.split_top_bottom_at_y(room.top() + space::CONTROL_HEIGHT + space::GAP);
-        let channel = self.channel.or_else(|| p3_channel(&eeg.channels)).unwrap_or(0);
+        let channel = self.channel.or_else(|| scene.work.lead_channels().map(|lead| lead.telling)).unwrap_or(0);
         self.choose_channel(&mut ui.new_child(egui::UiBuilder::new().max_rect(row)), &eeg.channels, channel);
         let [top, bottom] = down(room, [1.0, 1.1]);
 

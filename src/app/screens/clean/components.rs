@@ -7,17 +7,17 @@ use egui::{
     Align, Align2, Label, Layout, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, vec2,
 };
 
-use super::browsing::{Timeline, row_below};
+use super::ica;
 use super::settings::toggle;
-use super::{Card, ica};
 use crate::app::jobs::{Derived, Jobs};
 use crate::app::scene::Scene;
 use crate::app::style;
 use crate::app::widgets::figure_painting::Painting;
-use crate::app::widgets::figure_view::card_ui;
+use crate::app::widgets::figure_view::{Card, card_ui};
 use crate::app::widgets::research::{across, down};
+use crate::app::widgets::timeline::{Timeline, row_below};
 use crate::app::widgets::{button, small, strong};
-use crate::clean::{self, Cleaning, Component, ComponentId, Decomposition, Prepared, Removal};
+use crate::clean::{Cleaning, Component, ComponentId, Decomposition, Prepared, Removal};
 use crate::error::{capitalised, sentence};
 use crate::figure::Figure;
 use crate::figure::clean::{component, thumbnail, time_course};
@@ -81,7 +81,7 @@ impl View {
 
         let row = &mut row_below(ui, &mut closer, "browsing");
         let [top, bottom] = down(closer, [1.35, 1.0]);
-        let span = timeline.show(row, bottom, clean::duration_s(&fit.prepared.eeg));
+        let span = timeline.show(row, bottom, &fit.prepared.eeg);
         let Fit { prepared, decomposition } = fit.clone();
         let make = move |_: &Progress| Ok(component(id, &decomposition.components[id.0], &prepared.eeg));
         self.detail.show(ui, scene, top, Some((id, make)));

@@ -1,6 +1,5 @@
 //! The Clean screen: settings beside their effect, and a new session in the end.
 
-mod browsing;
 mod comparing;
 mod components;
 mod ica;
@@ -12,14 +11,14 @@ use egui::{Panel, Rect, Ui};
 use crate::app::icons;
 use crate::app::jobs::Derived;
 use crate::app::scene::Scene;
-use crate::app::widgets::figure_view::{FigureView, card_ui, when_ready};
+use crate::app::widgets::figure_view::{card_ui, when_ready};
 use crate::app::widgets::research::{body, header, plain_header};
+use crate::app::widgets::timeline::Timeline;
 use crate::app::widgets::{empty_state, panel_frame, segmented};
-use crate::clean::{self, BadChannel, Cleaning, Prepared};
-use crate::error::{Error, Result};
-use crate::figure::Figure;
+use crate::clean::{Cleaning, Prepared};
+use crate::error::Error;
 use crate::figure::clean::Comparison;
-use crate::progress::Progress;
+use crate::signal::{BadChannel, find_bad_channels};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Tab {
@@ -36,36 +35,9 @@ pub(crate) struct View {
     prepared: Derived<Cleaning, Prepared>,
     pub(in crate::app) ica: ica::Ica,
     /// Shared by the traces and the time course, so that a blink can be followed from one to the other.
-    timeline: browsing::Timeline,
+    timeline: Timeline,
     comparing: comparing::View,
     components: components::View,
-}
-
-/// A figure that follows a key.
-struct Card<K> {
-    figure: Derived<K, Figure>,
-    view: FigureView,
-}
-
-impl<K> Default for Card<K> {
-    fn default() -> Self {
-        Self { figure: Derived::default(), view: FigureView::default() }
-    }
-}
-
-impl<K: Clone + PartialEq> Card<K> {
-    /// With nothing `wanted`, the last figure stays.
-    fn show<Make>(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, room: Rect, wanted: Option<(K, Make)>)
-    where
-        Make: FnOnce(&Progress) -> Result<Figure> + Send + 'static,
-    {
-        if let Some((key, make)) = wanted {
-            self.figure.want(scene.jobs, key, || make);
-        }
-        if let Some(figure) = when_ready(ui, room, &mut self.figure) {
-            self.view.show(ui, scene, room, &figure);
-        }
-    }
 }
 
 impl Default for View {
@@ -82,7 +54,7 @@ impl View {
         let before = self.cleaning.clone();
         Panel::left("cleaning").exact_size(272.0).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
             saving::button(ui, scene, self);
-            settings::show(ui, &scene.work.session.eeg, self);
+            settings::show(ui, &scene.work.recorded.eeg, self);
         });
         if self.cleaning != before || self.ica.is_due() {
             self.update(scene);
@@ -111,11 +83,11 @@ impl View {
 
     fn update(&mut self, scene: &Scene<'_>) {
         self.found.want(scene.jobs, (), || {
-            let session = scene.work.session.clone();
-            move |progress| clean::find_bad_channels(&session.eeg, progress)
+            let session = scene.work.recorded.clone();
+            move |progress| find_bad_channels(&session.eeg, progress)
         });
         self.prepared.want(scene.jobs, self.cleaning.before_ica(), || {
-            let (session, cleaning) = (scene.work.session.clone(), self.cleaning.clone());
+            let (session, cleaning) = (scene.work.recorded.clone(), self.cleaning.clone());
             move |progress| Prepared::of(&session.eeg, &cleaning, progress)
         });
         if self.ica.update(scene.jobs, &mut self.cleaning, &self.prepared) {
@@ -126,7 +98,7 @@ impl View {
     /// For the present settings, once it is ready. Components of other settings are left out.
     fn comparison(&self, scene: &Scene<'_>) -> Option<Comparison> {
         let ica = self.ica.fitted(&self.cleaning).map(|fitted| (fitted.clone(), ica::ticked(fitted, &self.cleaning)));
-        Some(Comparison { session: scene.work.session.clone(), prepared: self.prepared.current()?.clone(), ica })
+        Some(Comparison { session: scene.work.recorded.clone(), prepared: self.prepared.current()?.clone(), ica })
     }
 
     fn tab_content(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, room: Rect) {

@@ -18,7 +18,7 @@ use crate::theme::space;
 const EXTENSIONS: &[&str] = &["h5"];
 
 fn suggested(work: &Workspace) -> PathBuf {
-    paths::beside(work.session.path.as_deref(), "clean")
+    paths::beside(work.recorded.path.as_deref(), "clean")
 }
 
 /// What is to be saved, or why nothing can be.
@@ -52,7 +52,7 @@ pub(super) fn button(ui: &mut Ui, scene: &mut Scene<'_>, view: &View) {
 }
 
 fn saving(work: &Workspace, cleaning: Cleaning, prepared: Arc<Prepared>, fitted: Option<Arc<Decomposition>>) -> Saving {
-    let (session, data_dir) = (work.session.clone(), work.data_dir.clone());
+    let (session, data_dir) = (work.recorded.clone(), work.data_dir.clone());
     Saving {
         title: "Save as a new session".into(),
         explanation: "It records what was done, and takes a copy of the labels. This session stays as it is.".into(),
@@ -74,7 +74,7 @@ fn saving(work: &Workspace, cleaning: Cleaning, prepared: Arc<Prepared>, fitted:
 /// It shows the files' names, and copies their whole paths.
 pub(super) fn command_line(ui: &mut Ui, scene: &mut Scene<'_>, cleaning: &Cleaning) {
     let out = suggested(scene.work).with_added_extension(EXTENSIONS[0]);
-    let session = scene.work.session.path.as_deref().unwrap_or(Path::new("demo.h5"));
+    let session = scene.work.recorded.path.as_deref().unwrap_or(Path::new("demo.h5"));
     let name = |path: &Path| PathBuf::from(path.file_name().unwrap_or_default());
     let margin = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 4, bottom: 10 });
     Panel::bottom("command").resizable(false).show_separator_line(false).frame(margin).show(ui, |ui| {
@@ -83,7 +83,7 @@ pub(super) fn command_line(ui: &mut Ui, scene: &mut Scene<'_>, cleaning: &Cleani
             let size = egui::vec2(ui.available_width(), space::CONTROL_HEIGHT);
             ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
                 if icon_button(ui, icons::COPY, "Copy the command").on_hover_text("Copy, with whole paths").clicked() {
-                    let whole = std::path::absolute(session).ok().filter(|_| scene.work.session.path.is_some());
+                    let whole = std::path::absolute(session).ok().filter(|_| scene.work.recorded.path.is_some());
                     ui.ctx().copy_text(cleaning.command_line(whole.as_deref().unwrap_or(session), &out));
                     scene.actions.push(Action::Tell(match whole {
                         Some(_) => "Copied the command".into(),

@@ -7,9 +7,9 @@ use egui::{ComboBox, DragValue, Grid, Label, PopupCloseBehavior, RichText, Scrol
 use super::View;
 use crate::app::style;
 use crate::app::widgets::{Severity, choice, section, segmented, small, weak};
-use crate::clean::{Bad, BadChannel, Cleaning, Reference, Repair};
+use crate::clean::{Bad, Cleaning, Reference, Repair};
 use crate::error::{Error, sentence};
-use crate::signal::{Band, Channel, Eeg, Filter};
+use crate::signal::{BadChannel, Band, Channel, Eeg, Filter};
 use crate::theme::{space, text};
 
 const FIRST_BAND: Band = Band { low_hz: 0.1, high_hz: 30.0 };

@@ -11,12 +11,13 @@ use crate::app::jobs::Derived;
 use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, Gesture, when_ready};
 use crate::app::widgets::research::{across, body, down, header};
-use crate::app::widgets::{segmented, wrap_unless_room};
+use crate::app::widgets::{tabs, wrap_unless_room};
 use crate::app::workspace::ResearchKey;
 use crate::figure::entry::{Entry, FigureOptions};
 use crate::figure::{Figure, confidence};
 use crate::model::ModelName;
 use crate::progress::Progress;
+use crate::study::Role;
 use crate::study::confidence::MOST_CHECKED_PERCENT;
 use crate::theme::space;
 
@@ -29,6 +30,7 @@ enum Tab {
     #[default]
     Histograms,
     Erps,
+    Behaviour,
     TradeOff,
     Lookalikes,
     Tests,
@@ -37,6 +39,7 @@ enum Tab {
 const TABS: &[(Tab, &str)] = &[
     (Tab::Histograms, "Histograms"),
     (Tab::Erps, "ERPs"),
+    (Tab::Behaviour, "Behaviour"),
     (Tab::TradeOff, "Trade-off"),
     (Tab::Lookalikes, "Look-alikes"),
     (Tab::Tests, "Tests"),
@@ -49,7 +52,7 @@ pub(crate) struct View {
     histograms: histograms::View,
     checking: checking::Controls,
     /// One for each tab after the first.
-    pairs: [Pair; 4],
+    pairs: [Pair; 5],
 }
 
 /// Two figures of the catalogue, made together.
@@ -96,9 +99,18 @@ impl Pair {
 impl View {
     pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let work = scene.work;
+        if self.tab == Tab::Erps {
+            work.choose_channel(&mut self.options.erp);
+        }
         header(ui, scene, "Confidence", |ui| {
-            wrap_unless_room(ui, 390.0);
-            segmented(ui, &mut self.tab, TABS);
+            wrap_unless_room(ui, 470.0);
+            let has_lookalikes =
+                work.research().kinds.as_ref().is_some_and(|kinds| kinds.with_role(Role::Lookalike).is_some());
+            tabs(ui, &mut self.tab, TABS, |tab| match tab {
+                Tab::Behaviour => work.lack_of_presses(),
+                Tab::Lookalikes => (!has_lookalikes).then_some("No kind of picture is named as look-alikes"),
+                Tab::Histograms | Tab::Erps | Tab::TradeOff | Tab::Tests => None,
+            });
             self.choose_judge(ui, work.research().committee_kind.members());
             if self.tab == Tab::Erps {
                 self.choose_channel(ui, &work.session.eeg);
@@ -110,11 +122,15 @@ impl View {
             Tab::Histograms | Tab::TradeOff if !is_wide => 960.0,
             _ => 560.0,
         };
-        let Self { tab, options, histograms, checking, pairs: [erps, trade_off, lookalikes, tests] } = self;
+        let Self { tab, options, histograms, checking, pairs: [erps, behaviour, trade_off, lookalikes, tests] } = self;
         body(ui, least_height, |ui, room| match tab {
             Tab::Histograms => histograms.show(ui, scene, options, room, divide),
             Tab::Erps => {
                 erps.show(ui, scene, options, [confidence::ERPS, confidence::AMPLITUDES], down(room, [1.25, 1.0]));
+            }
+            Tab::Behaviour => {
+                let entries = [confidence::BEHAVIOUR, confidence::BEHAVIOUR_TESTS];
+                behaviour.show(ui, scene, options, entries, down(room, [1.3, 1.0]));
             }
             Tab::TradeOff => {
                 let [left, right] = if is_wide { across(room, [1.55, 1.0]) } else { [room; 2] };

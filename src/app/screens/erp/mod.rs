@@ -10,7 +10,7 @@ use crate::app::jobs::Derived;
 use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, Gesture, when_ready};
 use crate::app::widgets::research::{across, body, down, header};
-use crate::app::widgets::segmented;
+use crate::app::widgets::tabs;
 use crate::app::workspace::ResearchKey;
 use crate::figure::Figure;
 use crate::figure::erp::{self, Make};
@@ -25,9 +25,19 @@ const LEAST_HEIGHT: f32 = 500.0;
 enum Tab {
     #[default]
     Raster,
+    Butterfly,
+    Layout,
     Quartiles,
     P3,
 }
+
+const TABS: &[(Tab, &str)] = &[
+    (Tab::Raster, "Raster"),
+    (Tab::Butterfly, "Butterfly"),
+    (Tab::Layout, "On the scalp"),
+    (Tab::Quartiles, "Quartiles"),
+    (Tab::P3, "P3 amplitude"),
+];
 
 type Key = (ResearchKey, ErpOptions);
 
@@ -40,6 +50,8 @@ pub(crate) struct View {
     erp: Derived<Key, Erp>,
     pub(in crate::app) raster: Card,
     pub(in crate::app) scalp: Card,
+    butterfly: Card,
+    layout: Card,
     quartiles: Card,
     averages: Card,
     p3: Card,
@@ -64,6 +76,8 @@ impl Default for View {
             erp: Derived::titled("Averaging the trials"),
             raster: Card { figure: Derived::titled("Sorting the trials"), ..card(erp::raster) },
             scalp: card(erp::scalp),
+            butterfly: card(erp::butterfly),
+            layout: card(erp::layout),
             quartiles: card(erp::quartiles),
             averages: card(erp::averages),
             p3: card(erp::p3),
@@ -98,13 +112,19 @@ impl View {
         if self.outlook != *scene.work.outlook() {
             (self.outlook, self.options.class) = (scene.work.outlook().clone(), None);
         }
-        let tabs = [(Tab::Raster, "Raster"), (Tab::Quartiles, "Quartiles"), (Tab::P3, "P3 amplitude")];
+        let work = scene.work;
+        let is_unplaced = work.session.eeg.channels.iter().all(|channel| channel.position.is_none());
         header(ui, scene, "ERP", |ui| {
-            segmented(ui, &mut self.tab, &tabs);
+            tabs(ui, &mut self.tab, TABS, |tab| match tab {
+                Tab::Quartiles => work.lack_of_presses(),
+                Tab::Layout => is_unplaced.then_some("The channels have no positions, nor 10-10 names"),
+                Tab::Raster | Tab::Butterfly | Tab::P3 => None,
+            });
         });
+        let has_channel = work.choose_channel(&mut self.options);
         controls::show(ui, self.tab, &mut self.options, &scene.work.session, self.erp.latest().map(Arc::as_ref));
 
-        let erp = self.choose_trials(scene);
+        let erp = self.choose_trials(scene).filter(|_| has_channel);
         body(ui, LEAST_HEIGHT, |ui, room| {
             if when_ready(ui, room, &mut self.filtered).is_some() && when_ready(ui, room, &mut self.erp).is_some() {
                 self.figures(ui, scene, room, erp.as_ref());
@@ -143,6 +163,11 @@ impl View {
         let mut options = self.options.clone();
         let (timed, timed_room, maps) = match self.tab {
             Tab::Raster => (&mut self.raster, main, &mut self.scalp),
+            Tab::Butterfly => (&mut self.butterfly, main, &mut self.scalp),
+            Tab::Layout => {
+                let gesture = self.layout.show(ui, scene, room, erp, &options);
+                return self.choose_clicked(ui, scene, erp, gesture);
+            }
             Tab::Quartiles => return drop(self.quartiles.show(ui, scene, room, erp, &options)),
             Tab::P3 => {
                 let [top, bottom] = down(main, [1.15, 1.0]);
@@ -158,13 +183,19 @@ impl View {
             Some(Gesture::Hover { at: [time, _], .. } | Gesture::Click { at: [time, _], .. }) => {
                 let nearest = |erp: &Arc<Erp>| erp.timeline.times_ms[erp.timeline.samples([time; 2]).start];
                 let cursor = [erp.map_or(time, nearest); 2];
-                (0..2).for_each(|panel| timed.view.mark_range(ui, panel, cursor));
+                (0..timed.figure.latest().map_or(0, |figure| figure.panels.len()))
+                    .for_each(|panel| timed.view.mark_range(ui, panel, cursor));
                 options.range = Some(cursor);
             }
             _ => {}
         }
+        let gesture = maps.show(ui, scene, side, erp, &options);
+        self.choose_clicked(ui, scene, erp, gesture);
+    }
+
+    fn choose_clicked(&mut self, ui: &Ui, scene: &Scene<'_>, erp: Option<&Arc<Erp>>, gesture: Option<Gesture>) {
         let channels = &scene.work.session.eeg.channels;
-        if let Some(Gesture::Click { at, .. }) = maps.show(ui, scene, side, erp, &options)
+        if let Some(Gesture::Click { at, .. }) = gesture
             && let Some(channel) = erp::channel_at(channels, at)
         {
             let shown = controls::shown_channels(&self.options, &scene.work.session, erp.map(Arc::as_ref));

@@ -64,9 +64,8 @@ impl Form {
     }
 
     pub(super) fn gather(&mut self, recipe: &mut Recipe, found: &Findings) {
-        if let Some(paths) = self.adding.given() {
+        if let Some(paths) = self.adding.take_existing() {
             add_tables(recipe, paths);
-            self.adding.draft.text.clear();
         }
         if recipe.events.is_empty() {
             (recipe.columns, recipe.keep_onsets) = Default::default();
@@ -119,6 +118,30 @@ impl Form {
             ui.label(strong("Event codes"));
             cut(ui, small("Unknown is a picture whose class you do not know."));
         });
+        if codes.counts.len() > FEW_CODES {
+            self.search_line(ui, codes);
+        } else {
+            self.search.clear();
+        }
+        let fitting = self.fitting(codes);
+        let above = ui.cursor().top() - ui.max_rect().top();
+        let rows = ScrollArea::vertical().auto_shrink([false, true]).min_scrolled_height(0.0);
+        let rows = rows.max_height((ui.available_height() - (self.heading_height - above)).max(ROW_HEIGHT));
+        rows.show_rows(ui, space::CONTROL_HEIGHT, fitting.len(), |ui, rows| {
+            for &at in &fitting[rows] {
+                ui.push_id(at, |ui| from_right(ui, |ui| self.row(ui, &codes.counts[at])));
+            }
+        });
+        // Beneath the rows, so that they stay under the pointer as it comes and goes.
+        let remark_top = ui.cursor().top();
+        Self::remark(ui, page, codes);
+        let height = above + ui.cursor().top() - remark_top;
+        if std::mem::replace(&mut self.heading_height, height) != height {
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn remark(ui: &mut Ui, page: &Page<'_>, codes: &Codes) {
         let names_trials = Role::ALL.iter().any(|&role| role.is_trial() && !page.recipe.codes(role).is_empty());
         match page.found.planned() {
             Some(planned) if !names_trials => {
@@ -144,27 +167,6 @@ impl Form {
             None => note(ui, Severity::Plain, "Give a role to each code that marks a picture."),
             Some(_) => {}
         }
-        if codes.counts.len() > FEW_CODES {
-            self.search_line(ui, codes);
-        } else {
-            self.search.clear();
-        }
-        let height = ui.cursor().top() - ui.max_rect().top();
-        if std::mem::replace(&mut self.heading_height, height) != height {
-            ui.ctx().request_repaint();
-        }
-
-        let fitting = self.fitting(codes);
-        ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show_rows(
-            ui,
-            space::CONTROL_HEIGHT,
-            fitting.len(),
-            |ui, rows| {
-                for &at in &fitting[rows] {
-                    ui.push_id(at, |ui| from_right(ui, |ui| self.row(ui, &codes.counts[at])));
-                }
-            },
-        );
     }
 
     fn fitting(&mut self, codes: &Same<Codes>) -> Arc<[usize]> {

@@ -9,9 +9,9 @@ use egui::{Align, Frame, Label, Layout, Panel, Rect, Response, ScrollArea, Sense
 use crate::app::actions::Pick;
 use crate::app::icons;
 use crate::app::jobs::Jobs;
-use crate::app::paths::typed_path;
+use crate::app::paths::{NO_SUCH_PATH, typed_path};
 use crate::app::widgets::browser::{Browser, NO_DIALOG};
-use crate::app::widgets::{Severity, icon_button, note, panel_frame, section, small, weak};
+use crate::app::widgets::{Severity, focus_at_end, icon_button, note, panel_frame, section, small, weak};
 use crate::error::{Error, sentence};
 use crate::theme::space;
 
@@ -207,12 +207,16 @@ pub(super) struct Draft {
     pub(super) text: String,
     is_edited: bool,
     has_focus: bool,
+    wants_focus: bool,
 }
 
 impl Draft {
     pub(super) fn show(&mut self, ui: &mut Ui, name: &str, hint: &str) {
         let response = text_field(ui, &mut self.text, name, hint);
         self.is_edited |= response.changed();
+        if std::mem::take(&mut self.wants_focus) {
+            focus_at_end(&response, &self.text);
+        }
         self.has_focus = response.has_focus();
     }
 
@@ -233,6 +237,8 @@ impl Draft {
 pub(super) struct PathField {
     pub(super) draft: Draft,
     browser: Browser,
+    /// The text that named nothing on disk.
+    mistyped: Option<String>,
 }
 
 impl PathField {
@@ -241,6 +247,9 @@ impl PathField {
             self.browser.button(ui, jobs, pick);
             self.draft.show(ui, name, hint);
         });
+        if self.mistyped.as_ref() == Some(&self.draft.text) {
+            note(ui, Severity::Error, NO_SUCH_PATH);
+        }
         if self.browser.is_absent {
             ui.label(small(NO_DIALOG));
         }
@@ -254,6 +263,22 @@ impl PathField {
         }
         let text = self.draft.finished()?;
         Some(Vec::from_iter((!text.is_empty()).then(|| absolute(&typed_path(text)))))
+    }
+
+    /// As [`Self::given`], for a list that the field adds to. It is then emptied, unless it names nothing on disk.
+    pub(super) fn take_existing(&mut self) -> Option<Vec<PathBuf>> {
+        let paths = self.given()?;
+        if paths.iter().all(|path| path.exists()) {
+            self.draft.text.clear();
+            return Some(paths);
+        }
+        self.mistyped = Some(self.draft.text.clone());
+        self.focus();
+        None
+    }
+
+    pub(super) fn focus(&mut self) {
+        self.draft.wants_focus = true;
     }
 
     pub(super) fn set(&mut self, path: &Path) {

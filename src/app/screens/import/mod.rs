@@ -23,7 +23,7 @@ use crate::app::actions::Action;
 use crate::app::commands::{Command, ImportCommand};
 use crate::app::dropped::Dropped;
 use crate::app::jobs::Jobs;
-use crate::app::widgets::{button, heading, primary_button, small, with_hint};
+use crate::app::widgets::{button, heading, primary_button, small, waiting, with_hint};
 use crate::app::{icons, style};
 use crate::import::{Field, Recipe};
 use crate::theme::space;
@@ -115,7 +115,7 @@ impl Wizard {
         self.step = went_to.filter(|_| had_runs && dropped.runs.is_empty()).unwrap_or(Step::Recording);
     }
 
-    /// Cancelling is the window's to do.
+    /// Leaving and cancelling are the window's to do.
     pub(crate) fn run(&mut self, command: ImportCommand) {
         if self.is_saving() || !self.allows(command) {
             return;
@@ -125,7 +125,10 @@ impl Wizard {
             ImportCommand::Back => self.step = Step::ALL[self.step as usize - 1],
             ImportCommand::Save if self.step == Step::Check => self.check.save(),
             ImportCommand::Save => self.step = Step::Check,
-            ImportCommand::Cancel => {}
+            ImportCommand::GoOn => {
+                self.run(if self.step == Step::Check { ImportCommand::Save } else { ImportCommand::Next })
+            }
+            ImportCommand::Leave | ImportCommand::Cancel => {}
         }
     }
 
@@ -134,7 +137,7 @@ impl Wizard {
             ImportCommand::Next => self.step != Step::Check && self.found.runs().is_some(),
             ImportCommand::Back => self.step != Step::Recording,
             ImportCommand::Save => self.found.runs().is_some() && self.found.fault().is_none(),
-            ImportCommand::Cancel => true,
+            ImportCommand::GoOn | ImportCommand::Leave | ImportCommand::Cancel => true,
         }
     }
 
@@ -156,7 +159,7 @@ impl Wizard {
 
     pub(crate) fn show(&mut self, ui: &mut Ui, jobs: &Jobs, actions: &mut Vec<Action>) {
         if let Some(progress) = self.check.saver.progress() {
-            return crate::app::widgets::waiting(ui, "Importing", progress);
+            return waiting(ui, "Importing", progress);
         }
         self.header(ui);
         self.footer(ui, actions);

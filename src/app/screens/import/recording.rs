@@ -27,6 +27,7 @@ pub(super) struct Form {
     marker_column: Draft,
     rate_error: Option<Error>,
     run_in_view: usize,
+    has_been_shown: bool,
     /// The file that the reader's options were chosen for.
     surveyed: Option<Same<Survey>>,
 }
@@ -45,9 +46,8 @@ impl Form {
     }
 
     pub(super) fn gather(&mut self, recipe: &mut Recipe, found: &mut Findings) {
-        if let Some(paths) = self.adding.given() {
+        if let Some(paths) = self.adding.take_existing() {
             add_runs(recipe, paths);
-            self.adding.draft.text.clear();
         }
         if let Some(survey) = found.survey().filter(|survey| self.surveyed.as_ref() != Some(survey)) {
             self.adopt(recipe, survey);
@@ -84,6 +84,9 @@ impl Form {
     /// Returns the room for the preview.
     pub(super) fn show(&mut self, ui: &mut Ui, page: &mut Page<'_>) -> Option<Rect> {
         let (survey, runs) = (page.found.survey(), page.found.runs().cloned());
+        if !std::mem::replace(&mut self.has_been_shown, true) && page.recipe.recordings.is_empty() {
+            self.adding.focus();
+        }
         let room = form(ui, "recording", |ui| {
             group(ui, "Runs", "The files of one sitting, in order.");
             path_list(ui, &mut page.recipe.recordings);

@@ -15,7 +15,7 @@ const FRUITLESS_ANSWERS: usize = 50;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
     let advice = scene.work.advice();
-    let is_fruitless = advice.is_none() && scene.work.standing().tally.labelled() >= FRUITLESS_ANSWERS;
+    let is_fruitless = advice.is_none() && scene.work.counts().tally.labelled() >= FRUITLESS_ANSWERS;
     let without_model = if is_fruitless { Message::TooFewTargets } else { Message::TooEarly };
     let message = advice.map_or(without_model, |advice| advice.message());
     let severity = match message {
@@ -42,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
             "%",
             [50.0, 100.0],
         );
-        let most = advice.unfound.high + scene.work.standing().tally.targets as f64;
+        let most = advice.unfound.high + scene.work.counts().tally.targets as f64;
         range(
             ui,
             "Targets unfound",

@@ -10,7 +10,7 @@ use crate::app::widgets::picture_rows::PictureRows;
 use crate::app::widgets::{
     Severity, button, card, column, command_button, counted, grouped, heading, primary_button, section, stat, weak,
 };
-use crate::app::workspace::{Standing, Workspace};
+use crate::app::workspace::{Counts, Workspace};
 use crate::app::{icons, style};
 use crate::study::advice::Message;
 use crate::theme::{space, text};
@@ -56,7 +56,7 @@ impl Closing {
             card(ui, |ui| figures(ui, work, can_go_on));
             ui.add_space(space::GAP);
             ui.horizontal_wrapped(|ui| {
-                if work.standing().tally.targets > 0 && primary_button(ui, icons::COPY, "Copy the finds…").clicked() {
+                if work.counts().tally.targets > 0 && primary_button(ui, icons::COPY, "Copy the finds…").clicked() {
                     scene.actions.push(Command::CopyFinds.into());
                 }
                 if button(ui, icons::EXPORT, "Export the ranking…").clicked() {
@@ -68,7 +68,7 @@ impl Closing {
                 if can_go_on && button(ui, icons::SEARCH, "Keep looking").clicked() {
                     *self = Self::Declined;
                 }
-                if work.standing().tally.skipped > 0 {
+                if work.counts().tally.skipped > 0 {
                     command_button(ui, Command::Edit(EditCommand::AskSkippedAgain), Some(work), scene.actions);
                 }
                 if !can_go_on {
@@ -84,7 +84,7 @@ impl Closing {
 fn title(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
     let message = work.advice().map(|advice| advice.message());
     let (severity, headline, reason) = match message {
-        _ if !can_go_on && work.standing().tally.skipped > 0 => {
+        _ if !can_go_on && work.counts().tally.skipped > 0 => {
             (Severity::Good, "Every picture is labelled or skipped".into(), "The skipped ones may still hold targets.")
         }
         _ if !can_go_on => (Severity::Good, "Every picture is labelled".into(), "There is nothing left to look at."),
@@ -108,7 +108,7 @@ fn title(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
 }
 
 fn figures(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
-    let (palette, Standing { unit, total, tally }) = (style::palette(ui), work.standing());
+    let (palette, Counts { unit, total, tally }) = (style::palette(ui), work.counts());
     let looked_at = tally.labelled() + tally.skipped;
     let (left, left_caption) = match work.advice().filter(|advice| advice.counsel != Counsel::TooEarly) {
         _ if !can_go_on && tally.skipped == 0 => ("0".to_owned(), "left".to_owned()),
@@ -122,17 +122,12 @@ fn figures(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
         None => ("?".to_owned(), "left: too early to say".to_owned()),
     };
     ui.columns_const(|[found, seen, unfound]| {
-        stat(
-            found,
-            &grouped(tally.targets),
-            if tally.targets == 1 { "target found" } else { "targets found" },
-            palette.target,
-        );
+        stat(found, &grouped(tally.targets), work.counts().targets_caption(), palette.target);
         let percent = 100.0 * looked_at as f64 / total.max(1) as f64;
         stat(
             seen,
             &grouped(looked_at),
-            &format!("looked at, of {} ({percent:.0}%)", counted(total, unit)),
+            &format!("looked at, of {} ({percent:.0}%)", counted(total, unit.noun())),
             palette.text,
         );
         stat(unfound, &left, &left_caption, palette.text);
@@ -143,7 +138,7 @@ fn finds(ui: &mut Ui, work: &Workspace, finds: &[TrialId]) {
     if finds.is_empty() {
         return;
     }
-    section(ui, "The finds");
+    section(ui, &format!("The finds: {}", counted(finds.len(), "picture")));
     let layout = PictureRows::fitting(ui, LEAST_TILE_WIDTH);
     ui.spacing_mut().item_spacing.y = space::GAP;
     let row_count = finds.len().div_ceil(layout.columns);

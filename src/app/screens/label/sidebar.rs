@@ -5,9 +5,10 @@ use egui::{Label, ScrollArea, Sense, Ui, vec2};
 use super::{View, advice, evidence, model};
 use crate::app::commands::{Command, EditCommand, LabelCommand};
 use crate::app::scene::Scene;
+use crate::app::screen::Wording;
 use crate::app::style;
 use crate::app::widgets::{confidence_histogram, counted, grouped, meter, picture, small, stat, switch, with_hint};
-use crate::app::workspace::{Standing, Workspace};
+use crate::app::workspace::{Counts, Workspace};
 use crate::theme::space;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
@@ -23,7 +24,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
                 .cover(question.trial)
                 .map_or("", |cover| picture::file_name(work.pictures().name(cover)));
             ui.add(Label::new(small(format!("Trial {}, {name}", question.trial.0))).truncate());
-            view.detail.show(ui, scene, question.trial);
+            view.detail.show(ui, scene, question.trial, Wording::Plain);
             ui.separator();
         }
         advice::show(ui, scene);
@@ -55,14 +56,13 @@ fn toggle(ui: &mut Ui, scene: &mut Scene<'_>, command: Command, is_on: bool) {
 }
 
 fn counts(ui: &mut Ui, work: &Workspace) {
-    let (palette, Standing { unit, total, tally }) = (style::palette(ui), work.standing());
+    let (palette, Counts { unit, total, tally }) = (style::palette(ui), work.counts());
     ui.columns_const(|[left, right]| {
-        stat(left, &grouped(tally.labelled()), "labelled", palette.text);
-        let caption = if tally.targets == 1 { "target found" } else { "targets found" };
-        stat(right, &grouped(tally.targets), caption, palette.target);
+        stat(left, &grouped(tally.labelled()), &work.counts().labelled_caption(), palette.text);
+        stat(right, &grouped(tally.targets), work.counts().targets_caption(), palette.target);
     });
     let (bar, _) = ui.allocate_exact_size(vec2(ui.available_width(), space::TIGHT), Sense::hover());
     meter(ui, bar, tally.labelled() as f32 / total.max(1) as f32, palette.accent);
     let skipped = if tally.skipped > 0 { format!(", {} skipped", grouped(tally.skipped)) } else { String::new() };
-    ui.label(small(format!("{} unlabelled{skipped}", counted(total - tally.labelled(), unit))));
+    ui.label(small(format!("{} unlabelled{skipped}", counted(total - tally.labelled(), unit.noun()))));
 }

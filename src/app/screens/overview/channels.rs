@@ -5,7 +5,7 @@ use egui::{Align2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 use crate::app::jobs::Derived;
 use crate::app::style;
 use crate::app::widgets::{Severity, meter, note, progress_bar, section, small};
-use crate::signal::{ChannelQuality, ChannelState, Eeg};
+use crate::signal::{ChannelQuality, ChannelState, Eeg, Fault};
 use crate::theme::{space, text};
 
 pub(super) fn show(ui: &mut Ui, eeg: &Eeg, survey: &Derived<(), Vec<ChannelQuality>>) {
@@ -32,7 +32,7 @@ pub(super) fn show(ui: &mut Ui, eeg: &Eeg, survey: &Derived<(), Vec<ChannelQuali
     ui.label(small("Typical amplitude of each channel after filtering, in µV"));
 
     let palette = style::palette(ui);
-    let sound = qualities.iter().filter(|quality| quality.state != ChannelState::Noisy);
+    let sound = qualities.iter().filter(|quality| !matches!(quality.state, ChannelState::Bad(_)));
     let full_scale = 1.25 * sound.map(|quality| quality.amplitude_uv).fold(f64::MIN_POSITIVE, f64::max);
     let column_count = if qualities.len() <= 8 { 1 } else { (ui.available_width() / 150.0).max(1.0) as usize };
     let row_count = qualities.len().div_ceil(column_count);
@@ -67,8 +67,8 @@ pub(super) fn show(ui: &mut Ui, eeg: &Eeg, survey: &Derived<(), Vec<ChannelQuali
 /// Completes a sentence that begins with the channel's name.
 fn fault(eeg: &Eeg, quality: &ChannelQuality) -> Option<String> {
     match quality.state {
-        ChannelState::Flat => Some("is flat".into()),
-        ChannelState::Noisy => Some("is noisy".into()),
+        ChannelState::Bad(fault @ (Fault::Flat | Fault::Missing)) => Some(format!("is {}", fault.reason())),
+        ChannelState::Bad(fault) => Some(format!("is bad: {}", fault.reason())),
         ChannelState::CopyOf(other) => Some(format!("is a copy of {}", eeg.channels[other].name)),
         ChannelState::Good => {
             (quality.gap_share > 0.0).then(|| format!("has gaps ({:.1}%)", (100.0 * quality.gap_share).max(0.1)))

@@ -79,13 +79,14 @@ fn figures(ui: &mut Ui, work: &Workspace) {
         Samples::Continuous { .. } if seconds < 120.0 => (format!("{seconds:.0} s"), "recorded"),
         Samples::Continuous { .. } => (format!("{:.0} min", seconds / 60.0), "recorded"),
     };
+    let labelled = work.counts().labelled_caption();
     let figures = [
         (grouped(eeg.trial_count()), "trials"),
         (grouped(work.picture_count()), "pictures"),
         (grouped(eeg.channels.len()), "channels"),
         (format!("{} Hz", (eeg.sample_rate_hz * 10.0).round() / 10.0), "sample rate"),
         length,
-        (grouped(work.tally().labelled()), "trials labelled"),
+        (grouped(work.counts().tally.labelled()), &labelled),
     ];
     let colour = style::palette(ui).text;
     let across = if ui.available_width() > 720.0 { figures.len() } else { figures.len() / 2 };

@@ -8,11 +8,12 @@ mod tile;
 mod toolbar;
 mod unshown;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use egui::{CentralPanel, Frame, Ui};
 
-use crate::app::actions::SessionAction;
+use crate::app::actions::{Conflict, SessionAction};
 use crate::app::commands::ResultsCommand;
 use crate::app::icons;
 use crate::app::jobs::Derived;
@@ -24,16 +25,24 @@ use crate::labels::{Mark, Note, Source};
 use crate::progress::Progress;
 use crate::report::RankBy;
 use crate::study::collection::Collection;
-use crate::trial::TrialId;
+use crate::trial::{Class, PictureId, TrialId};
+use crate::words::counted;
 use filter::{Filter, Group};
 use grid::{Grid, Scroll};
 use selection::Selection;
-use shown::{Lister, Listing, ShownTiles};
+use shown::{Lister, Listing, ShownTiles, Tile};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Tab {
     Session,
     Collection,
+}
+
+/// The rows that a filter leaves.
+pub(crate) enum Filtered {
+    /// Each by its first trial.
+    Shown(HashSet<TrialId>),
+    Collection(HashSet<PictureId>),
 }
 
 /// A picture that the tiles are ordered by their likeness to.
@@ -51,7 +60,8 @@ impl Like {
 
 pub(crate) struct View {
     tab: Tab,
-    rank_by: RankBy,
+    /// `None` for the unit that the other screens count in.
+    rank_by: Option<RankBy>,
     filter: Filter,
     like: Option<Like>,
     grid: Grid,
@@ -66,18 +76,7 @@ impl Default for View {
     fn default() -> Self {
         let (filter, like, selection, scroll, viewer, listing, unshown) = Default::default();
         let grid = Grid { tile_width: 170.0, is_large: false };
-        Self {
-            tab: Tab::Session,
-            rank_by: RankBy::Picture,
-            filter,
-            like,
-            grid,
-            selection,
-            scroll,
-            viewer,
-            listing,
-            unshown,
-        }
+        Self { tab: Tab::Session, rank_by: None, filter, like, grid, selection, scroll, viewer, listing, unshown }
     }
 }
 
@@ -92,7 +91,7 @@ struct ListingKey {
 
 impl View {
     pub(crate) fn rank_by(&self, work: &Workspace) -> RankBy {
-        if work.pictures().is_empty() { RankBy::Trial } else { self.rank_by }
+        if work.pictures().is_empty() { RankBy::Trial } else { self.rank_by.unwrap_or(work.counts().unit) }
     }
 
     /// If one is on show.
@@ -123,7 +122,8 @@ impl View {
         }
     }
 
-    pub(crate) fn run(&mut self, command: ResultsCommand, work: &mut Workspace) {
+    /// Returns a change that the user must agree to first.
+    pub(crate) fn run(&mut self, command: ResultsCommand, work: &mut Workspace) -> Option<Conflict> {
         let tiles = self.listing.latest().map_or(&[][..], |listing| &listing.tiles);
         match (command, self.tab) {
             (ResultsCommand::LargeView, _) => self.grid.is_large ^= true,
@@ -139,20 +139,53 @@ impl View {
                 work.selected.into_iter().for_each(|trial| self.show_more_like(trial, work))
             }
             (ResultsCommand::Flag, Tab::Session) => {
-                let Some(trial) = work.selected else { return };
+                let trial = work.selected?;
                 let note = work.note(trial).cloned().unwrap_or_default();
                 work.set_note(trial, Note { flagged: !note.flagged, ..note });
             }
-            (ResultsCommand::Mark(class), Tab::Session) => {
-                let chosen: Vec<_> = self.selection.among(tiles).collect();
-                let source = if chosen.len() > 1 { Source::Bulk } else { Source::Analyst };
-                // A label that stands already keeps its source.
-                let trials = chosen.iter().flat_map(|tile| &tile.row.trials).copied();
-                let trials: Vec<_> = trials.filter(|&trial| work.labels().class(trial) != class).collect();
-                let next = self.selection.first_after(tiles);
-                if work.mark(&trials, class.map(|class| Mark::Labelled { class, source })) && class.is_some() {
-                    work.selected = next;
-                }
+            (ResultsCommand::Mark(class), Tab::Session) => return self.mark_selection(class, work),
+        }
+        None
+    }
+
+    fn mark_selection(&self, class: Option<Class>, work: &mut Workspace) -> Option<Conflict> {
+        let tiles = &self.listing.latest()?.tiles;
+        let chosen: Vec<_> = self.selection.among(tiles).collect();
+        let source = if chosen.len() > 1 { Source::Bulk } else { Source::Analyst };
+        let mark = class.map(|class| Mark::Labelled { class, source });
+        // A label that stands already keeps its source.
+        let changes = |trial: &TrialId| work.labels().class(*trial) != class;
+        let is_overwritten = |trial: &TrialId| changes(trial) && work.labels().class(*trial).is_some();
+        let (labelled, unlabelled): (Vec<&Tile>, Vec<&Tile>) =
+            chosen.iter().partition(|tile| tile.row.trials.iter().any(is_overwritten));
+        let trials_of =
+            |tiles: &[&Tile]| tiles.iter().flat_map(|tile| &tile.row.trials).copied().filter(changes).collect();
+        if chosen.len() > 1 && !labelled.is_empty() {
+            let labelled_in_words = counted(labelled.len(), self.rank_by(work).noun());
+            return Some(Conflict {
+                mark,
+                unlabelled: trials_of(&unlabelled),
+                labelled: trials_of(&labelled),
+                labelled_in_words,
+            });
+        }
+        let trials: Vec<_> = trials_of(&chosen);
+        if work.mark(&trials, mark) && class.is_some() {
+            work.selected = self.selection.first_after(tiles);
+        }
+        None
+    }
+
+    /// What passes the filter, if that leaves anything out.
+    pub(crate) fn filtered(&self) -> Option<Filtered> {
+        match self.tab {
+            Tab::Session => {
+                let listing = self.listing.latest().filter(|listing| listing.tiles.len() < listing.counts[0])?;
+                Some(Filtered::Shown(listing.tiles.iter().map(|tile| tile.row.trial).collect()))
+            }
+            Tab::Collection => {
+                let listing = self.unshown.listing().filter(|listing| listing.rows.len() < listing.counts[0])?;
+                Some(Filtered::Collection(listing.rows.iter().map(|(_, row)| row.picture).collect()))
             }
         }
     }

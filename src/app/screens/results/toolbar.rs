@@ -22,7 +22,7 @@ use crate::trial::Class;
 
 impl View {
     fn unit(&self, work: &Workspace) -> &'static str {
-        if self.tab == Tab::Collection || self.rank_by(work) == RankBy::Picture { "picture" } else { "trial" }
+        if self.tab == Tab::Collection { RankBy::Picture } else { self.rank_by(work) }.noun()
     }
 
     /// How many tiles are on show, and how many each group holds.
@@ -107,7 +107,10 @@ impl View {
             }
             if self.tab == Tab::Session && work.has_repeats() {
                 wrap_unless_room(ui, 170.0);
-                segmented(ui, &mut self.rank_by, &[(RankBy::Picture, "By picture"), (RankBy::Trial, "By trial")]);
+                let mut rank_by = self.rank_by(work);
+                if segmented(ui, &mut rank_by, &[(RankBy::Picture, "By picture"), (RankBy::Trial, "By trial")]) {
+                    self.rank_by = Some(rank_by);
+                }
             }
             wrap_unless_room(ui, 170.0);
             let hint = if self.tab == Tab::Session { "Name, note or trial" } else { "Name" };

@@ -11,7 +11,7 @@ use crate::app::jobs::Derived;
 use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, when_ready};
 use crate::app::widgets::research::{across, body, header};
-use crate::app::widgets::segmented;
+use crate::app::widgets::tabs;
 use crate::app::workspace::ResearchKey;
 use crate::error::Result;
 use crate::figure::Figure;
@@ -91,9 +91,12 @@ impl View {
         if self.grouped_by.as_ref() != Some(scene.work.outlook()) {
             (self.grouped_by, self.options.erp.class) = (Some(scene.work.outlook().clone()), None);
         }
+        let work = scene.work;
         header(ui, scene, "Scores", |ui| {
-            segmented(ui, &mut self.tab, TABS);
+            let needs_presses = |tab| matches!(tab, Tab::ResponseTimes | Tab::Quartiles);
+            tabs(ui, &mut self.tab, TABS, |tab| work.lack_of_presses().filter(|_| needs_presses(tab)));
         });
+        work.choose_channel(&mut self.options.erp);
         let sheet = self.single_trials.latest().map(|made| &made.sheet);
         if self.tab != Tab::Committee {
             controls::show(ui, self.tab, &scene.work.session.eeg, sheet, &mut self.options);
@@ -124,7 +127,7 @@ impl View {
         if when_ready(ui, room, &mut self.signals).is_none() {
             return;
         }
-        if let Some(signals) = self.signals.current() {
+        if let Some(signals) = self.signals.current().filter(|_| !self.options.erp.channels.is_empty()) {
             self.single_trials.want(scene.jobs, (work.research_key(), self.options.clone()), || {
                 let (research, signals, options) = (work.research(), signals.clone(), self.options.clone());
                 move |progress| {

@@ -1,31 +1,33 @@
 //! Repeated simulations, with their statistics.
 
+mod running;
 mod settings;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use egui::{Frame, Margin, Panel, Rect, Ui};
+use running::Running;
 
 use crate::app::actions::Action;
 use crate::app::commands::Command;
 use crate::app::icons;
-use crate::app::jobs::{Derived, Job, Jobs, lock};
+use crate::app::jobs::{Derived, Jobs};
 use crate::app::scene::Scene;
 use crate::app::widgets::figure_view::{FigureView, caption_height, when_ready};
 use crate::app::widgets::research::{across, body, down};
 use crate::app::widgets::{
-    Severity, choice, command_button, empty_state, note, panel_frame, progress_bar, segmented, small, weak,
-    wrap_unless_room,
+    Severity, button, choice, command_button, counted, empty_state, note, panel_frame, progress_bar, segmented, small,
+    weak, wrap_unless_room,
 };
 use crate::app::workspace::Workspace;
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::figure::Figure;
 use crate::figure::study::{self, Amount, Maker, StudyView};
 use crate::progress::Progress;
-use crate::session::Session;
-use crate::study::priors::{check_takes_priors, read_earlier};
-use crate::study::simulation::{Protocol, Study, Subject, conduct};
+use crate::study::kept::{Kept, Setup};
+use crate::study::priors::check_takes_priors;
+use crate::study::simulation::{Protocol, Study};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Tab {
@@ -82,35 +84,28 @@ fn rooms(ui: &Ui, figures: &[Arc<Figure>], room: Rect) -> Vec<Rect> {
     if figures.len() > 2 { [&across(top, [1.0, 1.0])[..], &[bottom]].concat() } else { vec![top, bottom] }
 }
 
-/// Filled in by the worker as runs end.
-type Growing = Arc<Mutex<Option<Study>>>;
-
 pub(crate) struct View {
     protocol: Protocol,
     /// Further subjects, beside the open session.
     others: Vec<PathBuf>,
     pub(crate) view: StudyView,
     tab: Tab,
-    job: Option<Job<()>>,
-    failure: Option<Error>,
-    growing: Growing,
-    /// How many studies have been started, which tells their figures apart.
-    started: usize,
+    running: Running,
     figures: Derived<(usize, usize, Tab, StudyView), Vec<Arc<Figure>>>,
     views: [FigureView; 3],
 }
 
 impl Default for View {
     fn default() -> Self {
-        let (others, view, tab, job, failure, growing, started, figures, views) = Default::default();
-        Self { protocol: settings::quick(), others, view, tab, job, failure, growing, started, figures, views }
+        let (others, view, tab, running, figures, views) = Default::default();
+        Self { protocol: settings::quick(), others, view, tab, running, figures, views }
     }
 }
 
 impl View {
     /// What has been found so far.
     pub(crate) fn study(&self) -> Option<Study> {
-        lock(&self.growing).clone().filter(|study| !study.runs().is_empty())
+        self.running.study()
     }
 
     pub(crate) fn add_subject(&mut self, path: PathBuf) {
@@ -120,41 +115,31 @@ impl View {
     }
 
     fn start(&mut self, work: &Workspace, jobs: &Jobs) {
-        (self.growing, self.failure, self.figures, self.view.who) = Default::default();
-        self.started += 1;
-        let (growing, protocol, others) = (self.growing.clone(), self.protocol.clone(), self.others.clone());
-        let (session, data_dir) = (work.session.clone(), work.data_dir.clone());
-        let priors = if check_takes_priors(protocol.committee).is_ok() { work.serving_priors() } else { Vec::new() };
-        self.job = Some(jobs.spawn(Some("Running the study"), move |progress| {
-            let earlier =
-                priors.iter().map(|path| Ok(read_earlier(path, &data_dir, progress)?.0)).collect::<Result<Vec<_>>>()?;
-            let mut subjects = Vec::new();
-            if others.is_empty() || session.truth.classes.is_some() {
-                subjects.push(Subject::prepare(&session, &protocol, &earlier, progress)?);
-            }
-            for path in &others {
-                subjects.push(Subject::prepare(&Session::open(path, progress)?, &protocol, &earlier, progress)?);
-            }
-            let study = Study::new(protocol.clone(), subjects.iter().map(|subject| subject.profile.clone()).collect());
-            let missing = lock(&growing).insert(study).missing();
-            conduct(&subjects, &protocol, &missing, progress, &|run| {
-                lock(&growing).iter_mut().zip([run]).for_each(|(study, run)| study.add(run));
-                Ok(())
-            })
-        }));
+        let priors =
+            if check_takes_priors(self.protocol.committee).is_ok() { work.serving_priors() } else { Vec::new() };
+        self.running.start(Setup { protocol: self.protocol.clone(), others: self.others.clone(), priors }, work, jobs);
+        (self.figures, self.view.who) = Default::default();
+    }
+
+    /// Goes back to a study that was kept, with its settings.
+    fn recall(&mut self, kept: Kept, jobs: &Jobs) {
+        (self.protocol, self.others) = (kept.setup.protocol.clone(), kept.setup.others.clone());
+        self.running.load(kept, jobs);
+        (self.figures, self.view.who) = Default::default();
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        if let Some(Err(error)) = Job::finish(&mut self.job) {
-            self.failure = Some(error);
+        self.running.update(scene.work, scene.jobs);
+        if let Some(last) = self.running.kept().first().filter(|_| self.running.begun == 0) {
+            self.recall(last.clone(), scene.jobs);
         }
         let study = self.study();
         Panel::left("protocol").exact_size(264.0).resizable(false).frame(panel_frame(ui)).show(ui, |ui| {
             settings::show(ui, scene, self, study.is_some());
         });
         let Some(study) = study else { return self.nothing_yet(ui, scene.work) };
-        self.header(ui, &study);
-        self.figures.want(scene.jobs, (self.started, study.runs().len(), self.tab, self.view), || {
+        self.header(ui, scene, &study);
+        self.figures.want(scene.jobs, (self.running.begun, study.runs().len(), self.tab, self.view), || {
             let (tab, view) = (self.tab, self.view);
             move |_: &Progress| Ok(tab.figures().iter().map(|make| Arc::new(make(&study, view))).collect())
         });
@@ -167,7 +152,7 @@ impl View {
     }
 
     fn nothing_yet(&self, ui: &mut Ui, work: &Workspace) {
-        match (&self.job, &self.failure) {
+        match (&self.running.job, &self.running.failure) {
             (Some(job), _) => {
                 empty_state(ui, icons::STUDY, "Running the study", "The curves appear when the first run ends.", |ui| {
                     progress_bar(ui, 240.0, job.progress.fraction());
@@ -190,7 +175,7 @@ impl View {
         }
     }
 
-    fn header(&mut self, ui: &mut Ui, study: &Study) {
+    fn header(&mut self, ui: &mut Ui, scene: &Scene<'_>, study: &Study) {
         let frame = Frame::NONE.inner_margin(Margin { left: 12, right: 12, top: 10, bottom: 0 });
         Panel::top("study tabs").resizable(false).show_separator_line(false).frame(frame).show(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
@@ -210,10 +195,21 @@ impl View {
                 }
             });
             let missing = study.missing().len();
-            let stopped = (self.job.is_none() && missing > 0).then(|| format!("Stopped with {missing} runs to go."));
-            let failure =
-                self.failure.iter().filter(|error| **error != Error::Cancelled).map(|error| format!("{error}."));
-            for notice in study.notices().into_iter().take(2).chain(stopped).chain(failure) {
+            if self.running.job.is_none() && missing > 0 {
+                ui.horizontal(|ui| {
+                    if button(ui, icons::PLAY, "Resume").clicked() {
+                        self.running.resume(scene.work, scene.jobs);
+                    }
+                    ui.label(format!("Stopped with {} to go.", counted(missing, "run")));
+                });
+            }
+            let failure = self
+                .running
+                .failure
+                .iter()
+                .filter(|error| **error != Error::Cancelled)
+                .map(|error| format!("{error}."));
+            for notice in study.notices().into_iter().take(2).chain(failure) {
                 note(ui, Severity::Warning, &notice);
             }
             ui.label(small(study::CAVEAT));

@@ -7,9 +7,12 @@ use super::View;
 use crate::app::actions::{Action, Choosing};
 use crate::app::icons;
 use crate::app::scene::Scene;
-use crate::app::widgets::{button, icon_button, number, primary_button, running, section, segmented, weak};
+use crate::app::widgets::{
+    button, choice, counted, icon_button, number, primary_button, running, section, segmented, weak,
+};
 use crate::evidence::EvidenceKind;
 use crate::model::CommitteeKind;
+use crate::study::kept::Kept;
 use crate::study::simulation::{Picking, Protocol, Start};
 use crate::theme::space;
 
@@ -26,9 +29,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_resu
         .frame(frame)
         .show(ui, |ui| run(ui, scene, view, has_results));
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = space::TIGHT;
+        ui.spacing_mut().item_spacing.y = space::HAIR;
         ui.spacing_mut().interact_size.y = 22.0;
-        ui.add_enabled_ui(view.job.is_none(), |ui| {
+        ui.add_enabled_ui(view.running.job.is_none(), |ui| {
             ui.horizontal(|ui| {
                 for (name, preset) in [("Quick look", quick()), ("As published", Protocol::published())] {
                     if ui.add(Button::new(name).selected(view.protocol == preset)).clicked() {
@@ -43,9 +46,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_resu
 }
 
 fn run(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_results: bool) {
-    if let Some(job) = &view.job {
+    if let Some(job) = &view.running.job {
         return running(ui, &job.progress);
     }
+    earlier(ui, scene, view);
     ui.horizontal(|ui| {
         if ui
             .add_enabled(!view.protocol.strategies.is_empty(), |ui: &mut Ui| {
@@ -57,19 +61,46 @@ fn run(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, has_results: bool) {
         }
         if has_results && button(ui, icons::EXPORT, "Save…").clicked() {
             let explanation = "Give a folder for its runs, figures and tables. It is made if need be.";
-            scene.actions.push(Action::Choose(Choosing::folder(
-                "Save the study",
-                explanation,
-                "Save",
-                Action::SaveStudy,
-            )));
+            scene.actions.push(Action::Choose(
+                Choosing::folder("Save the study", explanation, "Save", Action::SaveStudy).or_new(),
+            ));
         }
     });
 }
 
+/// Every study keeps itself, so the others of this session are a click away.
+fn earlier(ui: &mut Ui, scene: &Scene<'_>, view: &mut View) {
+    let kept = view.running.kept();
+    if kept.iter().all(|kept| Some(&kept.setup) == view.running.setup.as_ref()) {
+        return;
+    }
+    let describe = |(place, kept): (usize, &Kept)| {
+        let (protocol, subjects) = (&kept.setup.protocol, counted(1 + kept.setup.others.len(), "subject"));
+        let words = format!(
+            "{}. {}, {} runs of {}, {subjects}",
+            place + 1,
+            protocol.committee.name(),
+            protocol.runs,
+            protocol.iterations
+        );
+        (Some(kept.clone()), words)
+    };
+    let mut chosen = None;
+    choice(
+        ui,
+        "Kept studies",
+        ui.available_width(),
+        &format!("Kept studies: {}", kept.len()),
+        &mut chosen,
+        kept.iter().enumerate().map(describe),
+    );
+    if let Some(kept) = chosen {
+        view.recall(kept, scene.jobs);
+    }
+}
+
 fn protocol(ui: &mut Ui, protocol: &mut Protocol) {
     segmented(ui, &mut protocol.committee, CommitteeKind::CHOICES);
-    ui.add_space(space::TIGHT);
     section(ui, "Strategies");
     for &picking in Picking::value_variants() {
         let mut is_on = protocol.strategies.contains(&picking);

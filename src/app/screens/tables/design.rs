@@ -83,6 +83,7 @@ impl Kind {
             Self::Transfer => &[
                 ("Curves", &["curves", "means"]),
                 ("Savings and tests", &["saved", "tests"]),
+                ("Classifiers", &["classifiers"]),
                 ("Subjects", &["subjects"]),
                 ("Components", &["components"]),
             ],

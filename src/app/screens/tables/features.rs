@@ -13,6 +13,7 @@ use crate::app::widgets::{
 };
 use crate::app::{icons, paths};
 use crate::files::Overwrite;
+use crate::labels::open_without_bad_stretches;
 use crate::report::export_features;
 use crate::session::Session;
 use crate::study::features::{FeatureOptions, Per, extract};
@@ -91,13 +92,13 @@ impl FeatureForm {
         ui.horizontal(|ui| {
             let make = |ui: &mut Ui| primary_button(ui, icons::TABLE, "Make the table…");
             if ui.add_enabled(open.is_some() || !self.others.is_empty(), make).clicked() {
-                desk.actions.push(Action::AskToSave(self.saving(open)));
+                desk.actions.push(Action::AskToSave(self.saving(open, desk.data_dir.to_owned())));
             }
             self.is_open = !button(ui, "", "Cancel").clicked();
         });
     }
 
-    fn saving(&self, open: Option<Arc<Session>>) -> Saving {
+    fn saving(&self, open: Option<Arc<Session>>, data_dir: PathBuf) -> Saving {
         let (options, mut others) = (self.options.clone(), self.others.clone());
         let open_path = open.as_ref().and_then(|session| session.path.as_deref());
         others.retain(|path| Some(path.as_path()) != open_path);
@@ -108,7 +109,8 @@ impl FeatureForm {
             suggested: paths::beside(open_path.or(others.first().map(PathBuf::as_path)), "features"),
             extensions: &["csv"],
             write: Arc::new(move |path, progress| {
-                let read = others.iter().map(|path| Session::open(path, progress).map(Arc::new));
+                let read =
+                    others.iter().map(|path| open_without_bad_stretches(path, &data_dir, progress).map(Arc::new));
                 let table = extract(open.clone().map(Ok).into_iter().chain(read), &options, progress)?;
                 export_features(&table, path, Overwrite::Allow)?;
                 Ok(Some(Action::Table(TableAction::Made { table: path.to_owned(), notices: table.notices })))

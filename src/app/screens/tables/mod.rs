@@ -23,6 +23,7 @@ use crate::app::workspace::Workspace;
 /// As a `Scene`, where there may be no session.
 pub(crate) struct Desk<'a> {
     pub(crate) work: Option<&'a Workspace>,
+    pub(crate) data_dir: &'a Path,
     pub(crate) jobs: &'a Jobs,
     pub(crate) actions: &'a mut Vec<Action>,
 }

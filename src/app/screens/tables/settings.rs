@@ -109,6 +109,7 @@ fn transfer_protocol(ui: &mut Ui, protocol: &mut transfer::Protocol) {
     use transfer::{Classifier, Protocol};
     section(ui, "Classifier");
     segmented(ui, &mut protocol.classifier, &[(Classifier::Knn, "kNN"), (Classifier::Svm, "SVM")]);
+    ui.checkbox(&mut protocol.both_classifiers, "Run the other beside it");
     number(ui, "Runs", DragValue::new(&mut protocol.runs).range(Protocol::RUNS));
     number(ui, "Samples in the end", DragValue::new(&mut protocol.samples).range(Protocol::SAMPLES));
     number(ui, "Samples a round", DragValue::new(&mut protocol.batch).range(Protocol::BATCHES));
@@ -136,7 +137,7 @@ fn run(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<Sheet>) {
     ui.horizontal(|ui| {
         let start = |ui: &mut Ui| primary_button(ui, icons::PLAY, "Run the study");
         if ui.add_enabled(tab.outline.error().is_none(), start).clicked() {
-            tab.run(sheet, desk.jobs);
+            tab.run(sheet, desk);
         }
         if let Some(findings) = &tab.findings
             && button(ui, icons::EXPORT, "Save…").clicked()

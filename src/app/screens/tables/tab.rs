@@ -10,7 +10,7 @@ use super::features::FeatureForm;
 use super::labelling::Labelling;
 use super::{Desk, preview, settings};
 use crate::app::icons;
-use crate::app::jobs::{Derived, Job, Jobs};
+use crate::app::jobs::{Derived, Job};
 use crate::app::plain_table::Kind;
 use crate::app::widgets::figure_view::{FigureView, card_ui, when_ready};
 use crate::app::widgets::research::{across, body, down};
@@ -19,7 +19,9 @@ use crate::app::widgets::{
 };
 use crate::error::{Error, Result, sentence};
 use crate::figure::{Figure, narrowed};
+use crate::files::Overwrite;
 use crate::progress::Progress;
+use crate::study::kept;
 use crate::study::tables::{Columns, Sheet};
 use crate::theme::space;
 
@@ -99,12 +101,21 @@ impl Tab {
         *self = Self { design, opened, path: Some(table), origin_notices, ..Self::new(design.kind()) };
     }
 
-    pub(super) fn run(&mut self, sheet: &Arc<Sheet>, jobs: &Jobs) {
+    pub(super) fn run(&mut self, sheet: &Arc<Sheet>, desk: &Desk<'_>) {
         let (sheet, design, columns) = (sheet.clone(), self.design, self.columns.clone().unwrap_or_default());
         (self.findings, self.failure, self.who, self.figures) = Default::default();
         (self.run_with, self.runs) = (Some((columns.clone(), design)), self.runs + 1);
-        self.job =
-            Some(jobs.spawn(Some("Running the study"), move |progress| design.conduct(&sheet, &columns, progress)));
+        let data_dir = desk.data_dir.to_owned();
+        self.job = Some(desk.jobs.spawn(Some("Running the study"), move |progress| {
+            let mut findings = design.conduct(&sheet, &columns, progress)?;
+            let report = findings.report();
+            let folder = kept::folder_for_table(&data_dir, &report.table, &report.results.to_string());
+            findings.summary.push(match report.write_folder(&folder, Overwrite::Allow, progress) {
+                Ok(()) => format!("Its report is kept in {}.", folder.display()),
+                Err(error) => format!("Its report could not be kept, so save it yourself: {error}."),
+            });
+            Ok(findings)
+        }));
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {

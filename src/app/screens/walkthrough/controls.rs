@@ -7,6 +7,7 @@ use crate::app::commands::{Command, WalkCommand};
 use crate::app::icons;
 use crate::app::scene::Scene;
 use crate::app::widgets::{command_icon, icon_button, switch, with_hint};
+use crate::study::walkthrough::Length;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
     let mut custom = Vec::new();
@@ -28,6 +29,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View) {
             on_click(
                 switch(ui, view.is_asking_the_room, Command::Walk(WalkCommand::AskTheRoom).spec().label),
                 WalkCommand::AskTheRoom,
+            );
+            on_click(
+                switch(ui, view.length == Length::Full, Command::Walk(WalkCommand::InFull).spec().label),
+                WalkCommand::InFull,
             );
             ui.add_space(crate::theme::space::GAP);
             ui.spacing_mut().slider_width = ui.available_width() - crate::theme::space::GAP;

@@ -19,15 +19,20 @@ use crate::figure::walkthrough::{Slide, slide};
 use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::report::export_animation;
-use crate::study::walkthrough::{Moment, Step, Stream, Tour};
+use crate::study::simulation::Signal;
+use crate::study::walkthrough::{Length, Moment, Place, Step, Stream, Tour};
 use crate::theme::Theme;
 use crate::trial::{Answers, TrialId};
 
-const SECONDS_PER_STEP: f64 = 2.5;
+/// The short walkthrough plays slowly enough to be talked over.
+fn seconds_per_step(length: Length) -> f64 {
+    if length == Length::Short { 11.0 } else { 2.5 }
+}
 
 #[derive(Default)]
 pub(crate) struct View {
-    /// 0 is the idea, and the tour's moments follow.
+    pub(crate) length: Length,
+    /// Among the tour's places.
     pub(crate) place: usize,
     pub(crate) is_full_screen: bool,
     pub(crate) is_asking_the_room: bool,
@@ -37,9 +42,9 @@ pub(crate) struct View {
     played_s: f64,
     last_frame_s: Option<f64>,
     room: Answers,
-    rehearsal: Derived<CommitteeKind, (Stream, Tour)>,
+    rehearsal: Derived<(CommitteeKind, Length), (Stream, Tour)>,
     /// The rehearsal with the room's answers.
-    tour: Derived<(CommitteeKind, Answers), Tour>,
+    tour: Derived<(CommitteeKind, Length, Answers), Tour>,
     shown: Option<Shown>,
     views: [FigureView; 2],
 }
@@ -58,11 +63,15 @@ impl View {
     }
 
     fn moment(&self) -> Option<Moment> {
-        self.place.checked_sub(1).map(Moment::nth)
+        if let Some(Place::Moment(moment)) = self.shown_place() { Some(moment) } else { None }
+    }
+
+    fn shown_place(&self) -> Option<Place> {
+        self.tour.latest()?.places().get(self.place).copied()
     }
 
     fn last_place(&self) -> usize {
-        self.tour.latest().map_or(0, |tour| tour.moment_count())
+        self.tour.latest().map_or(0, |tour| tour.places().len() - 1)
     }
 
     fn go_to(&mut self, place: usize) {
@@ -94,7 +103,7 @@ impl View {
             WalkCommand::PlayOrPause => {
                 self.is_playing ^= true;
                 if self.is_playing
-                    && self.place == 0
+                    && self.shown_place() == Some(Place::Idea)
                     && self.rehearsal.latest().is_some_and(|made| self.played_s >= made.0.length_s())
                 {
                     self.played_s = 0.0;
@@ -105,6 +114,11 @@ impl View {
             WalkCommand::AskTheRoom => {
                 self.is_asking_the_room ^= true;
                 self.room.clear();
+            }
+            WalkCommand::InFull => {
+                self.length = if self.length == Length::Short { Length::Full } else { Length::Short };
+                self.room.clear();
+                self.step_to(0);
             }
             WalkCommand::Say(class) => self.room.extend(self.put_to_the_room().map(|trial| (trial, class))),
             WalkCommand::Export => return self.saving(work, theme),
@@ -130,38 +144,41 @@ impl View {
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let work = scene.work;
-        if work.session.truth.classes.is_none() {
-            let body = "The walkthrough lets the truth give the answers, and this session records none.";
-            return empty_state(ui, icons::WALKTHROUGH, "Nothing to replay", body, |ui| {
-                command_button(ui, Command::StartWalkthrough, Some(work), scene.actions)
-            });
-        }
-        let committee = work.log().settings().committee;
-        self.rehearsal.want(scene.jobs, committee, || {
+        let (committee, length) = (work.log().settings().committee, self.length);
+        self.rehearsal.want(scene.jobs, (committee, length), || {
             let session = work.session.clone();
             move |progress: &Progress| {
-                let tour = Tour::of(&session, committee, progress)?;
+                let tour = Tour::of(&session, committee, length, progress)?;
                 Ok((Stream::of(&session, &tour.subject.truth, progress)?, tour))
             }
         });
         let room = ui.available_rect_before_wrap().shrink(crate::theme::space::WIDE);
         let Some(rehearsal) = when_ready(ui, room, &mut self.rehearsal) else { return };
+        if rehearsal.1.signal() != Signal::Present {
+            let body = "In this session the EEG tells targets from the rest no better than chance, so any wave or curve \
+                        shown here would be noise. The demo has a clear response.";
+            return empty_state(ui, icons::WALKTHROUGH, "No response to show", body, |ui| {
+                command_button(ui, Command::DemoWalkthrough, Some(work), scene.actions)
+            });
+        }
         if let Some(rehearsal) = self.rehearsal.current() {
-            self.tour.want(scene.jobs, (committee, self.room.clone()), || {
+            self.tour.want(scene.jobs, (committee, length, self.room.clone()), || {
                 let (rehearsal, room) = (rehearsal.clone(), self.room.clone());
                 move |progress: &Progress| rehearsal.1.answered(&room, progress)
             });
         }
         let Some(tour) = when_ready(ui, room, &mut self.tour) else { return };
-        self.place = self.place.min(tour.moment_count());
+        self.place = self.place.min(self.last_place());
         self.play(ui, &rehearsal.0);
 
         let frame = Frame::NONE.fill(style::palette(ui).surface).inner_margin(Margin::symmetric(12, 6));
         Panel::bottom("transport").resizable(false).frame(frame).show(ui, |ui| controls::show(ui, scene, self));
         CentralPanel::default().frame(frame.inner_margin(Margin::symmetric(24, 14))).show(ui, |ui| {
-            match self.moment() {
-                None => stage::idea(ui, scene, self, &rehearsal.0),
-                Some(moment) => {
+            match tour.places()[self.place] {
+                Place::Target => stage::target(ui, scene, &tour),
+                Place::Idea => stage::idea(ui, scene, self, &rehearsal.0),
+                Place::Finds => stage::finds(ui, scene, &tour),
+                Place::Moment(moment) => {
                     let slide = self.slide_for(&tour, moment);
                     stage::moment(ui, scene, self, &tour, moment, &slide);
                 }
@@ -189,12 +206,15 @@ impl View {
             return;
         }
         self.played_s += elapsed_s;
-        match self.place {
-            0 => self.is_playing = self.played_s < stream.length_s(),
-            place if place == self.last_place() => self.is_playing = false,
-            place if self.played_s >= SECONDS_PER_STEP => self.go_to(place + 1),
-            _ => {}
+        let place = self.shown_place();
+        match place {
+            Some(Place::Idea) => self.is_playing = self.played_s < stream.length_s(),
+            Some(Place::Finds) | None => self.is_playing = false,
+            _ if self.played_s < seconds_per_step(self.length) => {}
+            // The next step flashes, so it waits to be started.
+            Some(Place::Target) => self.step_to(self.place + 1),
+            Some(Place::Moment(_)) => self.go_to(self.place + 1),
         }
-        ui.ctx().request_repaint_after_secs(if self.place == 0 { 0.0 } else { 0.1 });
+        ui.ctx().request_repaint_after_secs(if place == Some(Place::Idea) { 0.0 } else { 0.1 });
     }
 }

@@ -50,6 +50,28 @@ fn heading(ui: &mut Ui, scene: &Scene<'_>, title: &str, sentence: &str, step: Op
     ui.available_rect_before_wrap()
 }
 
+pub(super) fn target(ui: &mut Ui, scene: &mut Scene<'_>, tour: &Tour) {
+    let (work, palette) = (scene.work, style::palette(ui));
+    let room = heading(ui, scene, walkthrough::TARGET_TITLE, &walkthrough::target_sentence(tour, work.target()), None);
+    let examples = tour.examples(work.pictures());
+    for (tile, (trial, class)) in walkthrough::wall(room, examples.len()).into_iter().zip(examples) {
+        let (frame, caption) = tile.split_top_bottom_at_y(tile.bottom() - space::SECTION);
+        picture::playing(ui, work, trial, picture::fitted(vec2(4.0, 3.0), frame));
+        let name =
+            RichText::new(tour.name_of(trial, class)).font(style::strong(text::LARGE)).color(palette.class(class));
+        ui.place(caption, Label::new(name));
+    }
+}
+
+pub(super) fn finds(ui: &mut Ui, scene: &mut Scene<'_>, tour: &Tour) {
+    let room = heading(ui, scene, walkthrough::FINDS_TITLE, &walkthrough::finds_sentence(&tour.finds), None);
+    let (wall, foot) = room.split_top_bottom_at_y(room.bottom() - space::CONTROL_HEIGHT);
+    for (tile, &trial) in walkthrough::wall(wall, tour.finds.found.len()).into_iter().zip(&tour.finds.found) {
+        picture::thumbnail(ui, scene.work, trial, tile);
+    }
+    ui.place(foot, Label::new(weak(walkthrough::finds_contrast(&tour.finds)).size(text::LARGE)));
+}
+
 pub(super) fn idea(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, stream: &Stream) {
     let (work, palette) = (scene.work, style::palette(ui));
     let [top, bottom] = down(heading(ui, scene, IDEA_TITLE, IDEA, None), [1.3, 1.0]);
@@ -102,7 +124,7 @@ pub(super) fn moment(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, tour: 
         scene,
         &slide.title,
         &slide.sentence,
-        Some(moment.step).filter(|_| view.place < tour.moment_count()),
+        Some(moment.step).filter(|_| moment.iteration + 1 < tour.stages.len()),
     );
     let row_height = 0.75 * (room.width() / 10.0 - space::GAP) + space::SECTION;
     let [sets, charts, row] = down(room, [54.0, room.height() - 54.0 - row_height, row_height]);
@@ -149,10 +171,10 @@ fn pictures(ui: &mut Ui, scene: &mut Scene<'_>, view: &mut View, tour: &Tour, sl
             said.filter(|said| said.is_target()).map(|_| palette.target).or(is_asked.then_some(palette.accent)),
         );
         let Some(said) = said else { continue };
-        let name = if said.is_target() { "Target" } else { "Not one" };
+        let name = tour.name_of(trial, said);
         let (words, colour) = match tour.subject.truth[&trial] == said {
             true => (name.to_owned(), palette.class(said)),
-            false => (format!("{name}: wrong"), palette.error),
+            false => (format!("{}: wrong", if said.is_target() { "Yes" } else { "No" }), palette.error),
         };
         ui.painter().text(
             pos2(x.center(), rect.bottom() + space::TIGHT),

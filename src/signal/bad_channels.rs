@@ -3,11 +3,10 @@
 use ndarray::{Array2, ArrayView3, Axis};
 use rayon::prelude::*;
 
-use super::channels::is_auxiliary;
+use super::{Band, Eeg, Epochs, excerpts};
 use crate::error::Result;
 use crate::math::{gram, median, robust_spread};
 use crate::progress::Progress;
-use crate::signal::{Band, Eeg, Epochs, excerpts};
 
 const SLOW: Band = Band { low_hz: 1.0, high_hz: 30.0 };
 const FAST: Band = Band { low_hz: 30.0, high_hz: 100.0 };
@@ -73,7 +72,7 @@ pub(crate) fn find_bad_channels(eeg: &Eeg, progress: &Progress) -> Result<Vec<Ba
     }
     let amplitudes = typical_amplitudes(&slow);
     let all = || 0..eeg.channels.len();
-    let live: Vec<_> = all().filter(|&at| amplitudes[at] > 0.0 && !is_auxiliary(&eeg.channels[at])).collect();
+    let live: Vec<_> = all().filter(|&at| amplitudes[at] > 0.0 && !eeg.channels[at].is_auxiliary()).collect();
     let floor = FLAT_BELOW * Usual::among(&amplitudes, &live).median;
     let scalp: Vec<_> = live.into_iter().filter(|&at| amplitudes[at] > floor).collect();
 
@@ -125,7 +124,7 @@ impl Usual {
 }
 
 /// For each channel, the root mean square of its median excerpt.
-pub(super) fn typical_amplitudes(excerpts: &Epochs) -> Vec<f64> {
+pub(crate) fn typical_amplitudes(excerpts: &Epochs) -> Vec<f64> {
     let (_, samples, channels) = excerpts.microvolts.dim();
     let energy = |excerpt: ndarray::ArrayView2<f32>| {
         let mut sums = vec![0.0; channels];
