@@ -19,6 +19,7 @@ mod files;
 mod fuzz;
 mod import;
 mod labels;
+mod live;
 mod math;
 mod model;
 mod progress;

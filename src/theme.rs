@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::trial::Class;
 
 pub(crate) const REGULAR_FONT: &[u8] = include_bytes!("../assets/fonts/Inter-Regular.otf");
+/// Behind the pictures of a viewing, in either theme. It is mid grey, so that the brightness changes little at a rest.
+#[expect(clippy::disallowed_methods, reason = "the one place where colours are made")]
+pub(crate) const VIEWING_GROUND: Color32 = Color32::from_gray(96);
 pub(crate) const STRONG_FONT: &[u8] = include_bytes!("../assets/fonts/Inter-SemiBold.otf");
 
 /// Type sizes, in points.

@@ -65,6 +65,12 @@ pub(crate) fn shell_word(word: &str) -> String {
     }
 }
 
+/// Text that stays text in XML and HTML. What XML cannot hold becomes a space.
+pub(crate) fn escape(text: &str) -> String {
+    let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

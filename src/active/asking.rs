@@ -1,6 +1,6 @@
 //! Making up one batch of questions. The window, the studies and the walkthrough all ask through this.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
@@ -41,6 +41,9 @@ impl Asking<'_> {
         let strategy = if self.verdicts.is_some() { self.stage.strategy(self.goal) } else { Strategy::Random };
         let ordered = |strategy| {
             let mut order = order_questions(strategy, self.candidates, self.verdicts, self.seed);
+            if let (Strategy::Likeliest, Some(verdicts)) = (strategy, self.verdicts) {
+                self.add_up_showings(&mut order, verdicts);
+            }
             if let Some(learner) = learner {
                 if self.verdicts.is_none() && self.goal != Strategy::Random {
                     order = self.standing_out_first(order, learner);
@@ -71,6 +74,23 @@ impl Asking<'_> {
             queues[queue].find(|&trial| is_new(trial))
         };
         Batch { strategy, trials: (0..self.count).map_while(next).collect() }
+    }
+
+    /// Orders by what all showings of a picture say together. Where a few pictures repeat all through, it is the
+    /// single trials that are sought, and their order stays.
+    fn add_up_showings(&self, order: &mut [TrialId], verdicts: &Verdicts) {
+        const MOST_SHOWINGS_EACH: usize = 5;
+        let mut showings = HashMap::<_, Vec<_>>::new();
+        for &trial in &*order {
+            showings.entry((self.picture_of)(trial).ok_or(trial)).or_default().push(trial);
+        }
+        if showings.len() == order.len() || order.len() > MOST_SHOWINGS_EACH * showings.len() {
+            return;
+        }
+        let logit = |trials: Vec<TrialId>| verdicts.logit_of_showings(&trials).unwrap_or(f64::MIN);
+        let logits: HashMap<_, _> = showings.into_iter().map(|(picture, trials)| (picture, logit(trials))).collect();
+        let logit_of = |trial: TrialId| logits[&(self.picture_of)(trial).ok_or(trial)];
+        order.sort_by(|first, second| logit_of(*second).total_cmp(&logit_of(*first)));
     }
 
     /// Until there is a model, trials whose EEG stands out are targets a little more often. Artefacts stand out too, so

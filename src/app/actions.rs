@@ -8,6 +8,7 @@ use super::dropped::Dropped;
 use super::workspace::{Opening, Origin};
 use crate::error::Result;
 use crate::labels::{Mark, Note, Settings, Stretch};
+use crate::live::{Recorder, Sitting};
 use crate::progress::Progress;
 use crate::session::{Pictures, Session};
 use crate::study::Outlook;
@@ -43,6 +44,7 @@ pub(crate) enum Action {
     AddSubject(PathBuf),
     SaveStudy(PathBuf),
     Table(TableAction),
+    Record(RecordAction),
     Tell(String),
     OnSession(SessionAction),
 }
@@ -96,6 +98,15 @@ pub(crate) struct Conflict {
     pub(crate) labelled: Vec<TrialId>,
     /// Those with a label, as the user counts them: "4 pictures".
     pub(crate) labelled_in_words: String,
+}
+
+pub(crate) enum RecordAction {
+    Pictures(PathBuf),
+    KnownTargets(PathBuf),
+    /// With its recorder, if that is still running.
+    MakeSession(Sitting, Option<Recorder>),
+    Dismiss(Sitting),
+    Leave,
 }
 
 pub(crate) enum TableAction {

@@ -5,12 +5,15 @@ use egui::{Key, KeyboardShortcut, Modifiers};
 use super::icons;
 use super::screen::{Screen, with_screens};
 use super::workspace::{Reply, Workspace};
+use crate::signal::Samples;
 use crate::trial::Class;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
     Open,
     StartImport,
+    StartRecording,
+    SecondPass,
     StudyTable,
     OpenDemo,
     Close,
@@ -176,6 +179,7 @@ const TABLE: &[(Menu, &[Spec])] = {
         (Menu::File, &[
             spec(Open, icons::OPEN, "Open…", &[ctrl(Key::O)], "Open a session, a recording to import, or a table to study"),
             spec(StartImport, icons::IMPORT, "Import a recording…", &[ctrl(Key::I)], "Make a session from a recording, its log and its pictures"),
+            spec(StartRecording, icons::TRACES, "Record…", &[], "Watch a folder of pictures with a headset on, and go on to labelling"),
             spec(StudyTable, icons::TABLE, "Study a table", &[ctrl(Key::T)], "Transfer between people, or regression, on a table of features; no session is needed"),
             spec(OpenDemo, icons::PLAY, "Try the demo", &[ctrl(Key::D)], "Open a simulated session; no file is needed"),
             spec(StartWalkthrough, icons::WALKTHROUGH, "Show how it works", &[], "Walk through active learning, on this session or the demo"),
@@ -184,6 +188,7 @@ const TABLE: &[(Menu, &[Spec])] = {
             spec(AddPrior, icons::ADD, "Add an earlier session…", &[], "Start from what another session teaches"),
             spec(InstallModel, icons::ALIKE, "Set up the picture model…", &[], "With it, pictures that look like your finds rank higher"),
             spec(ChooseCollection, icons::FOLDER, "Rank a folder of pictures…", &[], "Rank pictures that were never shown, by what this session taught"),
+            spec(SecondPass, icons::RESTART, "Second pass…", &[], "Watch the likeliest or the most doubtful pictures again, with the headset on"),
             spec(LocatePictures, icons::PICTURE, "Find the picture folder…", &[], "Point to linked pictures that have moved"),
         ]),
         (Menu::File, &[
@@ -295,9 +300,10 @@ impl Command {
         }
     }
 
-    /// The wizard hides the open session, so nothing may change its labels from there.
+    /// Importing and recording hide the open session, so nothing may change its labels from there.
     pub(crate) fn is_barred_on(self, screen: Screen) -> bool {
-        screen == Screen::Import && matches!(self, Self::Edit(_) | Self::StartOver | Self::AddPrior)
+        matches!(screen, Screen::Import | Screen::Record)
+            && matches!(self, Self::Edit(_) | Self::StartOver | Self::AddPrior)
     }
 
     /// A held key answers once, but may go on zooming.
@@ -311,7 +317,12 @@ impl Command {
             return match self {
                 Self::Show(screen) => !screen.needs_session(),
                 Self::Open | Self::OpenDemo | Self::StartWalkthrough | Self::Quit | Self::Help | Self::About => true,
-                Self::StartImport | Self::StudyTable | Self::Import(_) | Self::InstallModel | Self::Manual => true,
+                Self::StartImport
+                | Self::StartRecording
+                | Self::StudyTable
+                | Self::Import(_)
+                | Self::InstallModel
+                | Self::Manual => true,
                 Self::SwitchTheme | Self::LargerText | Self::SmallerText | Self::UsualText => true,
                 _ => false,
             };
@@ -327,6 +338,10 @@ impl Command {
             Self::Edit(EditCommand::Redo) => work.log().can_redo(),
             Self::Edit(EditCommand::AskSkippedAgain) => work.tally().skipped > 0,
             Self::StartOver => work.tally().labelled() + work.tally().skipped > 0,
+            Self::SecondPass => {
+                let is_continuous = matches!(work.session.eeg.samples, Samples::Continuous { .. });
+                is_continuous && work.model.verdicts().is_some() && !work.pictures().is_empty()
+            }
             Self::LocatePictures => work.pictures().is_linked(),
             Self::Label(LabelCommand::Reply(_)) => work.question().is_some(),
             Self::Results(ResultsCommand::Mark(_) | ResultsCommand::Flag) => work.is_writable(),

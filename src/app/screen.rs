@@ -10,7 +10,7 @@ macro_rules! with_screens {
             Overview in overview: OVERVIEW, "Overview", [Num1], "What is in the session", "research.md";
             Label in label: LABEL, "Label", [Num2], "Answer for the pictures that teach the model most", "labelling.md";
             Results in results: RESULTS, "Results", [Num3], "Every picture, the likeliest targets first", "labelling.md#results";
-            Eeg in eeg: TRACES, "EEG", [], "The recording itself, where stretches can be marked bad", "eeg.md";
+            Eeg in eeg: TRACES, "Raw EEG", [], "The recording itself, where stretches can be marked bad", "eeg.md";
             Erp in erp: WAVE, "ERP", [Num4], "Single trials, their averages and the scalp", "erp.md";
             Scores in scores: SCORES, "Scores", [Num5], "Single trials in score space, and the models compared", "scores.md";
             Confidence in confidence: CONFIDENCE, "Confidence", [Num6], "When the model can be trusted, and what checking by eye would gain", "confidence.md";
@@ -29,6 +29,7 @@ macro_rules! screen_names {
         pub(crate) enum Screen {
             Welcome,
             Import,
+            Record,
             $($screen,)*
         }
 
@@ -37,6 +38,7 @@ macro_rules! screen_names {
                 match self {
                     Self::Welcome => "demo.md",
                     Self::Import => "importing.md",
+                    Self::Record => "recording.md",
                     $(Self::$screen => $page,)*
                 }
             }
@@ -54,13 +56,16 @@ pub(crate) enum Wording {
 
 impl Screen {
     pub(crate) fn needs_session(self) -> bool {
-        !matches!(self, Self::Welcome | Self::Import | Self::Study)
+        !matches!(self, Self::Welcome | Self::Import | Self::Record | Self::Study)
     }
 
     /// Why it could only be empty.
     pub(crate) fn lack(self, work: &Workspace) -> Option<&'static str> {
         match self {
-            Self::Label => work.pictures().is_empty().then_some("The session has no pictures to ask about"),
+            Self::Label => work
+                .pictures()
+                .is_empty()
+                .then_some("The session has no pictures. Labels can come from a table: oddball label --from"),
             Self::Scores | Self::Confidence => work.lack_of_classes(),
             Self::Walkthrough => work.lack_of_truth(),
             _ => None,

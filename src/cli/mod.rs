@@ -12,6 +12,7 @@ mod figure;
 mod import;
 mod info;
 mod label;
+mod live;
 mod output;
 mod reference;
 mod regress;
@@ -54,6 +55,12 @@ enum Command {
     Info(Box<info::Args>),
     /// Make a session from recordings, their events and pictures.
     Import(Box<import::Args>),
+    /// List the Lab Streaming Layer streams in reach.
+    Streams(live::StreamsArgs),
+    /// Record a headset and its markers from Lab Streaming Layer.
+    Record(live::RecordArgs),
+    /// Play a session as Lab Streaming Layer streams.
+    Replay(live::ReplayArgs),
     /// Write a cleaned copy of a session: bad channels, filters, reference and ICA.
     Clean(clean::Args),
     /// Add labels from a table, or from the classes that the session holds.
@@ -129,6 +136,9 @@ fn dispatch(cli: Cli, output: &Output) -> Result<()> {
         Some(Command::Completions(args)) => reference::completions(args, output),
         Some(Command::Manual(args)) => reference::manual(args, output),
         Some(Command::Compare(args)) => compare::run(args, output),
+        Some(Command::Streams(args)) => live::streams(args, output),
+        Some(Command::Record(args)) => live::record(args, output),
+        Some(Command::Replay(args)) => live::replay(args, output),
         Some(Command::Copy(args)) => copy::run(args, output),
         Some(Command::Export(args)) => export::run(args, output),
     }

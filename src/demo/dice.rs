@@ -13,6 +13,7 @@ pub(super) enum Stream {
     Landscape,
     Subject,
     Foliage,
+    Viewer,
 }
 
 #[derive(Debug)]

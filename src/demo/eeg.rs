@@ -108,13 +108,10 @@ impl Generator {
                 Source { pattern: pattern(falloff), microvolts: blinks(count, dice) }
             }
             Self::Visual => Source {
-                pattern: patch(&["PO7", "Oz", "PO8"].map(position), 0.42),
+                pattern: visual_pattern(),
                 microvolts: evoked(schedule, 3.0, dice, |shown, dice| visual_response(shown, schedule.haste, dice)),
             },
-            Self::P300 => Source {
-                pattern: patch(&[position("Pz")], 0.72),
-                microvolts: evoked(schedule, P300_ONGOING_UV, dice, p300),
-            },
+            Self::P300 => Source { pattern: p300_pattern(), microvolts: evoked(schedule, P300_ONGOING_UV, dice, p300) },
             Self::Motor => Source {
                 pattern: patch(&[position("C3")], 0.4),
                 microvolts: evoked(schedule, 3.0, dice, |shown, _| {
@@ -124,6 +121,29 @@ impl Generator {
             },
         }
     }
+}
+
+fn visual_pattern() -> Vec<f32> {
+    patch(&["PO7", "Oz", "PO8"].map(position), 0.42)
+}
+
+fn p300_pattern() -> Vec<f32> {
+    patch(&[position("Pz")], 0.72)
+}
+
+/// What one picture adds to the EEG, as `[channel, sample]` from its onset. The person's own finger does the pressing.
+pub(super) fn response(shown: &Showing, haste: f32, dice: &mut Dice) -> Array2<f32> {
+    let mut microvolts = Array2::zeros((CHANNELS.len(), samples(1.3)));
+    for (pattern, waves) in
+        [(visual_pattern(), visual_response(shown, haste, dice)), (p300_pattern(), p300(shown, dice))]
+    {
+        let mut course = vec![0.0; microvolts.ncols()];
+        waves.into_iter().for_each(|wave| wave.add_to(&mut course));
+        for (mut row, strength) in microvolts.outer_iter_mut().zip(pattern) {
+            row.scaled_add(strength, &ndarray::aview1(&course));
+        }
+    }
+    microvolts
 }
 
 /// A bump with Gaussian flanks.

@@ -1,5 +1,6 @@
 //! The built-in simulated session: its EEG and its drawn scenes.
 
+mod brain;
 mod dice;
 mod eeg;
 mod scene;
@@ -15,7 +16,9 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::session::{About, DrawPicture, PictureSource, Pictures, Session, Truth};
 use crate::trial::{Class, PictureId};
-use scene::{CLIP_FRAMES, Kind, Shot};
+pub(crate) use brain::{Brain, kinds_by_name, write_scenes};
+pub(crate) use scene::Kind;
+use scene::{CLIP_FRAMES, Shot};
 use schedule::{Schedule, Showing, USUAL_PER_SECOND, USUAL_SHARE};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

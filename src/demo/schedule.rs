@@ -30,6 +30,22 @@ pub(super) struct Showing {
 }
 
 impl Showing {
+    /// How the analyst reacts to a picture at the start of the recording.
+    pub(super) fn draw(kind: Kind, is_beside_another_kind: bool, haste: f32, dice: &mut Dice) -> Self {
+        let (press_chance, hesitation_s) = match kind {
+            Kind::Target => (0.93, 0.0),
+            Kind::Lookalike => (0.11, 0.06),
+            // Beside a rarer picture, a stray press would be credited to that picture.
+            Kind::Background if is_beside_another_kind => (0.0, 0.0),
+            // Stray presses come by the minute, not by the picture.
+            Kind::Background => (0.005 / haste, 0.06),
+        };
+        // Response times have a floor and a long slow tail.
+        let decision_s = 0.25 + (MEDIAN_DECISION_S - 0.25) * (0.3 * dice.normal()).exp() + hesitation_s;
+        let (decision_s, pressed) = (decision_s.min(0.98), dice.chance(press_chance));
+        Self { kind, is_clip: false, block: 0, onset_sample: 0, decision_s, pressed }
+    }
+
     pub(super) fn press_sample(&self) -> Option<usize> {
         self.pressed.then(|| self.onset_sample + samples(self.decision_s.into()))
     }
@@ -59,24 +75,9 @@ impl Schedule {
         let show = |(trial, &kind): (usize, &Kind)| {
             let block = trial * blocks / trials;
             let neighbours = &kinds[trial.saturating_sub(1)..trials.min(trial + 2)];
-            let (press_chance, hesitation_s) = match kind {
-                Kind::Target => (0.93, 0.0),
-                Kind::Lookalike => (0.11, 0.06),
-                // Beside a rarer picture, a stray press would be credited to that picture.
-                Kind::Background if neighbours.iter().any(|&other| other != kind) => (0.0, 0.0),
-                // Stray presses come by the minute, not by the picture.
-                Kind::Background => (0.005 / haste, 0.06),
-            };
-            // Response times have a floor and a long slow tail.
-            let decision_s = 0.25 + (MEDIAN_DECISION_S - 0.25) * (0.3 * dice.normal()).exp() + hesitation_s;
-            Showing {
-                kind,
-                is_clip: false,
-                block,
-                onset_sample: shown_for(trial) + (2 * block + 1) * rest,
-                decision_s: decision_s.min(0.98),
-                pressed: dice.chance(press_chance),
-            }
+            let is_beside_another_kind = neighbours.iter().any(|&other| other != kind);
+            let onset_sample = shown_for(trial) + (2 * block + 1) * rest;
+            Showing { block, onset_sample, ..Showing::draw(kind, is_beside_another_kind, haste, &mut dice) }
         };
         let mut showings: Vec<Showing> = kinds.iter().enumerate().map(show).collect();
         if haste > 1.0 {

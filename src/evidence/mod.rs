@@ -14,6 +14,7 @@ pub(crate) use kind::{Evidence, EvidenceKind};
 pub(crate) use pictures::{AnsweredGroup, PictureEvidence, PictureSpace, Shown, likeness};
 pub(crate) use presses::Presses;
 pub(crate) use verdicts::Verdicts;
+pub(crate) use verdicts::summed_logit;
 
 use crate::math::{Linear, Prior};
 use crate::model::{CommitteeVerdicts, OtherEvidence};

@@ -122,6 +122,12 @@ impl Verdicts {
         self.pictures.as_ref().and_then(|part| Some(part.weight * (*part.by_trial.get(trial.0)?)?)).unwrap_or(0.0)
     }
 
+    /// Of the picture that all these trials showed. `None` if none of them can be judged.
+    pub(crate) fn logit_of_showings(&self, trials: &[TrialId]) -> Option<f64> {
+        let judged = trials.iter().filter_map(|&trial| Some((self.joint_score(trial)?, self.picture_part(trial))));
+        summed_logit(&judged.filter(|(logit, _)| logit.is_finite()).collect::<Vec<_>>(), self.base_logit())
+    }
+
     /// The logits of pictures that were never shown, from their `[picture, feature]`. `None` unless the pictures count.
     pub(crate) fn of_unshown(&self, features: ArrayView2<f32>) -> Option<Vec<f64>> {
         let PicturePart { weight, of_features, .. } = self.pictures.as_ref()?;
@@ -173,4 +179,13 @@ fn contributions(
     parts.iter_mut().for_each(|(_, part)| *part /= total);
     parts.sort_by_key(|(kind, _)| *kind);
     parts
+}
+
+/// Each showing is evidence of its own, so what each adds to the odds of a trial at random is summed. What the picture
+/// itself adds counts once. A showing is given as its logit, and the picture's part of that.
+pub(crate) fn summed_logit(showings: &[(f64, f64)], base_logit: f64) -> Option<f64> {
+    let count = showings.len() as f64;
+    let [logit, shared] =
+        [showings.iter().map(|it| it.0).sum::<f64>() / count, showings.iter().map(|it| it.1).sum::<f64>() / count];
+    (count > 0.0).then_some(base_logit + shared + count * (logit - shared - base_logit))
 }

@@ -8,6 +8,7 @@ use super::traces::{Event, Layer, Traces, fitting_spacing_uv, round_up};
 use super::{Figure, Ink, Mark, Panel};
 use crate::clean;
 use crate::labels::Stretch;
+use crate::live::{Contact, Inspection};
 use crate::session::Session;
 use crate::signal::{Band, Eeg, Samples, Span};
 use crate::study::Research;
@@ -99,4 +100,21 @@ pub(crate) fn page(recorded: &Session, research: &Research, bad: &[Stretch], ban
     let caption = format!("{filter}. {lines} Targets are by {}.", research.basis.describe());
     Figure::new("The recording", caption, vec![Panel::plot("", plot)])
         .print_size(1000.0, 140.0 + 26.0 * page.channels.len() as f32)
+}
+
+/// The last seconds of a headset. The name of a channel with a fault says so.
+pub(crate) fn live(inspection: &Inspection) -> Figure {
+    let name = |(name, contact): (&String, &Contact)| match contact {
+        Contact::Good => name.clone(),
+        fault => format!("{name}: {}", fault.verdict().to_lowercase()),
+    };
+    let traces = Traces {
+        names: inspection.names.iter().zip(&inspection.contacts).map(name).collect(),
+        sample_rate_hz: inspection.rate_hz,
+        start_s: -(inspection.microvolts.ncols() as f64) / inspection.rate_hz,
+        spacing_uv: 100.0,
+        layers: vec![Layer { name: "EEG", ink: Ink::Text, microvolts: inspection.microvolts.view() }],
+        events: Vec::new(),
+    };
+    Figure::new("Live EEG, 1 to 30 Hz", "", vec![Panel::plot("", traces.plot())])
 }

@@ -39,7 +39,7 @@ pub(crate) struct Plan {
     pub(super) epochs: Option<EpochGrid>,
     pub(super) delay_samples: i64,
     pub(super) embeds_pictures: bool,
-    pub(super) about: About,
+    pub(crate) about: About,
     pub(super) table_paths: Vec<PathBuf>,
 }
 

@@ -22,7 +22,7 @@ pub(crate) use features::{check_features_name, export_features};
 pub(crate) use figure_file::{FigureFormat, export_figure};
 pub(crate) use finds::Finds;
 pub(crate) use page::Report;
-pub(crate) use ranking::{RankBy, Ranked, combined_label, combined_probability, rank};
+pub(crate) use ranking::{RankBy, Ranked, combined_label, rank};
 pub(crate) use ranking_file::{Entry, RankingFormat, export_ranking};
 pub(crate) use study_files::{export_figures, export_study};
 pub(crate) use table_study::TableReport;

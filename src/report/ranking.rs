@@ -1,6 +1,6 @@
 //! Every trial or picture in the order in which to look at it.
 
-use crate::evidence::Verdicts;
+use crate::evidence::{Verdicts, summed_logit};
 use crate::labels::{Labels, Source};
 use crate::session::Pictures;
 use crate::trial::{Class, PictureId, TrialId};
@@ -69,12 +69,6 @@ impl View {
     }
 }
 
-/// Of the picture that all these trials showed, as the ranking by picture has it.
-pub(crate) fn combined_probability(trials: &[TrialId], verdicts: &Verdicts) -> Option<f64> {
-    let views = trials.iter().filter_map(|&trial| View::of(verdicts, trial)).filter(|view| view.logit.is_finite());
-    Some(combined_view(&views.collect::<Vec<_>>(), verdicts.base_logit())?.probability)
-}
-
 fn rank_by_views(
     by: RankBy,
     trial_count: usize,
@@ -110,15 +104,13 @@ fn rank_by_views(
     rows.into_iter().map(|(_, row)| row).collect()
 }
 
-/// Each showing is evidence of its own, so what each adds to the odds of a trial at random is summed. What the picture itself
-/// adds counts once.
 fn combined_view(views: &[View], base_logit: f64) -> Option<View> {
     if views.len() < 2 {
         return views.first().copied();
     }
     let mean = |value: fn(&View) -> f64| views.iter().map(value).sum::<f64>() / views.len() as f64;
     let shared = mean(|view| view.shared);
-    let logit = base_logit + shared + views.len() as f64 * (mean(|view| view.logit) - shared - base_logit);
+    let logit = summed_logit(&views.iter().map(|view| (view.logit, view.shared)).collect::<Vec<_>>(), base_logit)?;
     Some(View { logit, shared, probability: 1.0 / (1.0 + (-logit).exp()), confidence: mean(|view| view.confidence) })
 }
 

@@ -9,6 +9,7 @@ use emath::{Align, Pos2, Rect};
 
 use crate::figure::{Drawing, Shape, TextShape};
 use crate::theme;
+use crate::words::escape;
 
 /// The height of Inter's line over its size, and the drop from the line's middle to its baseline.
 const LINE_PER_SIZE: f32 = 1.21;
@@ -21,12 +22,6 @@ pub(super) fn font_faces() -> String {
         format!("@font-face{{font-family:Inter;font-weight:{weight};src:url(data:font/otf;base64,{data})}}")
     };
     [(400, theme::REGULAR_FONT), (600, theme::STRONG_FONT)].map(face).concat()
-}
-
-/// Text that stays text in XML and HTML. What XML cannot hold becomes a space.
-pub(super) fn escape(text: &str) -> String {
-    let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
 }
 
 pub(super) fn to_svg(drawing: &Drawing, title: &str, css: &str) -> String {

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use super::annotated::spare_table;
 use super::page::{Report, document, embedded};
 use super::study_files::export_figures;
-use super::svg::escape;
 use crate::error::{Error, Result};
 use crate::figure::Figure;
 use crate::files::{self, Overwrite};
 use crate::progress::Progress;
+use crate::words::escape;
 
 const PAGE: &str = "report.html";
 const RESULTS: &str = "results.json";

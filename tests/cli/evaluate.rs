@@ -139,7 +139,7 @@ fn timing_frames_leaves_no_label_log() {
     let sandbox = small();
     let run = sandbox.run(&["benchmark", "s.h5", "--repeats", "2", "--frames", "--json"]).succeeded();
     let result: Value = serde_json::from_str(&run.stdout).unwrap();
-    let screens = ["overview", "label", "results", "erp", "scores", "confidence"];
+    let screens = ["overview", "label", "results", "erp", "scores", "confidence", "erp_zooming", "eeg_scrolling"];
     assert_eq!(keys(&result["seconds"])[7..], screens.map(|screen| format!("frame_{screen}")));
     assert!(!sandbox.path("s.labels.jsonl").exists());
 }

@@ -80,7 +80,9 @@ fn a_closed_pipe_stops_no_command() {
     let help = sandbox.run(&["--help"]).stdout;
     let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     for name in listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()) {
-        assert!(calls().any(|call| words(call)[0] == name), "{name} is not tried");
+        // Those that open sockets are tried by scripts/check_live.py.
+        let opens_sockets = ["streams", "record", "replay"].contains(&name);
+        assert!(opens_sockets || calls().any(|call| words(call)[0] == name), "{name} is not tried");
     }
 
     let status = |call: &str| {

@@ -7,6 +7,7 @@ pub(super) mod erp;
 pub(super) mod import;
 pub(super) mod label;
 mod overview;
+pub(super) mod record;
 pub(super) mod results;
 mod scores;
 pub(super) mod study;
@@ -33,7 +34,7 @@ macro_rules! screen_views {
         impl Views {
             fn show_view(&mut self, ui: &mut Ui, screen: Screen, scene: &mut Scene<'_>) {
                 match screen {
-                    Screen::Welcome | Screen::Import => {}
+                    Screen::Welcome | Screen::Import | Screen::Record => {}
                     $(Screen::$screen => self.$module.show(ui, scene),)*
                 }
             }

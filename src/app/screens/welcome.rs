@@ -7,31 +7,48 @@ use egui::{
     StrokeKind, Ui, UiBuilder, pos2, vec2,
 };
 
-use crate::app::actions::Action;
+use crate::app::actions::{Action, RecordAction};
 use crate::app::commands::Command;
+use crate::app::jobs::{Derived, Jobs};
 use crate::app::paths::{NO_SUCH_PATH, typed_path};
 use crate::app::widgets::research::across;
 use crate::app::widgets::{
-    Severity, card, column, command_button, focus_at_end, icon_button, note, path_field, primary_button, section,
-    small, weak, with_hint,
+    Severity, button, card, column, command_button, focus_at_end, icon_button, note, path_field, primary_button,
+    section, small, weak, with_hint,
 };
 use crate::app::workspace::Origin;
 use crate::app::{icons, style};
 use crate::files;
+use crate::live::Sitting;
+use crate::progress::Progress;
 use crate::theme::{space, text};
 
 #[derive(Default)]
 pub(crate) struct View {
     path: String,
     is_mistyped: bool,
+    interrupted: Derived<(), Vec<Sitting>>,
+    /// The folders of those that the user has waved away.
+    dismissed: Vec<PathBuf>,
 }
 
 impl View {
-    pub(crate) fn show(&mut self, ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
+    pub(crate) fn show(
+        &mut self,
+        ui: &mut Ui,
+        recent: &[PathBuf],
+        data_dir: &Path,
+        jobs: &Jobs,
+        actions: &mut Vec<Action>,
+    ) {
+        self.interrupted.want(jobs, (), || {
+            let data_dir = data_dir.to_owned();
+            move |_: &Progress| Ok(Sitting::interrupted(&data_dir))
+        });
         let is_tall = ui.available_height() > 520.0;
         let top = ((ui.available_height() - 520.0 - 30.0 * recent.len() as f32) * 0.4).max(space::PAD);
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            column(ui, 900.0, |ui| {
+            column(ui, 940.0, |ui| {
                 ui.add_space(top);
                 ui.label(RichText::new("Oddball").font(style::strong(text::TITLE)));
                 ui.label(
@@ -43,6 +60,7 @@ impl View {
                 } else {
                     ui.add_space(space::TIGHT);
                 }
+                self.offer_interrupted(ui, actions);
                 offers(ui, actions);
                 ui.add_space(space::GAP);
                 self.open(ui, actions);
@@ -55,6 +73,27 @@ impl View {
                     }
                 }
                 ui.add_space(space::PAD);
+            });
+        });
+    }
+
+    fn offer_interrupted(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let is_open = |sitting: &&Sitting| !self.dismissed.contains(&sitting.folder);
+        let Some(sitting) = self.interrupted.latest().and_then(|all| all.iter().find(is_open)).cloned() else { return };
+        card(ui, |ui| {
+            note(
+                ui,
+                Severity::Warning,
+                &format!("The recording {} was interrupted. All up to its last second is kept.", sitting.name()),
+            );
+            ui.horizontal(|ui| {
+                if primary_button(ui, icons::LABEL, "Make its session").clicked() {
+                    actions.push(Action::Record(RecordAction::MakeSession(sitting.clone(), None)));
+                }
+                if button(ui, "", "Do not ask again").clicked() {
+                    self.dismissed.push(sitting.folder.clone());
+                    actions.push(Action::Record(RecordAction::Dismiss(sitting.clone())));
+                }
             });
         });
     }
@@ -94,14 +133,14 @@ fn offers(ui: &mut Ui, actions: &mut Vec<Action>) {
             &[Command::OpenDemo, Command::StartWalkthrough],
         ),
         (
-            "Your own recording",
-            "Bring the EEG, the stimulus log and the pictures, or drop all three here.",
-            &[Command::StartImport],
+            "Your own pictures",
+            "Watch a folder of them with a headset on, or bring the EEG and the log of a viewing.",
+            &[Command::StartRecording, Command::StartImport],
         ),
         ("Your own table", "See how few labels it takes to learn a new person or a measure.", &[Command::StudyTable]),
     ];
     /// What each card needs for its buttons to stand on one line.
-    const LEAST_WIDTHS: [f32; 3] = [336.0, 204.0, 168.0];
+    const LEAST_WIDTHS: [f32; 3] = [336.0, 322.0, 168.0];
     let spare = ui.available_width() - 2.0 * space::GAP - LEAST_WIDTHS.iter().sum::<f32>();
     if spare < 0.0 {
         return OFFERS.into_iter().for_each(|it| offer(ui, it, 0.0, actions));

@@ -31,7 +31,7 @@ fn every_tab_shows_its_figures_or_says_why_not() {
     let folder = Folder::planted(120);
     let mut user = folder.open();
     show_tab(&mut user, "Look-alikes");
-    assert!(user.sees("records no kinds"));
+    assert!(!user.is_enabled("Look-alikes"));
 }
 
 #[test]

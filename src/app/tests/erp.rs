@@ -96,7 +96,7 @@ fn a_bare_session_gets_its_raster_and_reasons_for_the_rest() {
     assert!(figure.plot(1).unwrap().marks.iter().any(|mark| mark.name == "All trials"));
     assert!(user.sees("No positions, so no map"));
     user.click("Quartiles");
-    assert!(user.sees("No trial has a button press"));
+    assert!(!user.is_enabled("Quartiles") && !user.is_enabled("On the scalp"));
     user.click("P3 amplitude");
     assert!(user.sees("Figure: P3 amplitude at one"));
 }

@@ -48,8 +48,8 @@ fn the_main_screens_keep_their_layout() {
     let folder = Folder::planted(100);
     assert_as_in_snapshot(&User::new(folder.path(), None), "welcome");
     let mut user = folder.open();
-    for screen in ["Label", "Results", "EEG", "ERP", "Study"] {
+    for screen in ["Label", "Results", "Raw EEG", "ERP", "Study"] {
         user.click(screen);
-        assert_as_in_snapshot(&user, &screen.to_lowercase());
+        assert_as_in_snapshot(&user, &screen.to_lowercase().replace(' ', "-"));
     }
 }

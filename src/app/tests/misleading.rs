@@ -28,12 +28,13 @@ fn repeating(trials: usize, times: usize) -> Folder {
 
 #[test]
 fn every_screen_counts_in_the_same_unit() {
-    for (times, labelled) in [(2, "20 pictures labelled"), (24, "20 trials labelled")] {
+    for (times, labelled) in [(2, "10 pictures labelled"), (24, "10 trials labelled")] {
         let folder = repeating(120, times);
         let mut user = folder.open();
-        let answered = user.answer(20);
+        let answered = user.answer(10);
         let targets = answered.iter().filter(|&&trial| user.truth(trial).is_target()).count();
-        assert!(user.has(labelled) && user.sees(&format!("{targets} target")));
+        assert!(user.has(labelled), "{:?}", user.work().counts());
+        assert!(user.sees(&format!("{targets} target")), "{targets}: {:?}", user.work().counts());
         user.click("Overview");
         assert!(user.has(labelled));
         user.click("Results");
@@ -162,11 +163,9 @@ fn a_truth_of_one_class_says_what_would_help_and_noise_is_not_shown_as_a_p300() 
 fn tabs_that_could_only_be_empty_are_grey() {
     let folder = Folder::planted(60);
     let mut user = folder.open();
-    for (screen, tabs) in [
-        ("ERP", &["Quartiles"][..]),
-        ("Scores", &["Response times", "Quartiles"]),
-        ("Confidence", &["Look-alikes", "Behaviour"]),
-    ] {
+    for (screen, tabs) in
+        [("ERP", &["Quartiles"][..]), ("Scores", &["Quartiles"]), ("Confidence", &["Look-alikes", "Behaviour"])]
+    {
         user.click(screen);
         assert!(tabs.iter().all(|tab| !user.is_enabled(tab)), "{screen}");
     }

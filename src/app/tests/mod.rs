@@ -13,6 +13,7 @@ mod layouts;
 mod misleading;
 mod opening;
 mod pictures;
+mod recording;
 mod researching;
 mod results;
 mod scores;

@@ -62,8 +62,7 @@ fn a_session_without_pictures_opens_on_the_overview() {
     let folder = Folder::with(&session);
     let mut user = folder.open();
     assert!(user.window().screen == Screen::Overview && user.sees("40 trials") && user.sees("Pz: "));
-    user.click("Label");
-    assert!(user.sees("This session has no pictures"));
+    assert!(!user.is_enabled("Label"));
     user.click("Results");
     assert!(user.sees("Rank 1: Trial 0"));
 }

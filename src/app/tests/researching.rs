@@ -45,7 +45,7 @@ fn a_stretch_marked_bad_takes_its_trials_out_for_good_until_it_is_cleared() {
             .filter(|&trial| user.work().model.learner().unwrap().exclusion(trial).is_some())
             .collect::<Vec<_>>()
     };
-    user.click("EEG");
+    user.click("Raw EEG");
     assert_eq!(frame(&user).x, [1.0, 11.0]);
     user.press(Key::PageDown);
     user.press(Key::ArrowLeft);
@@ -60,7 +60,7 @@ fn a_stretch_marked_bad_takes_its_trials_out_for_good_until_it_is_cleared() {
     drop(user);
     let mut user = folder.open();
     assert_eq!(left_out(&user), marked);
-    user.click("EEG");
+    user.click("Raw EEG");
     user.press(Key::PageDown);
     user.click("Mark bad");
     let within = frame(&user).place([12.25, 0.0]);
@@ -100,7 +100,7 @@ fn behaviour_is_set_against_confidence() {
 fn help_opens_the_page_of_the_screen_and_follows_its_links() {
     let folder = Folder::planted(30);
     let mut user = folder.open();
-    user.click("EEG");
+    user.click("Raw EEG");
     user.press_with(Modifiers::SHIFT, Key::F1);
     assert!(user.has("Marking bad stretches"));
     user.0.get_by_label("label log").click_accesskit();

@@ -41,7 +41,7 @@ fn the_inspector_changes_a_label() {
     click_rank(&mut user, 1, Modifiers::NONE);
     let trial = user.work().selected.unwrap();
     assert_eq!(user.work().labels().class(trial), Some(Class::Target));
-    user.click("Not one");
+    user.click("Not a target");
     assert_eq!(user.work().labels().class(trial), Some(Class::NonTarget));
 }
 

@@ -56,9 +56,8 @@ fn it_says_why_a_part_is_absent() {
     let (_folder, mut user) = on_scores(&session);
     user.click("Response times");
     assert!(user.sees("Figure: Estimated response times") && user.sees("no button, so the estimates cannot be"));
-    user.click("Quartiles");
-    assert!(user.sees("no button, so its targets have no response times"));
+    assert!(!user.is_enabled("Quartiles"));
 
     session.truth.classes = None;
-    assert!(on_scores(&session).1.sees("No trial is labelled yet"));
+    assert!(!on_scores(&session).1.is_enabled("Scores"));
 }

@@ -11,8 +11,8 @@ use crate::app::screen::Wording;
 use crate::app::style;
 use crate::app::workspace::Workspace;
 use crate::figure::glossary;
+use crate::math::sigmoid;
 use crate::progress::Progress;
-use crate::report::combined_probability;
 use crate::signal::{self, Band, Span, Waveform};
 use crate::study::erp::LeadChannels;
 use crate::theme::{space, text};
@@ -56,7 +56,7 @@ fn votes(ui: &mut Ui, work: &Workspace, trial: TrialId, wording: Wording) {
     };
     let showings = work.showings_of(trial);
     let alone = format!("{} likely a target", percent(probability));
-    match combined_probability(&showings, verdicts).filter(|_| showings.len() > 1) {
+    match verdicts.logit_of_showings(&showings).map(sigmoid).filter(|_| showings.len() > 1) {
         Some(together) => {
             ui.label(format!("{} likely a target, over its {} showings", percent(together), showings.len()));
             ui.label(small(format!("By this showing alone, {alone}")));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use egui::{Context, ViewportCommand};
 
-use super::{Window, exports};
+use super::{Window, exports, recording};
 use crate::active::Strategy;
 use crate::app::actions::{Action, Choosing, SessionAction};
 use crate::app::chrome::dialogs::Dialog;
@@ -85,6 +85,7 @@ impl Window {
                     work.use_picture_model(vision);
                 }
             }
+            Action::Record(action) => self.act_on_recording(action),
             Action::Tell(text) => self.toasts.tell(text),
             Action::OnSession(action) => self.act_on_session(ctx, action),
         }
@@ -167,6 +168,8 @@ impl Window {
             Command::Open => self.dialog = Some(Dialog::Path(PathPrompt::browsing(Purpose::OpenSession, &self.jobs))),
             Command::OpenDemo => self.act(ctx, Action::Open(Origin::Demo(DemoSettings::default()))),
             Command::StartImport => drop(self.show_wizard()),
+            Command::StartRecording => self.show_recording(None),
+            Command::SecondPass => self.show_recording(self.work.as_ref().map(recording::second_pass)),
             Command::StudyTable => {
                 self.tables.shown.get_or_insert(Kind::Transfer);
                 self.screen = Screen::Study;

@@ -3,6 +3,7 @@
 mod dispatch;
 mod exports;
 mod importing;
+mod recording;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -23,11 +24,12 @@ use super::scene::Scene;
 use super::screen::Screen;
 use super::screens::import::Wizard;
 use super::screens::tables::{self, Desk};
-use super::screens::{Views, study, welcome};
+use super::screens::{Views, record, study, welcome};
 use super::widgets::{figure_zoom, picture, waiting};
 use super::workspace::{Opening, Origin, Workspace};
 use super::{keys, style};
 use crate::error::Error;
+use crate::live::Clock;
 use crate::progress::Progress;
 use crate::study::walkthrough::Length;
 
@@ -48,6 +50,8 @@ pub(crate) struct Window {
     pub(super) first_screen: Option<Screen>,
     pub(super) wizard: Option<Wizard>,
     pub(super) screen_before_import: Screen,
+    pub(super) recording: Option<record::View>,
+    pub(super) clock: Clock,
     is_full_screen: bool,
     focus: FocusFollower,
     welcome: welcome::View,
@@ -80,6 +84,8 @@ impl Window {
             first_screen: None,
             wizard: None,
             screen_before_import: Screen::Welcome,
+            recording: None,
+            clock: Clock::default(),
             is_full_screen: false,
             focus: FocusFollower::default(),
             welcome: welcome::View::default(),
@@ -97,6 +103,10 @@ impl Window {
 
     pub(crate) fn show(&mut self, ui: &mut Ui) {
         let ctx = &ui.ctx().clone();
+        if let Some(recording) = self.recording.as_mut().filter(|recording| recording.is_presenting()) {
+            recording.present(ui);
+            return self.apply_zoom(ctx);
+        }
         // Keys come first: they speak of what the last frame showed, and this frame shows their effect.
         for action in self.input(ctx).into_iter().chain(self.finished_jobs()) {
             self.act(ctx, action);
@@ -170,7 +180,7 @@ impl Window {
         if !self.is_full_screen {
             menu_bar::show(ui, self.screen, work, &is_on, actions);
             status_bar::show(ui, work, &self.jobs, actions);
-            if self.screen != Screen::Import {
+            if !matches!(self.screen, Screen::Import | Screen::Record) {
                 rail::show(ui, self.screen, work, actions);
             }
         }
@@ -180,6 +190,10 @@ impl Window {
         let content = |ui: &mut Ui| match (work, &self.opening) {
             (_, Some(job)) => waiting(ui, "Opening", &job.progress),
             _ if self.screen == Screen::Import => self.wizard.get_or_insert_default().show(ui, &self.jobs, actions),
+            _ if self.screen == Screen::Record => {
+                let page = &mut record::Page { data_dir: &self.data_dir, jobs: &self.jobs, actions };
+                self.recording.iter_mut().for_each(|recording| recording.show(ui, page));
+            }
             _ if self.screen == Screen::Study => {
                 self.tables.show(ui, &mut Desk { work, data_dir: &self.data_dir, jobs: &self.jobs, actions });
                 match work {
@@ -194,7 +208,7 @@ impl Window {
                 }
                 self.views.show(ui, self.screen, &mut Scene { work, jobs: &self.jobs, actions });
             }
-            _ => self.welcome.show(ui, &self.preferences.recent, actions),
+            _ => self.welcome.show(ui, &self.preferences.recent, &self.data_dir, &self.jobs, actions),
         };
         // Each screen keeps its own scrolling.
         CentralPanel::default().frame(canvas).show(ui, |ui| ui.push_id(screen_id, content));
@@ -261,12 +275,13 @@ impl Window {
     fn apply_zoom(&mut self, ctx: &Context) {
         const SLIDE_SIZE: egui::Vec2 = egui::vec2(1024.0, 576.0);
         self.views.walkthrough.is_full_screen &= self.screen == Screen::Walkthrough;
-        if self.is_full_screen != self.views.walkthrough.is_full_screen {
+        let is_presenting = self.recording.as_ref().is_some_and(record::View::is_presenting);
+        if self.is_full_screen != (self.views.walkthrough.is_full_screen || is_presenting) {
             self.is_full_screen ^= true;
             ctx.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_full_screen));
         }
         let filling = (ctx.content_rect().size() * ctx.zoom_factor() / SLIDE_SIZE).min_elem();
-        let zoom = if self.is_full_screen {
+        let zoom = if self.views.walkthrough.is_full_screen {
             ((8.0 * filling).round() / 8.0).max(1.0)
         } else {
             self.preferences.zoom_percent() as f32 / 100.0

@@ -21,7 +21,7 @@ use geometry::{Frame, Point, point};
 pub(super) const CLIP_FRAMES: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Target,
     Lookalike,
     Background,
@@ -30,7 +30,7 @@ pub(super) enum Kind {
 impl Kind {
     pub(super) const ALL: [Self; 3] = [Self::Target, Self::Lookalike, Self::Background];
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Target => "target",
             Self::Lookalike => "lookalike",

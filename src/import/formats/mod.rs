@@ -41,7 +41,7 @@ pub(crate) use identify::{KNOWN_FORMATS, identify};
 pub(super) use seams::settle_breaks;
 pub(crate) use timeline::Timeline;
 pub(crate) use unread::refusal as unread_format;
-pub(crate) use xdf::{StreamSummary, xdf_streams};
+pub(crate) use xdf::{BOUNDARY as XDF_BOUNDARY, MAGIC as XDF_MAGIC, StreamSummary, xdf_streams};
 
 use super::Recording;
 use crate::error::{Error, Result};

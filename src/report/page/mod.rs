@@ -8,8 +8,7 @@ use std::path::Path;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
-use super::svg::{self, escape};
-use super::{RankBy, Ranked, rank};
+use super::{RankBy, Ranked, rank, svg};
 use crate::error::{Error, Result, sentence};
 use crate::evidence::Verdicts;
 use crate::figure::entry::FigureOptions;
@@ -24,7 +23,7 @@ use crate::study::evidence::describe;
 use crate::study::simulation::Study;
 use crate::theme::Theme;
 use crate::trial::Class;
-use crate::words::counted;
+use crate::words::{counted, escape};
 
 const FIGURES: &[&str] = &[
     "erp-raster",

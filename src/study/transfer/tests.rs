@@ -216,15 +216,15 @@ fn suggestions_follow_the_labels_as_they_come() {
 #[test]
 fn the_others_alone_serve_alike_subjects_and_stay_at_chance_on_noise() {
     let protocol = Protocol { both_classifiers: true, runs: 1, ..brief() };
-    for (distance, expected) in [(8.0, 0.85..=1.0), (0.0, 0.2..=0.47)] {
-        let study = study(&planted(&[&[30; 3], &[30; 3], &[30; 3]], distance), protocol);
+    for (spread, expected) in [(0.5, 0.95..=1.0), (1000.0, 0.2..=0.47)] {
+        let study = study(&planted(&[&[30; 3], &[30; 3], &[30; 3]], spread), protocol);
         let both = study.by_classifier();
         assert_eq!(
             both.iter().map(|it| it.protocol.classifier).collect::<Vec<_>>(),
             [Classifier::Knn, Classifier::Svm]
         );
         for accuracy in both.iter().map(|it| it.others_alone(None).unwrap()) {
-            assert!(expected.contains(&accuracy), "{accuracy} at {distance}");
+            assert!(expected.contains(&accuracy), "{accuracy} at {spread}");
         }
     }
     assert_eq!(study(&planted(&[&[9; 3]], 2.0), protocol).others_alone(None), None);

@@ -14,7 +14,7 @@ macro_rules! pages {
 pages![
     "architecture", "cleaning", "commands", "confidence", "demo", "eeg", "erp", "evidence",
     "extended", "features", "formats", "importing", "installing", "labelling", "labels", "measurements",
-    "methods", "pictures", "regress", "reliability", "research", "samples", "scores", "session-format",
+    "methods", "pictures", "recording", "regress", "reliability", "research", "samples", "scores", "session-format",
     "study", "subjects", "tables", "transfer", "walkthrough",
 ];
 

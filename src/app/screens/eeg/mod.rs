@@ -41,7 +41,7 @@ pub(crate) struct View {
 impl View {
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let work = scene.work;
-        plain_header(ui, "EEG", |ui| self.tools(ui, work));
+        plain_header(ui, "Raw EEG", |ui| self.tools(ui, work));
         CentralPanel::default().frame(Frame::NONE.inner_margin(space::WIDE)).show(ui, |ui| {
             let (mut room, eeg) = (ui.max_rect(), &work.recorded.eeg);
             let row = &mut row_below(ui, &mut room, "browsing");

@@ -72,6 +72,7 @@ impl View {
             if has_pictures {
                 let copy = if is_wide { command_button } else { command_icon };
                 copy(ui, Command::CopyFinds, Some(work), scene.actions);
+                command_icon(ui, Command::SecondPass, Some(work), scene.actions);
                 command_icon(ui, Command::Results(ResultsCommand::LargeView), Some(work), scene.actions);
             }
             if is_collection && work.log().settings().collection.is_some() {

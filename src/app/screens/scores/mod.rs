@@ -93,8 +93,7 @@ impl View {
         }
         let work = scene.work;
         header(ui, scene, "Scores", |ui| {
-            let needs_presses = |tab| matches!(tab, Tab::ResponseTimes | Tab::Quartiles);
-            tabs(ui, &mut self.tab, TABS, |tab| work.lack_of_presses().filter(|_| needs_presses(tab)));
+            tabs(ui, &mut self.tab, TABS, |tab| work.lack_of_presses().filter(|_| tab == Tab::Quartiles));
         });
         work.choose_channel(&mut self.options.erp);
         let sheet = self.single_trials.latest().map(|made| &made.sheet);

@@ -9,9 +9,9 @@ use crate::error::{Error, Result};
 use crate::import::formats::binary::{BLOCK_BYTES, DataFile, ReadAhead};
 use crate::progress::Progress;
 
-pub(in crate::import::formats) const MAGIC: &[u8] = b"XDF:";
+pub(crate) const MAGIC: &[u8] = b"XDF:";
 /// What a boundary chunk holds, so that a reader can find its feet after damage.
-pub(in crate::import::formats) const BOUNDARY: [u8; 16] =
+pub(crate) const BOUNDARY: [u8; 16] =
     [0x43, 0xA5, 0x46, 0xDC, 0xCB, 0xF5, 0x41, 0x0F, 0xB3, 0x0E, 0xD5, 0x46, 0x73, 0x83, 0xCB, 0xE4];
 const STREAM_HEADER: u16 = 2;
 const SAMPLES: u16 = 3;

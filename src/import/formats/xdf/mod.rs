@@ -7,9 +7,7 @@ mod stream;
 use std::path::Path;
 use std::sync::Arc;
 
-#[cfg(test)]
-pub(super) use chunks::BOUNDARY;
-pub(super) use chunks::MAGIC;
+pub(crate) use chunks::{BOUNDARY, MAGIC};
 
 use super::binary::{DataFile, Number};
 use super::marks::Marks;
