@@ -1,9 +1,12 @@
 """Compares the averages of `oddball figure` with MNE's, for every channel and class of continuous sessions.
 
+Given several sessions, it also compares the grand averages of `oddball compare` on each channel that they share.
+
 Usage: compare_with_mne.py BINARY SESSION... [--reject MICROVOLTS]. Needs mne, h5py and pandas.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -16,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 LEAST_CORRELATION = 0.99
+LEAST_GRAND_CORRELATION = 0.999
 CLASSES = {"Target": 1, "Non-target": 0}
 
 
@@ -63,6 +67,23 @@ def compare(binary: Path, session: Path, reject_uv: float | None) -> bool:
     return bool(np.min(correlations) > LEAST_CORRELATION)
 
 
+def compare_grand_averages(binary: Path, sessions: list[Path]) -> bool:
+    evoked = [mne_averages(session, None) for session in sessions]
+    shared = set.intersection(*(set(each["Target"].ch_names) for each in evoked))
+    correlations: list[float] = []
+    for channel in sorted(shared):
+        with tempfile.TemporaryDirectory() as folder:
+            command: list[str | Path] = [binary, "compare", *sessions, "--channel", channel, "--json"]
+            done = subprocess.run(command, env=os.environ | {"ODDBALL_DATA_DIR": folder}, check=True, capture_output=True)
+        own = json.loads(done.stdout)["grand_averages"]
+        for name, key in [("Target", "target"), ("Non-target", "non_target")]:
+            grand = mne.grand_average([each[name].copy().pick(channel) for each in evoked])
+            theirs = np.interp(own["times_ms"], 1e3 * grand.times, grand.data[0])
+            correlations.append(np.corrcoef(own[key], theirs)[0, 1])
+    print(f"{len(correlations)} grand averages, correlation lowest {min(correlations, default=np.nan):.5f}")
+    return all(correlation > LEAST_GRAND_CORRELATION for correlation in correlations)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
@@ -71,6 +92,8 @@ def main() -> None:
     args = parser.parse_args()
     mne.set_log_level("error")
     agreements = [compare(args.binary, session, args.reject) for session in args.sessions]
+    if len(args.sessions) > 1:
+        agreements.append(compare_grand_averages(args.binary, args.sessions))
     sys.exit(0 if all(agreements) else 1)
 
 

@@ -43,7 +43,7 @@ pub(crate) fn grand_averages(subjects: &Subjects, averages: &GrandAverages) -> F
         caption += &format!(" The channel is bad in {}.", listed(&averages.bad_in));
     }
     let panels = vec![panel("Averages", &[1, 0]), panel("Difference", &[2])];
-    Figure::new(format!("Grand averages at {}", averages.channel), caption, panels)
+    Figure::new(format!("Grand averages at {}", averages.channel), caption, panels).grid(&[1.0], &[1.0, 1.0])
 }
 
 pub(crate) fn models(subjects: &Subjects) -> Figure {

@@ -39,9 +39,9 @@ pub(crate) fn folder_for_table(data_dir: &Path, table: &Path, results: &str) -> 
 
 /// Where the studies of one session are.
 #[derive(Clone, Debug)]
-pub(crate) struct Shelf(PathBuf);
+pub(crate) struct StudyHistory(PathBuf);
 
-impl Shelf {
+impl StudyHistory {
     pub(crate) fn of(session: &Session, data_dir: &Path) -> Self {
         let identity = format!("{} {}", session.source_digest(), session.about.history.join("\n"));
         Self(data_dir.join("studies").join(format!("session-{}", short_hash(&identity))))

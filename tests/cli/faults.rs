@@ -22,7 +22,8 @@ const WRITERS: [&str; 12] = [
     "copy s.h5 --out finds",
 ];
 const LABEL: &str = "label s.h5 --from-truth";
-const READERS: [&str; 7] = [
+const READERS: [&str; 8] = [
+    "compare s.h5 other.h5",
     "info s.h5",
     "evaluate s.h5 --folds 2",
     "benchmark s.h5 --labels 60 --repeats 1",
@@ -40,6 +41,7 @@ fn words(call: &str) -> Vec<&str> {
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
     SmallSession { trials: 100, pictures: 100, ..SmallSession::default() }.write(&sandbox.path("s.h5"));
+    SmallSession { trials: 90, pictures: 90, ..SmallSession::default() }.write(&sandbox.path("other.h5"));
     sandbox.json(&["label", "s.h5", "--from-truth", "--block", "1"]);
     let sample = |at: usize| {
         let marker = usize::from(at % 100 == 50) + usize::from(at % 500 == 250);

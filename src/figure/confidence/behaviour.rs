@@ -41,7 +41,9 @@ pub(super) fn plots(research: &Research, options: &FigureOptions, progress: &Pro
         };
         let quarters = [("Most confident quarter", Ink::Accent), ("Least confident quarter", Ink::Faint)];
         let groups = Axis::categories("", ratings.groups.iter().map(|group| &group.name));
-        Panel::plot("", Plot::new(groups, Axis::new(name), quarters.into_iter().enumerate().map(bars)))
+        let is_all_zero = means.iter().flat_map(|(means, _)| means).flatten().all(|&mean| mean == 0.0);
+        let height = if is_all_zero { Axis::new(name).range(0.0, 1.0) } else { Axis::new(name) };
+        Panel::plot("", Plot::new(groups, height, quarters.into_iter().enumerate().map(bars)))
     };
     let caption = format!("{} Quarters are taken within each group.", method(research, &ratings));
     Ok(Figure::new(TITLE, caption, MEASURES.map(panel).into()))

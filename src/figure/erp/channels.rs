@@ -107,7 +107,7 @@ pub(crate) fn layout(erp: &Erp, options: &ErpOptions, progress: &Progress) -> Re
     let (corner, bar_uv) = ([1.0, -1.0], round_up(0.4 * limit_uv));
     let scale = [(from_ms, bar_uv), (from_ms, 0.0), (to_ms, 0.0)].map(|(ms, uv)| place(corner, ms, uv));
     marks.push(Mark::line("", Ink::Weak, scale).size(1.0));
-    marks.push(Mark::text(format!("{bar_uv} µV"), Ink::Weak, scale[0], Align2::LEFT_TOP));
+    marks.push(Mark::text(format!("{bar_uv} µV"), Ink::Weak, scale[0], Align2::RIGHT_CENTER));
     let span = format!("{} to {} ms", decimal(from_ms, 0), decimal(to_ms, 0));
     marks.push(Mark::text(span, Ink::Weak, corner, Align2::CENTER_TOP));
     let plot = Plot::new(Axis::hidden(-1.35, 1.35), Axis::hidden(-1.1, 1.15), marks).equal_scales();

@@ -7,7 +7,7 @@ use crate::app::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::labels::open_without_bad_stretches;
 use crate::progress::Progress;
-use crate::study::kept::{Kept, Setup, Shelf};
+use crate::study::kept::{Kept, Setup, StudyHistory};
 use crate::study::priors::read_earlier;
 use crate::study::simulation::{Store, Study, Subject, conduct};
 
@@ -38,7 +38,7 @@ impl Running {
         }
         self.kept.want(jobs, (self.begun, self.job.is_some()), || {
             let (session, data_dir) = (work.recorded.clone(), work.data_dir.clone());
-            move |_: &Progress| Ok(Shelf::of(&session, &data_dir).list())
+            move |_: &Progress| Ok(StudyHistory::of(&session, &data_dir).list())
         });
     }
 
@@ -78,7 +78,7 @@ impl Running {
             let mut study =
                 Study::new(protocol.clone(), subjects.iter().map(|subject| subject.profile.clone()).collect());
             // A disk that takes nothing does not stop the study. It is told of at the end.
-            let store = Mutex::new(Shelf::of(&session, &data_dir).resume(&setup, &mut study));
+            let store = Mutex::new(StudyHistory::of(&session, &data_dir).resume(&setup, &mut study));
             let missing = lock(&growing).insert(study).missing();
             conduct(&subjects, protocol, &missing, progress, &|run| {
                 let mut store = lock(&store);
