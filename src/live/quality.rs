@@ -107,7 +107,8 @@ impl Inspection {
         let scale = unit.unwrap_or(declared).in_microvolts();
         let contact = |(slow, hum): (&f64, f64)| match (slow * f64::from(scale), hum * f64::from(scale)) {
             (slow_uv, _) if slow_uv < FLAT_BELOW_UV || slow_uv.is_nan() => Contact::Flat,
-            (_, hum_uv) if hum_uv > HUM_ABOVE_UV => Contact::Humming,
+            // Broad noise reaches into the band of the mains too, but does not peak there.
+            (slow_uv, hum_uv) if hum_uv > HUM_ABOVE_UV.max(slow_uv) => Contact::Humming,
             (slow_uv, _) if slow_uv > LOOSE_ABOVE_UV => Contact::Loose,
             _ => Contact::Good,
         };

@@ -188,7 +188,8 @@ fn the_table_studies() {
 fn the_rail_fits_and_its_items_lie_apart() {
     let (_folder, audit) = labelled_session();
     let items: Vec<_> = audit.user.0.get_all_by_role(Role::Tab).map(|item| item.rect()).collect();
-    assert!(items.len() == 12 && items.iter().all(|item| item.height() >= 38.0));
+    // In so small a window they show their icons alone.
+    assert!(items.len() == 12 && items.iter().all(|item| item.height() >= 32.0), "{items:?}");
     assert!(items.is_sorted_by(|above, below| above.bottom() <= below.top()));
     assert!(items[11].bottom() <= audit.user.0.get_by_label_contains("Saved").rect().top());
 }

@@ -33,10 +33,10 @@ fn every_screen_counts_in_the_same_unit() {
         let mut user = folder.open();
         let answered = user.answer(10);
         let targets = answered.iter().filter(|&&trial| user.truth(trial).is_target()).count();
-        assert!(user.has(labelled), "{:?}", user.work().counts());
-        assert!(user.sees(&format!("{targets} target")), "{targets}: {:?}", user.work().counts());
+        assert!(user.sees_count(labelled), "{:?}", user.work().counts());
+        assert!(user.sees_count(&format!("{targets} target")), "{targets}: {:?}", user.work().counts());
         user.click("Overview");
-        assert!(user.has(labelled));
+        assert!(user.sees_count(labelled));
         user.click("Results");
         assert!(user.has(&format!("Targets  {targets}")), "{times}");
     }

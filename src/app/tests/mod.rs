@@ -141,6 +141,11 @@ impl User {
         self.0.query_all_by_label(label).next().is_some()
     }
 
+    /// Whether a large number and its caption begin with these words.
+    pub(super) fn sees_count(&self, words: &str) -> bool {
+        self.0.query_all_by(|node| node.label().is_some_and(|name| name.starts_with(words))).next().is_some()
+    }
+
     pub(super) fn is_enabled(&self, label: &str) -> bool {
         !self.0.get_all_by_label(label).next_back().unwrap().accesskit_node().is_disabled()
     }

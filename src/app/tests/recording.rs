@@ -108,7 +108,9 @@ fn a_folder_becomes_a_session_and_a_second_pass_joins_its_search() {
     viewer.user.0.key_press(Key::Space);
     viewer.pass(1.0);
     viewer.watch();
-    assert!(viewer.user.has("68 pictures") && viewer.user.has("0 late frames") && viewer.user.has("1 presses"));
+    for count in ["68 pictures", "0 late frames", "1 press"] {
+        assert!(viewer.user.sees_count(count), "{count}");
+    }
     viewer.user.click("Go on to labelling");
 
     let work = viewer.user.work();

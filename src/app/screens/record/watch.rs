@@ -302,7 +302,7 @@ impl Watched {
         let palette = style::palette(ui);
         let counts = [
             (self.report.shown, "pictures", false),
-            (self.presses, "presses", false),
+            (self.presses, if self.presses == 1 { "press" } else { "presses" }, false),
             (self.report.late_frames, "late frames", true),
             (self.lost_samples, "lost samples", true),
         ];
