@@ -13,12 +13,33 @@ pub(crate) enum Error {
     /// The user stopped the work; nothing needs reporting.
     Cancelled,
     /// `cause` and `remedy` are clauses with no full stop.
-    Failed { file: Option<PathBuf>, cause: String, remedy: String },
+    Failed { file: Option<PathBuf>, cause: String, remedy: String, kind: FailureKind },
+}
+
+/// What a caller may act on, so that none depends on the wording.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FailureKind {
+    /// A session was wanted, and this is some other kind of file.
+    NotASession,
+    /// A recording was wanted, and this table holds something else, such as features or a log.
+    PlainTable,
+    Other,
 }
 
 impl Error {
     pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self::Failed { file: None, cause: cause.into(), remedy: remedy.into() }
+        Self::Failed { file: None, cause: cause.into(), remedy: remedy.into(), kind: FailureKind::Other }
+    }
+
+    pub(crate) fn of_kind(mut self, new: FailureKind) -> Self {
+        if let Self::Failed { kind, .. } = &mut self {
+            *kind = new;
+        }
+        self
+    }
+
+    pub(crate) fn is(&self, wanted: FailureKind) -> bool {
+        matches!(self, Self::Failed { kind, .. } if *kind == wanted)
     }
 
     /// `action` completes "could not ...", as in `"save the answer"`.
@@ -79,7 +100,7 @@ pub(crate) fn sentence(clause: &str) -> String {
 impl fmt::Display for Error {
     /// Always one line, whatever text a file brought into the cause.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::Failed { file, cause, remedy } = self else { return f.write_str("cancelled") };
+        let Self::Failed { file, cause, remedy, .. } = self else { return f.write_str("cancelled") };
         let place = file.as_ref().map(|file| format!("{}: ", file.display())).unwrap_or_default();
         f.write_str(&format!("{place}{cause}; {remedy}").replace(char::is_control, " "))
     }

@@ -10,6 +10,7 @@ mod active;
 mod app;
 mod clean;
 mod cli;
+mod crash_log;
 mod demo;
 mod error;
 mod evidence;
@@ -30,6 +31,7 @@ mod study;
 mod table;
 mod theme;
 mod trial;
+mod version;
 mod vision;
 mod words;
 

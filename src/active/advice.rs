@@ -97,7 +97,7 @@ impl Estimate {
 /// Whether the model is worth teaching further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Counsel {
+pub(crate) enum Recommendation {
     /// Too few questions have been answered for the ranges to mean much.
     TooEarly,
     GoOn,
@@ -110,7 +110,8 @@ pub(crate) struct Advice {
     /// The AUC on trials that the model has not seen.
     pub(crate) quality: Estimate,
     pub(crate) unfound: Estimate,
-    pub(crate) counsel: Counsel,
+    #[serde(rename = "counsel")]
+    pub(crate) recommendation: Recommendation,
     /// Many answers have brought too few targets to tell whether there is a signal.
     #[serde(default)]
     pub(crate) too_few_targets: bool,
@@ -151,19 +152,20 @@ impl Track {
             gain += (auc_after(targets_seen + expected) - population.auc(now)) / DRAWS as f64;
         }
         let (has_answers, has_targets) = (self.answers >= FEWEST_FOR_RECOMMENDATION, self.targets >= FEWEST_TARGETS);
-        let counsel = match self.answers {
-            ..FEWEST_FOR_RANGES => Counsel::TooEarly,
-            _ if !has_answers || !has_targets => Counsel::GoOn,
-            _ if useless as f64 > NO_SIGNAL_CERTAINTY * DRAWS as f64 => Counsel::NoSignal,
-            _ if gain < WORTHWHILE_GAIN => Counsel::Stop,
-            _ => Counsel::GoOn,
+        let recommendation = match self.answers {
+            ..FEWEST_FOR_RANGES => Recommendation::TooEarly,
+            _ if !has_answers || !has_targets => Recommendation::GoOn,
+            _ if useless as f64 > NO_SIGNAL_CERTAINTY * DRAWS as f64 => Recommendation::NoSignal,
+            _ if gain < WORTHWHILE_GAIN => Recommendation::Stop,
+            _ => Recommendation::GoOn,
         };
         let enough = counts.iter().filter(|&&left| found as f64 >= WANTED_RECALL * (found as f64 + left)).count();
-        let finished = counsel != Counsel::TooEarly && found > 0 && enough as f64 >= WANTED_CERTAINTY * DRAWS as f64;
+        let finished =
+            recommendation != Recommendation::TooEarly && found > 0 && enough as f64 >= WANTED_CERTAINTY * DRAWS as f64;
         Advice {
             quality: Estimate::of(&fresh_aucs).in_whole_percent_around(Estimate::of(&aucs).likely),
             unfound: Estimate::of(&counts),
-            counsel,
+            recommendation,
             too_few_targets: has_answers && !has_targets,
             finished,
         }

@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 
 use super::{Learner, Stage, Strategy, order_questions};
 use crate::evidence::Verdicts;
-use crate::math::{Standardiser, k_means};
+use crate::math::{Partition, Points, Standardiser};
 use crate::trial::{Answers, PictureId, TrialId};
 
 /// In every so many teaching questions, one is random and one is the likeliest target.
@@ -121,10 +121,10 @@ impl Asking<'_> {
         let mut is_new = self.first_sight();
         let usable = order.iter().copied().filter(|&trial| learner.exclusion(trial).is_none() && is_new(trial));
         let shortlist: Vec<_> = usable.take(2 * self.count).collect();
-        let clusters = k_means(
-            &shortlist.iter().map(|&trial| learner.committee().features(trial)).collect::<Vec<_>>(),
-            self.count,
-        );
+        let features: Vec<_> = shortlist.iter().map(|&trial| learner.committee().features(trial)).collect();
+        let Some(first) = features.first() else { return order };
+        let points = Points::from_fn(features.len(), first.len(), |trial, feature| features[trial][feature].into());
+        let clusters = Partition::k_means_from_furthest(&points, self.count).clusters;
         let mut seen = HashSet::new();
         shortlist
             .into_iter()

@@ -9,7 +9,7 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use advice::{Advice, Counsel, Estimate, Forecast, WANTED_RECALL, doubted};
+pub(crate) use advice::{Advice, Estimate, Forecast, Recommendation, WANTED_RECALL, doubted};
 pub(crate) use asking::{Asking, Batch};
 pub(crate) use hypotheses::Track;
 pub(crate) use learner::Learner;

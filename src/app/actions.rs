@@ -11,7 +11,7 @@ use crate::labels::{Mark, Note, Settings, Stretch};
 use crate::live::{Recorder, Sitting};
 use crate::progress::Progress;
 use crate::session::{Pictures, Session};
-use crate::study::Outlook;
+use crate::study::GroupingOptions;
 use crate::trial::{Class, TrialId};
 use crate::vision::Vision;
 
@@ -60,7 +60,7 @@ pub(crate) enum SessionAction {
     /// One step that can be undone.
     Mark(Vec<TrialId>, Option<Mark>),
     MarkBad(Vec<Stretch>),
-    Regroup(Outlook),
+    Regroup(GroupingOptions),
     /// Makes a round of these trials and goes to it. They must have been chosen without the truth.
     Ask(Vec<TrialId>),
     /// Begins the search with a round of these trials.

@@ -40,6 +40,7 @@ pub(crate) enum Command {
     UsualText,
     Help,
     Manual,
+    CopyBugReport,
     About,
 }
 
@@ -275,6 +276,7 @@ const TABLE: &[(Menu, &[Spec])] = {
         (Menu::Help, &[
             spec(Manual, icons::REPORT, "Manual for this screen", &[KeyboardShortcut::new(Modifiers::SHIFT, Key::F1)], "It is built in, and needs no network"),
             spec(Help, icons::HELP, "Keys", &[bare(Key::F1), bare(Key::Questionmark)], "Every shortcut on one sheet"),
+            spec(CopyBugReport, "", "Copy for a bug report", &[], "The version, the system and the latest errors"),
             spec(About, icons::INFO, "About Oddball", &[], "Version and credits"),
         ]),
     ]
@@ -316,7 +318,13 @@ impl Command {
         let Some(work) = work else {
             return match self {
                 Self::Show(screen) => !screen.needs_session(),
-                Self::Open | Self::OpenDemo | Self::StartWalkthrough | Self::Quit | Self::Help | Self::About => true,
+                Self::Open
+                | Self::OpenDemo
+                | Self::StartWalkthrough
+                | Self::Quit
+                | Self::Help
+                | Self::CopyBugReport
+                | Self::About => true,
                 Self::StartImport
                 | Self::StartRecording
                 | Self::StudyTable

@@ -4,6 +4,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::window::Window;
 use super::workspace::Origin;
+use crate::crash_log::OpenWindow;
 use crate::error::{Error, Result, panic_text};
 use crate::files;
 
@@ -21,6 +22,9 @@ pub(crate) fn launch(origin: Option<Origin>, without_window: &str) -> Result<()>
     }
 
     let data_dir = files::data_dir();
+    let has_crashed = OpenWindow::take_crash(&data_dir);
+    let open_window = OpenWindow::mark(&data_dir).ok();
+    let mut has_opened = false;
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default();
     let options = eframe::NativeOptions {
         viewport: egui::ViewportBuilder::default()
@@ -37,12 +41,19 @@ pub(crate) fn launch(origin: Option<Origin>, without_window: &str) -> Result<()>
     let usual_hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-        let create: eframe::AppCreator<'_> = Box::new(move |creation| {
+        let create: eframe::AppCreator<'_> = Box::new(|creation| {
             panic::set_hook(usual_hook);
-            Ok(Box::new(Window::new(&creation.egui_ctx, data_dir, origin)))
+            has_opened = true;
+            let mut window = Window::new(&creation.egui_ctx, data_dir, origin);
+            if has_crashed {
+                window.tell_of_crash();
+            }
+            Ok(Box::new(window))
         });
         eframe::run_native("Oddball", options, create)
     }));
+    let is_crash = has_opened && outcome.is_err();
+    open_window.filter(|_| !is_crash).into_iter().for_each(OpenWindow::close);
     match outcome {
         Ok(Ok(())) => Ok(()),
         Ok(Err(error @ (eframe::Error::Winit(_) | eframe::Error::WinitEventLoop(_)))) => Err(refuse(

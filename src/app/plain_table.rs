@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use crate::error::FailureKind;
 use crate::import::{self, Content, Format, ReadOptions};
 use crate::progress::Progress;
 use crate::study::tables::{ColumnKind, Sheet, SheetColumn};
@@ -44,7 +45,7 @@ pub(super) fn study_for(path: &Path, progress: &Progress) -> Option<Kind> {
         Ok(Content::Recording(Format::Csv)) => {
             path.metadata().is_ok_and(|file| file.len() <= MOST_BYTES)
                 && import::open(path, &ReadOptions::default(), progress)
-                    .is_err_and(|error| import::is_plain_table(&error))
+                    .is_err_and(|error| error.is(FailureKind::PlainTable))
         }
         Ok(_) => false,
         Err(_) => path.is_file() && path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx")),

@@ -25,7 +25,7 @@ use crate::study::collection::Collection;
 use crate::study::erp::{Erp, ErpOptions, Filtered, Sort};
 use crate::study::evidence::Equipped;
 use crate::study::pictures::Viewing;
-use crate::study::{Outlook, Research};
+use crate::study::{GroupingOptions, Research};
 use crate::theme::Theme;
 use crate::trial::{Answers, Class, TrialId};
 use crate::vision::Detail;
@@ -186,7 +186,8 @@ fn raster_seconds(
     progress: &Progress,
 ) -> Result<[(&'static str, &'static str, f64); 3]> {
     let usual = ErpOptions::default();
-    let research = Arc::new(Research::new(session.clone(), &Labels::default(), args.committee, &Outlook::default()));
+    let research =
+        Arc::new(Research::new(session.clone(), &Labels::default(), args.committee, &GroupingOptions::default()));
     let (erp, prepare_s) = timed(|| {
         let filtered = Filtered::of(&session, usual.pass_band(), usual.lock, progress)?;
         Erp::of(research, Arc::new(filtered), &usual, progress)

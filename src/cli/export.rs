@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::output::{Output, columns};
-use crate::active::Counsel;
+use crate::active::Recommendation;
 use crate::error::{Error, Result};
 use crate::evidence::EvidenceKind;
 use crate::files::{Overwrite, data_dir};
@@ -115,7 +115,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let advise = |verdicts| {
         advice::of(&session.pictures, session.trial_count(), log.settings(), labels, log.forecasts(), verdicts)
     };
-    let advice = verdicts.as_ref().map(advise).filter(|advice| advice.counsel != Counsel::TooEarly);
+    let advice = verdicts.as_ref().map(advise).filter(|advice| advice.recommendation != Recommendation::TooEarly);
     output.notices(
         advice.filter(|advice| advice.message() == Message::NoSignal).map(|advice| advice.sentences().remove(0)),
     );

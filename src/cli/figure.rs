@@ -15,7 +15,7 @@ use crate::labels::{LabelLog, leave_out};
 use crate::model::CommitteeKind;
 use crate::report::{FigureFormat, export_figure};
 use crate::session::Session;
-use crate::study::{Outlook, Research};
+use crate::study::{GroupingOptions, Research};
 use crate::theme::Theme;
 
 #[derive(Debug, clap::Args)]
@@ -45,7 +45,7 @@ pub(super) struct Args {
     committee: Option<CommitteeKind>,
 
     #[command(flatten)]
-    outlook: Outlook,
+    grouping_options: GroupingOptions,
 
     #[command(flatten)]
     options: FigureOptions,
@@ -65,10 +65,14 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let log = LabelLog::read(&session, &data_dir())?;
     let session = Arc::new(leave_out(session, &log.settings().bad_stretches));
     output.notices(session.notices.iter().chain(log.notices()));
-    let research =
-        Research::new(session, log.labels(), args.committee.unwrap_or(log.settings().committee), &args.outlook);
+    let research = Research::new(
+        session,
+        log.labels(),
+        args.committee.unwrap_or(log.settings().committee),
+        &args.grouping_options,
+    );
     let figure = args
-        .outlook
+        .grouping_options
         .check(&research.session)
         .and_then(|()| output.with_progress(|progress| (entry.make)(&research, &args.options, progress)));
     let figure = figure.map_err(|error| error.in_file(&args.session))?;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::output::{Output, described};
+use crate::error::FailureKind;
 use crate::error::{Error, Result};
 use crate::files::{Overwrite, data_dir};
 use crate::import::{Content, Format, Plan, Recipe, identify};
@@ -78,10 +79,7 @@ pub(super) fn run(Args { out, force, recipe }: Args, output: &Output) -> Result<
 
 /// A command that wanted a session and was given a recording says what to do with it.
 pub(super) fn advised(error: Error) -> Error {
-    let Error::Failed { file: Some(file), remedy, .. } = &error else { return error };
-    if !remedy.contains("a session file") {
-        return error;
-    }
+    let Error::Failed { file: Some(file), kind: FailureKind::NotASession, .. } = &error else { return error };
     let cause = match identify(file) {
         Ok(Content::BidsFolder) => "this is a BIDS folder, not a session".into(),
         Ok(Content::Recording(Format::Hdf5)) => "this HDF5 file is not a session: it has another layout".into(),

@@ -29,12 +29,15 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::app::Origin;
+use crate::crash_log;
 use crate::error::{Result, guarded};
+use crate::files;
+use crate::version::VERSION_AND_COMMIT;
 use output::Output;
 
 /// Find targets in pictures by EEG.
 #[derive(Debug, Parser)]
-#[command(name = "oddball", version)]
+#[command(name = "oddball", version = VERSION_AND_COMMIT)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -101,6 +104,7 @@ pub(crate) fn run() -> ExitCode {
         return status;
     }
     let cli = Cli::parse();
+    crash_log::start(&files::data_dir());
     let output = Output::new(cli.json);
     conclude(|| dispatch(cli, &output))
 }

@@ -93,7 +93,7 @@ fn suggest(args: &Args, sheet: &Sheet, dataset: &Dataset<f64>, output: &Output) 
     let line = |it: &Suggestion| {
         let places: Vec<_> = it.next.iter().map(|&row| sheet.place(row)).collect();
         let none = if it.unlabelled == 0 { "nothing" } else { "nothing: only outliers are left" };
-        [it.subject.clone(), if places.is_empty() { none.into() } else { places.join(", ") }, it.standing()]
+        [it.subject.clone(), if places.is_empty() { none.into() } else { places.join(", ") }, it.status()]
     };
     let header = ["Subject", "Label next", "So far"].map(String::from);
     let rows: Vec<_> = [header].into_iter().chain(suggestions.iter().map(line)).collect();

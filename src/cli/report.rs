@@ -16,7 +16,7 @@ use crate::study::evidence::{self, Equipped, Equipping};
 use crate::study::pictures::Viewing;
 use crate::study::priors::Prepared;
 use crate::study::simulation::Store;
-use crate::study::{Outlook, Research, advice};
+use crate::study::{GroupingOptions, Research, advice};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -36,7 +36,7 @@ pub(super) struct Args {
     committee: Option<CommitteeKind>,
 
     #[command(flatten)]
-    outlook: Outlook,
+    grouping_options: GroupingOptions,
 
     /// Replace the file if it exists.
     #[arg(long)]
@@ -49,7 +49,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     overwrite.check(&args.out)?;
     let study = args.study.as_deref().map(Store::load).transpose()?;
     let session = output.with_progress(|progress| Session::open(&args.session, progress))?;
-    args.outlook.check(&session).map_err(|error| error.in_file(&args.session))?;
+    args.grouping_options.check(&session).map_err(|error| error.in_file(&args.session))?;
     let log = LabelLog::read(&session, &data_dir())?;
     let session = Arc::new(leave_out(session, &log.settings().bad_stretches));
     let (labels, mut settings) = (log.labels(), log.settings().clone());
@@ -76,7 +76,7 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
         advice::of(&session.pictures, session.trial_count(), &settings, labels, log.forecasts(), verdicts)
     });
     let report = Report {
-        research: &Research::new(session.clone(), labels, settings.committee, &args.outlook),
+        research: &Research::new(session.clone(), labels, settings.committee, &args.grouping_options),
         pictures: &viewing.pictures,
         notes: log.notes(),
         labels,

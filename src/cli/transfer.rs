@@ -97,7 +97,7 @@ fn print_suggestions(
     let predicted: usize = suggestions.iter().map(|it| it.predictions.len()).sum();
     let out = path.as_ref().map(|path| path.to_string_lossy());
     let subjects: Value = suggestions.iter().map(entry).collect();
-    let lines = suggestions.iter().map(|it| [it.subject.clone(), it.next_in_words(), it.standing()]);
+    let lines = suggestions.iter().map(|it| [it.subject.clone(), it.next_in_words(), it.status()]);
     let rows: Vec<_> = [["Subject", "Record next", "So far"].map(String::from)].into_iter().chain(lines).collect();
     let table = if suggestions.is_empty() { "Every row is labelled.\n".to_owned() } else { columns(&rows) };
     let wrote = out.as_ref().map(|out| format!("Wrote {out}. Rows predicted: {predicted}.")).unwrap_or_default();

@@ -61,7 +61,8 @@ pub(crate) fn finds_contrast(finds: &Finds) -> String {
 pub(crate) fn wall(room: Rect, count: usize) -> Vec<Rect> {
     let width_with =
         |columns: usize| (room.width() / columns as f32).min(room.height() / count.div_ceil(columns) as f32 / 0.75);
-    let Some(columns) = (1..=count).rev().max_by(|&first, &second| width_with(first).total_cmp(&width_with(second))) else {
+    let Some(columns) = (1..=count).rev().max_by(|&first, &second| width_with(first).total_cmp(&width_with(second)))
+    else {
         return Vec::new();
     };
     let cell = vec2(1.0, 0.75) * width_with(columns).floor();

@@ -35,7 +35,7 @@ pub(crate) use formats::fixture;
 pub(crate) use formats::foreign::{Hdf5Node, Hdf5NodeKind, Hdf5Values, guess_hdf5_paths, hdf5_tree};
 pub(crate) use formats::{
     Content, EXTENSIONS, Format, Hdf5Paths, KNOWN_FORMATS, ReadOptions, StreamSummary, XDF_BOUNDARY, XDF_MAGIC,
-    identify, is_plain_table, unread_format, xdf_streams,
+    identify, unread_format, xdf_streams,
 };
 pub(crate) use natural::natural_order;
 pub(crate) use pairing_chart::{PairingChart, Tick};

@@ -30,6 +30,8 @@ pub(crate) struct Plan {
     pub(crate) has_rebuilt_presses: bool,
     /// What was assumed or set aside, the readers' notices included, as whole sentences.
     pub(crate) notices: Vec<String>,
+    /// Those of the notices that came of matching the pictures to the trials.
+    pub(crate) picture_notices: Vec<String>,
     /// Signs that the result cannot be believed, as whole sentences.
     pub(crate) warnings: Vec<String>,
     /// `None` without a table.
@@ -131,7 +133,10 @@ impl Plan {
         limits::check("the import", trials.len(), "trials", limits::TRIALS).map_err(at(Field::Codes))?;
         trials::take_codes_as_kinds(&mut trials);
         // Only once each has its picture may a trial be dropped.
-        pictures::attach(&mut trials, recordings, recipe, progress, &mut notices).map_err(at(Field::Pictures))?;
+        let mut picture_notices = Vec::new();
+        pictures::attach(&mut trials, recordings, recipe, progress, &mut picture_notices)
+            .map_err(at(Field::Pictures))?;
+        notices.extend(picture_notices.clone());
 
         let mut plan = Self {
             channels: channels::placed(&runs[0]),
@@ -141,6 +146,7 @@ impl Plan {
             press_samples: Vec::new(),
             has_rebuilt_presses: false,
             notices,
+            picture_notices,
             warnings: Vec::from_iter(miscount),
             pairing,
             runs,

@@ -200,9 +200,12 @@ impl LabelLog {
     /// Saves the questions, so that reopening continues with them. It is no undo step and leaves redo alone.
     pub(crate) fn begin_round(&mut self, round: Round) -> Result<()> {
         self.save(Event::Round(round)).map_err(|error| match error {
-            Error::Failed { file, cause, remedy } => {
-                Error::Failed { file, cause: format!("every answer is saved, but not the next round: {cause}"), remedy }
-            }
+            Error::Failed { file, cause, remedy, kind } => Error::Failed {
+                file,
+                cause: format!("every answer is saved, but not the next round: {cause}"),
+                remedy,
+                kind,
+            },
             cancelled => cancelled,
         })
     }

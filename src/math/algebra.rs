@@ -8,6 +8,8 @@ use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2, s};
 use rayon::prelude::*;
 
+use crate::math::STANDARD_LAYOUT;
+
 /// The rows or columns in one thread's share of a large problem.
 const BLOCK: usize = 256;
 
@@ -25,7 +27,7 @@ impl<'a> Dense<'a> {
 
     fn matrix(&self) -> MatRef<'_, f32> {
         let (rows, columns) = self.0.dim();
-        let values = self.0.as_slice_memory_order().unwrap_or_default();
+        let values = self.0.as_slice().or_else(|| self.0.t().to_slice()).expect("`new` made it contiguous");
         if self.0.is_standard_layout() {
             MatRef::from_row_major_slice(values, rows, columns)
         } else {
@@ -36,7 +38,7 @@ impl<'a> Dense<'a> {
 
 fn writable(matrix: &mut Array2<f32>) -> MatMut<'_, f32> {
     let (rows, columns) = matrix.dim();
-    MatMut::from_row_major_slice_mut(matrix.as_slice_mut().unwrap_or_default(), rows, columns)
+    MatMut::from_row_major_slice_mut(matrix.as_slice_mut().expect(STANDARD_LAYOUT), rows, columns)
 }
 
 /// `left · right`, in standard layout.
@@ -68,7 +70,7 @@ pub(crate) fn gram(rows: ArrayView2<f32>) -> Array2<f32> {
 pub(crate) fn add_gram(total: &mut Array2<f64>, rows: ArrayView2<f32>) {
     let size = rows.ncols();
     let columns = Mat::from_fn(size, rows.nrows(), |column, row| f64::from(rows[[row, column]]));
-    let total = MatMut::from_column_major_slice_mut(total.as_slice_mut().unwrap_or_default(), size, size);
+    let total = MatMut::from_column_major_slice_mut(total.as_slice_mut().expect(STANDARD_LAYOUT), size, size);
     matmul(total, Accum::Add, columns.as_ref(), columns.transpose(), 1.0, Par::Seq);
 }
 

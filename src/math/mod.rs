@@ -3,7 +3,6 @@
 mod algebra;
 mod block_toeplitz;
 mod calibration;
-mod clustering;
 mod components;
 mod ica;
 mod inference;
@@ -19,7 +18,6 @@ mod vector;
 pub(crate) use algebra::{Eigen, add_gram, gram, product, solve_positive, tall_product, whitener};
 pub(crate) use block_toeplitz::BlockToeplitz;
 pub(crate) use calibration::{Calibrating, Calibration, Prior};
-pub(crate) use clustering::k_means;
 pub(crate) use components::{Components, Plane};
 pub(crate) use ica::Ica;
 #[cfg(test)]
@@ -36,3 +34,6 @@ pub(crate) use ridge_path::RidgePath;
 pub(crate) use rough_eigen::rough_eigen;
 pub(crate) use statistics::{Standardiser, auc, mean, median, robust_spread, standard_deviation, upper_median};
 pub(crate) use vector::{add_scaled, centre_columns, dot, row_dots, weighted_row_sum};
+
+/// For `expect` where an array is read as one slice: any other layout is a fault of ours, and must not pass as no data.
+pub(crate) const STANDARD_LAYOUT: &str = "the array is in standard layout";

@@ -1,4 +1,4 @@
-//! k-means from random centres, for when the sizes of the clusters matter and not only their spread.
+//! k-means.
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
@@ -27,6 +27,21 @@ impl Partition {
         (1..attempts)
             .map(|_| attempt())
             .fold(first, |best, new| if inertia(&new) < inertia(&best) { new } else { best })
+    }
+
+    /// With nothing random in it: the centres begin at the first point, and then at whichever is furthest from those so
+    /// far. `points` is not empty.
+    pub(crate) fn k_means_from_furthest(points: &Points, count: usize) -> Self {
+        let (mut centres, mut squares) = (Vec::new(), Vec::new());
+        let mut gaps = vec![f64::INFINITY; points.count()];
+        while centres.len() < count.clamp(1, points.count()) {
+            let furthest = (0..gaps.len()).rev().max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0);
+            let centre: Vec<f64> = points.point(furthest).collect();
+            points.squared_distances(&centre, &mut squares);
+            gaps.iter_mut().zip(&squares).for_each(|(gap, square)| *gap = gap.min(*square));
+            centres.push(centre);
+        }
+        Self::settle(points, centres)
     }
 
     fn settle(points: &Points, mut centres: Vec<Vec<f64>>) -> Self {
@@ -123,6 +138,14 @@ mod tests {
             assert_eq!(found.members(found.clusters[0]).collect::<Vec<_>>(), [0, 2, 5]);
             assert_eq!(found.sizes[found.clusters[3]], 1);
         }
+    }
+
+    #[test]
+    fn the_furthest_points_lead_to_planted_clusters() {
+        let places = [[0.0, 0.1], [9.0, 9.0], [0.2, 0.0], [-5.0, 4.0], [9.5, 8.0], [-5.0, 5.0]];
+        let clusters = |points| Partition::k_means_from_furthest(&points, 3).clusters;
+        assert_eq!(clusters(Points::from_fn(6, 2, |at, axis| places[at][axis])), [0, 1, 0, 2, 1, 2]);
+        assert_eq!(clusters(Points::from_fn(2, 1, |_, _| 1.0)), [0, 0]);
     }
 
     #[test]

@@ -4,6 +4,8 @@
 use ndarray::{Array2, ArrayView2};
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::math::STANDARD_LAYOUT;
+
 const LANES: usize = 16;
 
 /// Writes the dot product of `vector` with each of the `rows`, which lie back to back.
@@ -56,7 +58,7 @@ pub(crate) fn add_scaled(total: &mut [f32], factor: f32, values: &[f32]) {
 pub(crate) fn row_dots(rows: ArrayView2<f32>, vector: &[f32]) -> Vec<f32> {
     let mut dots = vec![0.0; rows.nrows()];
     let rows = rows.as_standard_layout();
-    Arch::new().dispatch(Dots { rows: rows.as_slice().unwrap_or_default(), vector, dots: &mut dots });
+    Arch::new().dispatch(Dots { rows: rows.as_slice().expect(STANDARD_LAYOUT), vector, dots: &mut dots });
     dots
 }
 
@@ -85,7 +87,7 @@ impl WithSimd for RowSum<'_> {
 pub(crate) fn weighted_row_sum(rows: ArrayView2<f32>, weights: &[f32]) -> Vec<f32> {
     let mut total = vec![0.0; rows.ncols()];
     let rows = rows.as_standard_layout();
-    Arch::new().dispatch(RowSum { rows: rows.as_slice().unwrap_or_default(), weights, total: &mut total });
+    Arch::new().dispatch(RowSum { rows: rows.as_slice().expect(STANDARD_LAYOUT), weights, total: &mut total });
     total
 }
 

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::Scorer;
 use crate::error::{Error, Result};
+use crate::math::STANDARD_LAYOUT;
 use crate::math::{Linear, add_gram, product, whitener};
 use crate::progress::Progress;
 use crate::signal::{Band, Eeg, Epochs, Exclusion, Sampling, Span, epochs, flat_channels};
@@ -42,7 +43,7 @@ impl TrialArray {
 
     /// The epoch as one vector.
     pub(super) fn flat(&self, trial: TrialId) -> &[f32] {
-        self.epoch(trial).to_slice().unwrap_or_default()
+        self.epoch(trial).to_slice().expect(STANDARD_LAYOUT)
     }
 
     /// Scores trials by a linear function of [`Self::flat`].
@@ -173,7 +174,7 @@ pub(super) fn standardised(microvolts: Array3<f32>, live: &[(usize, f64)]) -> Ar
 /// Spatial filters do not depend on the basis of the channels, and in this one single precision is enough.
 pub(super) fn whitened(trials: Array3<f32>) -> Array3<f32> {
     let channels = trials.dim().2;
-    let values = trials.as_slice().unwrap_or_default();
+    let values = trials.as_slice().expect(STANDARD_LAYOUT);
     let scatter_of = |part: &[f32]| {
         let mut scatter = Array2::zeros((channels, channels));
         part.chunks(BLOCK_ROWS * channels).for_each(|block| add_gram(&mut scatter, as_rows(block, channels)));
@@ -191,7 +192,7 @@ fn map_rows(trials: Array3<f32>, width: usize, map: impl Fn(ArrayView2<f32>) -> 
     let (mut values, _) = trials.into_raw_vec_and_offset();
     values.par_chunks_mut(BLOCK_ROWS * channels).for_each(|block| {
         let mapped = map(as_rows(block, channels));
-        block[..mapped.len()].copy_from_slice(mapped.as_slice().unwrap_or_default());
+        block[..mapped.len()].copy_from_slice(mapped.as_slice().expect(STANDARD_LAYOUT));
     });
     if width < channels {
         for first in (0..count * samples).step_by(BLOCK_ROWS) {

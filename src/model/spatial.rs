@@ -5,6 +5,7 @@ use ndarray::{Array2, ArrayView2};
 use super::blda::blda;
 use super::features::{TrialArray, as_rows};
 use super::{Scorer, Training};
+use crate::math::STANDARD_LAYOUT;
 use crate::math::{Eigen, Linear, gram, product, whitener};
 use crate::trial::TrialId;
 
@@ -39,7 +40,7 @@ pub(super) fn filtered_blda<'a>(epochs: &'a TrialArray, filters: ArrayView2<f32>
     let width = epochs.sample_count() * filters.ncols();
     let mut values = Vec::with_capacity(training.trials.len() * width);
     for &trial in &training.trials {
-        values.extend_from_slice(product(epochs.epoch(trial), filters.view()).as_slice().unwrap_or_default());
+        values.extend_from_slice(product(epochs.epoch(trial), filters.view()).as_slice().expect(STANDARD_LAYOUT));
     }
     let rows = Array2::from_shape_vec((training.trials.len(), width), values).expect("each trial gave one row");
     let Linear { weights, bias } = blda(rows, &training.classes);

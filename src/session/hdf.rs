@@ -10,6 +10,7 @@ use hdf5::{Container, Dataset, H5Type, Hyperslab, Location, MinorErrorCode, Obje
 use ndarray::ArrayD;
 
 use super::limits;
+use crate::error::FailureKind;
 use crate::error::{Error, Result};
 use crate::words::decoded;
 
@@ -22,7 +23,7 @@ pub(crate) fn open(path: &Path) -> Result<hdf5::File> {
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
         let cause = if metadata.is_dir() { "it is a folder" } else { "it is not an ordinary file" };
-        return Err(refuse(cause, "name a session file (.h5)"));
+        return Err(refuse(cause, "name a session file (.h5)").of_kind(FailureKind::NotASession));
     }
     fs::File::open(path).map_err(unreadable)?;
     if metadata.len() == 0 {
@@ -42,6 +43,7 @@ pub(crate) fn open(path: &Path) -> Result<hdf5::File> {
                 "it is not an HDF5 file",
                 "choose a session file (.h5); docs/session-format.md shows how to write one",
             )
+            .of_kind(FailureKind::NotASession)
         } else {
             refuse(&format!("the file is damaged ({})", innermost(&error)), COPY_AGAIN)
         }

@@ -7,6 +7,7 @@ use super::hdf::{self, Entry};
 use super::samples::StoredSamples;
 use super::trials::{self, Timeline, TrialLists};
 use super::{About, FORMAT_NAME, FORMAT_VERSION, Session, limits, stimuli};
+use crate::error::FailureKind;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::signal::{Channel, Eeg, Samples, standard_positions};
@@ -20,12 +21,16 @@ impl Session {
     }
 }
 
+fn not_a_session(cause: impl Into<String>) -> Error {
+    Error::new(cause, format!("choose a session file; {SEE_FORMAT}")).of_kind(FailureKind::NotASession)
+}
+
 fn read(path: &Path, progress: &Progress) -> Result<Session> {
     let file = hdf::open(path)?;
     check_format(&file)?;
     let data = Entry::dataset(&file, "/eeg/data")?.ok_or_else(|| {
         let cause = "this HDF5 file is not a session: /eeg/data is missing or empty";
-        Error::new(cause, format!("choose a session file; {SEE_FORMAT}"))
+        not_a_session(cause)
     })?;
     let mut notices = Vec::new();
     let about = about(&file, &mut notices);
@@ -78,7 +83,7 @@ fn check_format(file: &hdf5::File) -> Result<()> {
         && !format.eq_ignore_ascii_case(FORMAT_NAME)
     {
         let cause = format!("this HDF5 file is not a session: its format is \"{format}\", not \"{FORMAT_NAME}\"");
-        return Err(Error::new(cause, format!("choose a session file; {SEE_FORMAT}")));
+        return Err(not_a_session(cause));
     }
     // In a file of another kind, `version` counts something else.
     let is_ours = file.attr("format").is_ok() || file.link_exists("eeg");

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::hdf::Entry;
 use super::limits;
 use crate::error::{Error, Result};
+use crate::math::STANDARD_LAYOUT;
 use crate::math::upper_median;
 use crate::progress::Progress;
 
@@ -111,7 +112,7 @@ impl StoredSamples {
             Error::new(cause, "lower the sample rate or split the session")
         })?;
         let mut microvolts = Array3::zeros([TRIAL, CHANNEL, SAMPLE].map(|axis| self.length(axis).unwrap_or(1)));
-        ask_for_huge_pages(microvolts.as_slice_mut().unwrap_or_default());
+        ask_for_huge_pages(microvolts.as_slice_mut().expect(STANDARD_LAYOUT));
         Ok(microvolts)
     }
 

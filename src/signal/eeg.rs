@@ -4,6 +4,7 @@ use ndarray::{Array2, Array3, ArrayView2, ArrayViewMut2, Axis, s};
 use sha2::{Digest, Sha256};
 
 use super::layout::run_bounds;
+use crate::math::STANDARD_LAYOUT;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Eeg {
@@ -81,7 +82,7 @@ impl Eeg {
             Samples::Epoched { microvolts, .. } => microvolts.as_standard_layout().into_dyn(),
         };
         let mut hash = Sha256::new();
-        let spread = values.as_slice().unwrap_or_default().iter().step_by((values.len() / 4096) | 1);
+        let spread = values.as_slice().expect(STANDARD_LAYOUT).iter().step_by((values.len() / 4096) | 1);
         spread.filter(|value| value.is_finite()).for_each(|value| hash.update(value.to_le_bytes()));
         format!("{:x}", hash.finalize())
     }

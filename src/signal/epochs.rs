@@ -11,6 +11,7 @@ use super::filter::{Band, Butterworth, LANES, Padding};
 use super::layout::{Exclusion, Layout, Place, Span, channel_of, run_bounds};
 use super::resample::{Resampler, Sampling};
 use crate::error::Result;
+use crate::math::STANDARD_LAYOUT;
 use crate::progress::Progress;
 use crate::trial::TrialId;
 
@@ -122,7 +123,7 @@ fn cut_needed<const N: usize>(
             stretch.epochs.iter().for_each(|&(_, first)| resampler.apply(&filtered[first..], &mut outputs));
 
             let mut result = result.lock().unwrap_or_else(PoisonError::into_inner);
-            let values = result.microvolts.as_slice_mut().unwrap_or_default();
+            let values = result.microvolts.as_slice_mut().expect(STANDARD_LAYOUT);
             for (&(epoch, _), frames) in stretch.epochs.iter().zip(outputs.chunks(count)) {
                 let rows = values[epoch * count * layout.channel_count..].chunks_mut(layout.channel_count);
                 for (frame, row) in frames.iter().zip(rows) {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::eeg::{Eeg, Samples};
 use super::filter::Padding;
+use crate::math::STANDARD_LAYOUT;
 
 /// Seconds from the picture's onset.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -181,7 +182,7 @@ pub(super) fn run_bounds(break_samples: &[usize], sample_count: usize) -> Vec<Ra
 
 /// [`Samples`] are in standard layout, so a channel's are side by side.
 pub(super) fn channel_of<'a>(samples: &ArrayView2<'a, f32>, channel: usize) -> &'a [f32] {
-    samples.index_axis_move(Axis(0), channel).to_slice().unwrap_or_default()
+    samples.index_axis_move(Axis(0), channel).to_slice().expect(STANDARD_LAYOUT)
 }
 
 /// Runs and the samples missing from them, in order and apart.

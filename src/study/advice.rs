@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::active::{Advice, Counsel, Forecast, Strategy, Track, WANTED_RECALL, order_questions};
+use crate::active::{Advice, Forecast, Recommendation, Strategy, Track, WANTED_RECALL, order_questions};
 use crate::evidence::Verdicts;
 use crate::labels::{Labels, Settings, Source, answer_covers_repeats, has_few_pictures};
 use crate::session::Pictures;
@@ -99,19 +99,19 @@ impl Message {
 
 impl Advice {
     pub(crate) fn message(&self) -> Message {
-        match self.counsel {
+        match self.recommendation {
             _ if self.finished => Message::Finished,
             _ if self.too_few_targets => Message::TooFewTargets,
-            Counsel::TooEarly => Message::TooEarly,
-            Counsel::GoOn => Message::Learning,
-            Counsel::Stop => Message::Learnt,
-            Counsel::NoSignal => Message::NoSignal,
+            Recommendation::TooEarly => Message::TooEarly,
+            Recommendation::GoOn => Message::Learning,
+            Recommendation::Stop => Message::Learnt,
+            Recommendation::NoSignal => Message::NoSignal,
         }
     }
 
     pub(crate) fn sentences(&self) -> Vec<String> {
         let mut sentences = vec![format!("{}. {}", self.message().headline(), self.message().reason())];
-        if self.counsel != Counsel::TooEarly {
+        if self.recommendation != Recommendation::TooEarly {
             let ([low, likely, high], unfound) =
                 ([self.quality.low, self.quality.likely, self.quality.high].map(|auc| 100.0 * auc), self.unfound);
             sentences.push(format!(

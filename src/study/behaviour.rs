@@ -152,7 +152,7 @@ mod tests {
     use crate::labels::Labels;
     use crate::model::CommitteeKind;
     use crate::session::fixture::{Planted, planted};
-    use crate::study::Outlook;
+    use crate::study::GroupingOptions;
 
     /// Trial `i` comes at sample `200 + 50 i`, at 100 Hz. `T` is a target and `L` a look-alike.
     fn session(kinds: &str, press_samples: &[i64]) -> Session {
@@ -165,7 +165,7 @@ mod tests {
 
     fn behaviour(session: Session) -> Option<Behaviour> {
         let labels = Labels::default();
-        Behaviour::of(&Research::new(Arc::new(session), &labels, CommitteeKind::Classic, &Outlook::default()))
+        Behaviour::of(&Research::new(Arc::new(session), &labels, CommitteeKind::Classic, &GroupingOptions::default()))
     }
 
     #[test]

@@ -105,7 +105,7 @@ mod tests {
     use crate::labels::Labels;
     use crate::model::CommitteeKind;
     use crate::session::fixture::{Planted, planted};
-    use crate::study::Outlook;
+    use crate::study::GroupingOptions;
 
     #[test]
     fn curves_agree_with_scikit_learn_on_tied_scores() {
@@ -131,7 +131,7 @@ mod tests {
         };
         *microvolts += &(noise * 2.0);
         let labels: Labels = std::iter::empty().collect();
-        let research = Research::new(session.into(), &labels, CommitteeKind::Classic, &Outlook::default());
+        let research = Research::new(session.into(), &labels, CommitteeKind::Classic, &GroupingOptions::default());
         for pattern in patterns(&research, &Progress::default()).unwrap().into_iter().map(Option::unwrap) {
             assert!((pattern.time_s - 0.4).abs() < 0.05, "{pattern:?}");
             assert!(

@@ -27,4 +27,4 @@ pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use chance::Chance;
 pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate, cross_validate_joined};
 pub(crate) use grouping::{Group, GroupBy, Grouping, Role};
-pub(crate) use research::{Basis, FOLDS, Outlook, Research};
+pub(crate) use research::{Basis, FOLDS, GroupingOptions, Research};

@@ -18,7 +18,7 @@ pub(crate) const FOLDS: usize = 10;
 
 /// The choices that all research screens share.
 #[derive(Clone, Debug, Default, PartialEq, Eq, clap::Args)]
-pub(crate) struct Outlook {
+pub(crate) struct GroupingOptions {
     /// How to group the trials [default: by kind, else the truth, else the labels].
     #[arg(long = "group", value_enum, ignore_case = true)]
     pub(crate) group_by: Option<GroupBy>,
@@ -94,14 +94,15 @@ impl Research {
         session: Arc<Session>,
         labels: &Labels,
         committee_kind: CommitteeKind,
-        outlook: &Outlook,
+        grouping_options: &GroupingOptions,
     ) -> Self {
         let (truth, answers) = (session.truth.answers(), labels.answers());
         let kinds = session.truth.kinds.as_ref();
-        let kinds = kinds
-            .map(|kinds| Grouping::of_kinds(kinds, session.truth.classes.as_deref(), outlook.lookalike.as_deref()));
+        let kinds = kinds.map(|kinds| {
+            Grouping::of_kinds(kinds, session.truth.classes.as_deref(), grouping_options.lookalike.as_deref())
+        });
         let kinds = kinds.filter(|kinds| !kinds.groups.is_empty());
-        let group_by = outlook.group_by.unwrap_or(match (&kinds, truth.is_empty()) {
+        let group_by = grouping_options.group_by.unwrap_or(match (&kinds, truth.is_empty()) {
             (Some(_), _) => GroupBy::Kind,
             (None, false) => GroupBy::Truth,
             (None, true) => GroupBy::Labels,
@@ -133,8 +134,8 @@ impl Research {
 
     /// Grouped by the truth, whatever has been labelled.
     pub(crate) fn of_truth(session: Arc<Session>, committee_kind: CommitteeKind) -> Self {
-        let outlook = Outlook { group_by: Some(GroupBy::Truth), lookalike: None };
-        Self::new(session, &Labels::default(), committee_kind, &outlook)
+        let grouping_options = GroupingOptions { group_by: Some(GroupBy::Truth), lookalike: None };
+        Self::new(session, &Labels::default(), committee_kind, &grouping_options)
     }
 
     /// Takes over what still holds of an earlier snapshot of the same session.
@@ -242,7 +243,7 @@ impl Research {
     }
 }
 
-impl Outlook {
+impl GroupingOptions {
     /// Refuses a look-alike kind that the session does not have.
     pub(crate) fn check(&self, session: &Session) -> Result<()> {
         let Some(wanted) = &self.lookalike else { return Ok(()) };

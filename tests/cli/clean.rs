@@ -59,10 +59,11 @@ fn a_refusal_leaves_no_file() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn ica_does_not_spoil_real_sessions() {
     for name in ["bi2012-s1.h5", "muse-s1-day1.h5"] {
         let sandbox = Sandbox::new();
-        let Some(_) = sandbox.copy_real_session(name) else { return };
+        sandbox.copy_real_session(name);
         sandbox.json(&["clean", name, "--out", "c.h5", "--ica"]);
         let auc = |file| sandbox.json(&["evaluate", file, "--models", "xdawn"])["auc"]["xdawn"].as_f64().unwrap();
         assert!(auc("c.h5") > auc(name) - 0.02, "{name}");

@@ -103,8 +103,9 @@ fn refuses_what_cannot_be_cross_validated() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn the_classic_committee_matches_python_on_real_recordings() {
-    let Some(data) = test_data() else { return };
+    let data = test_data();
     let expected: Value = serde_json::from_slice(&std::fs::read(data.join("expected.json")).unwrap()).unwrap();
     let sandbox = Sandbox::new();
     for name in ["bi2012-s1", "muse-s1-day1", "muse-s1-day2", "muse-s3-day1"] {

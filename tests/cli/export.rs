@@ -155,9 +155,10 @@ fn the_ranking_depends_on_the_labels_and_not_on_the_way_to_them() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn a_real_recording_is_ranked_from_its_first_half() {
     let sandbox = Sandbox::new();
-    let Some(path) = sandbox.copy_real_session("bi2012-s1.h5") else { return };
+    let path = sandbox.copy_real_session("bi2012-s1.h5");
     let truth: Vec<i8> = edit(&path).dataset("trials/truth").unwrap().read_raw().unwrap();
     fs::rename(path, sandbox.path("s.h5")).unwrap();
     label(&sandbox, 0..truth.len() / 2, |trial| truth[trial] == 1);

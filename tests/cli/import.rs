@@ -80,13 +80,14 @@ fn an_hdf5_file_of_another_layout_is_shown_as_a_tree() {
     assert_eq!(sandbox.json(&[&["import", "lab.h5"], &paths[..], &named].concat())["channels"], json!(["Cz"]));
 }
 
-fn real(name: &str) -> Option<String> {
-    Some(test_data()?.join("recordings").join(name).to_str().unwrap().to_owned())
+fn real(name: &str) -> String {
+    test_data().join("recordings").join(name).to_str().unwrap().to_owned()
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn six_real_runs_evaluate_as_the_session_that_was_made_of_them() {
-    let (sandbox, Some(folder)) = (Sandbox::new(), real("csv")) else { return };
+    let (sandbox, folder) = (Sandbox::new(), real("csv"));
     let mut runs: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     runs.sort();
     let runs: Vec<_> = runs.iter().map(|path| path.to_str().unwrap()).collect();
@@ -101,9 +102,10 @@ fn six_real_runs_evaluate_as_the_session_that_was_made_of_them() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn the_eeglab_tutorial_has_response_times_and_positions() {
     for name in ["eeglab/eeglab_data.set", "eeglab/eeglab_data_epochs_ica.set"] {
-        let (sandbox, Some(set)) = (Sandbox::new(), real(name)) else { return };
+        let (sandbox, set) = (Sandbox::new(), real(name));
         let made = sandbox.json(&["import", &set, "--out", "s.h5", "--stimulus", "square", "--response", "rt"]);
         assert_eq!(values(&made, ["trials", "response_times"]), json!([80, 74]), "{name}");
         let times: Vec<f64> = edit(&sandbox.path("s.h5")).dataset("trials/response_time").unwrap().read_raw().unwrap();
@@ -113,15 +115,17 @@ fn the_eeglab_tutorial_has_response_times_and_positions() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn a_real_nwb_file_needs_no_flags() {
-    let (sandbox, Some(nwb)) = (Sandbox::new(), real("nwb/muse_s1.nwb")) else { return };
+    let (sandbox, nwb) = (Sandbox::new(), real("nwb/muse_s1.nwb"));
     let made = sandbox.json(&["import", &nwb, "--out", "s.h5"]);
     assert_eq!(values(&made, ["samples", "trials", "targets"]), json!([30732, 197, 32]));
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn the_real_recordings_are_described_as_mne_reads_them() {
-    let (sandbox, Some(expected)) = (Sandbox::new(), real("expected.json")) else { return };
+    let (sandbox, expected) = (Sandbox::new(), real("expected.json"));
     let files: Value = serde_json::from_slice(&fs::read(&expected).unwrap()).unwrap();
     for (name, facts) in files.as_object().unwrap() {
         let path = Path::new(&expected).with_file_name(name);

@@ -58,10 +58,11 @@ fn a_refusal_is_one_line_with_nothing_from_hdf5() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn describes_the_real_sessions() {
     let sandbox = Sandbox::new();
     for (name, expected) in [("bi2012-s1.h5", [768, 128, 740]), ("muse-s1-day1.h5", [1161, 185, 8])] {
-        let Some(_) = sandbox.copy_real_session(name) else { return };
+        sandbox.copy_real_session(name);
         let info = sandbox.json(&["info", name]);
         assert_eq!(json!([info["trials"], info["targets"], info["pictures"]]), json!(expected));
         assert_eq!(info["notices"], json!([]));

@@ -51,8 +51,9 @@ fn an_oracle_that_errs_lowers_the_curve_and_some_mistakes_are_caught() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn on_real_recordings_the_extended_committee_leads_and_a_prior_gives_a_start() {
-    let Some(data) = test_data() else { return };
+    let data = test_data();
     let sandbox = Sandbox::new();
     let path = |name: &str| data.join("sessions").join(name).with_extension("h5").display().to_string();
     let joint =

@@ -103,8 +103,9 @@ fn what_cannot_be_studied_is_refused_by_name() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn the_enhanced_methods_start_a_tenth_better_than_random_on_anaesthesia() {
-    let Some(table) = test_data().map(|folder| folder.join("tables/anaesthesia.csv")) else { return };
+    let table = test_data().join("tables/anaesthesia.csv");
     let args = ["regress", table.to_str().unwrap(), "--target", "bis", "--subject", "subject", "--ignore", "time_s"];
     let methods = Sandbox::new().json(&args)["methods"].take();
     for name in ["eqbc", "eemcm"] {

@@ -68,10 +68,10 @@ fn every_figure_is_written_or_refused_with_its_reason() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn they_find_nothing_in_a_recording_without_signal() {
     let sandbox = Sandbox::new();
-    if sandbox.copy_real_session("muse-s3-day1.h5").is_some() {
-        let result = sandbox.json(&["evaluate", "muse-s3-day1.h5", "--models", MODELS]);
-        assert!(MODELS.split(',').all(|model| result["auc"][model].as_f64().unwrap() < 0.58), "{result}");
-    }
+    sandbox.copy_real_session("muse-s3-day1.h5");
+    let result = sandbox.json(&["evaluate", "muse-s3-day1.h5", "--models", MODELS]);
+    assert!(MODELS.split(',').all(|model| result["auc"][model].as_f64().unwrap() < 0.58), "{result}");
 }

@@ -56,8 +56,9 @@ fn numbers_out_of_range_are_wrong_calls() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn on_real_recordings_asking_well_beats_asking_at_random_and_noise_stays_noise() {
-    let Some(data) = test_data() else { return };
+    let data = test_data();
     let auc = |names: &[&str]| {
         let sandbox = Sandbox::new();
         let mut command =

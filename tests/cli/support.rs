@@ -40,18 +40,18 @@ impl Sandbox {
         serde_json::from_str(&Run::of(self.command(args).arg("--json")).succeeded().stdout).unwrap()
     }
 
-    /// Copies `sessions/NAME` of the real recordings to `NAME`. `None` where there are none, which ends the test.
-    pub(crate) fn copy_real_session(&self, name: &str) -> Option<PathBuf> {
+    /// Copies `sessions/NAME` of the real recordings to `NAME`.
+    pub(crate) fn copy_real_session(&self, name: &str) -> PathBuf {
         // Unlike `fs::copy`, this does not carry over a read-only mode.
-        let bytes = fs::read(test_data()?.join("sessions").join(name)).unwrap();
+        let bytes = fs::read(test_data().join("sessions").join(name)).unwrap();
         fs::write(self.path(name), bytes).unwrap();
-        Some(self.path(name))
+        self.path(name)
     }
 }
 
 /// The folder of real recordings that `ODDBALL_TEST_DATA` names.
-pub(crate) fn test_data() -> Option<PathBuf> {
-    std::env::var_os("ODDBALL_TEST_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from)
+pub(crate) fn test_data() -> PathBuf {
+    PathBuf::from(std::env::var_os("ODDBALL_TEST_DATA").expect("ODDBALL_TEST_DATA names a folder"))
 }
 
 #[derive(Debug)]

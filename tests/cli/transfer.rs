@@ -80,8 +80,9 @@ fn wrong_calls_are_refused() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn on_real_stress_data_acs_leads_early_and_every_method_learns() {
-    let Some(table) = test_data().map(|folder| folder.join("tables/stress.csv")) else { return };
+    let table = test_data().join("tables/stress.csv");
     let columns = ["transfer", table.to_str().unwrap(), "--label", "label", "--subject", "subject"];
     let study = |more: [&str; 4]| Sandbox::new().json(&[&columns[..], &more].concat());
     let (knn, svm) = (study(["--classifier", "knn", "--runs", "20"]), study(["--classifier", "svm", "--runs", "2"]));

@@ -1,4 +1,4 @@
-//! `oddball vision`. Tests that need the real model run where `ODDBALL_TEST_MODEL` names its folder.
+//! `oddball vision`.
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
@@ -10,26 +10,27 @@ use serde_json::json;
 
 use crate::support::{Run, Sandbox, SmallSession, put, texts};
 
-fn real_model() -> Option<PathBuf> {
-    std::env::var_os("ODDBALL_TEST_MODEL").filter(|folder| !folder.is_empty()).map(PathBuf::from)
+fn real_model() -> PathBuf {
+    PathBuf::from(std::env::var_os("ODDBALL_TEST_MODEL").expect("ODDBALL_TEST_MODEL names a folder"))
 }
 
-fn with_real_model() -> Option<Sandbox> {
-    let (folder, sandbox) = (real_model()?, Sandbox::new());
+fn with_real_model() -> Sandbox {
+    let (folder, sandbox) = (real_model(), Sandbox::new());
     let result = sandbox.json(&["vision", "install", "--from", folder.to_str().unwrap()]);
     assert_eq!(result["model"], "facebook/dinov2-small");
     assert_eq!(Path::new(result["path"].as_str().unwrap()), sandbox.path("data-dir/vision/model.safetensors"));
-    Some(sandbox)
+    sandbox
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_MODEL"]
 fn the_pictures_rank_a_session_and_a_collection_once_the_model_is_there() {
     let bare = Sandbox::new();
     SmallSession::default().write(&bare.path("a.h5"));
     assert_eq!(bare.json(&["export", "a.h5", "--out", "r.csv"])["evidence"], json!(["eeg"]));
     bare.run(&["evaluate", "a.h5", "--evidence", "pictures"]).refused(&["vision install"]);
 
-    let Some(sandbox) = with_real_model() else { return };
+    let sandbox = with_real_model();
     // Targets are stripes, and the others are plain.
     let write = |name: &str, variant: usize, is_target: bool| {
         let shade = |x: u32| if is_target && (x / 4).is_multiple_of(2) { 250 } else { (3 * variant) as u8 };
@@ -108,8 +109,9 @@ fn wrong_calls_are_refused_and_nothing_is_fetched_unasked() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_MODEL"]
 fn the_real_model_is_downloaded_once() {
-    let Some(folder) = real_model() else { return };
+    let folder = real_model();
     let sandbox = Sandbox::new();
     let mut command = install_from_loopback(&sandbox, fs::read(folder.join("model.safetensors")).unwrap());
     for downloaded in [true, false] {
@@ -119,8 +121,9 @@ fn the_real_model_is_downloaded_once() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_MODEL"]
 fn a_folder_and_a_picture_give_the_same_vector() {
-    let Some(sandbox) = with_real_model() else { return };
+    let sandbox = with_real_model();
     fs::create_dir(sandbox.path("in")).unwrap();
     for (name, period) in [("in/10.png", 3), ("in/9.png", 11)] {
         let stripes = image::GrayImage::from_fn(90, 60, |x, _| [(x / period % 2 * 255) as u8].into());
@@ -144,8 +147,9 @@ fn a_folder_and_a_picture_give_the_same_vector() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_MODEL"]
 fn a_session_gives_a_row_for_each_picture() {
-    let Some(sandbox) = with_real_model() else { return };
+    let sandbox = with_real_model();
     SmallSession { pictures: 7, ..SmallSession::default() }.write(&sandbox.path("seven.h5"));
     let embed = ["vision", "embed", "seven.h5", "--out", "v.npy", "--force"];
     let (first, second) = (sandbox.json(&embed), sandbox.json(&embed));

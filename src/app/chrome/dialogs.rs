@@ -17,6 +17,7 @@ use crate::labels::Mark;
 use crate::session::Session;
 use crate::theme::space;
 use crate::trial::Class;
+use crate::version::VERSION_AND_COMMIT;
 
 pub(crate) enum Dialog {
     Help,
@@ -106,7 +107,7 @@ fn help(ui: &mut Ui, height: f32) {
 }
 
 fn about(ui: &mut Ui) {
-    ui.label(heading(concat!("Oddball ", env!("CARGO_PKG_VERSION"))));
+    ui.label(heading(format!("Oddball {VERSION_AND_COMMIT}")));
     ui.label("Finds targets in pictures by EEG, and asks about as few of them as it can.");
     ui.label(weak("The classic committee and its active learning follow Marathe and colleagues (2016)."));
     ui.label(small("MIT licence. Set in Inter (SIL Open Font Licence), with Phosphor icons (MIT)."));
@@ -165,7 +166,7 @@ fn picture_model(ui: &mut Ui, terms: &str, is_installed: bool, actions: &mut Vec
 
 fn cannot_open(ui: &mut Ui, error: &Error, session: Option<&Arc<Session>>, actions: &mut Vec<Action>) {
     ui.label(heading(if session.is_some() { "The labels could not be opened" } else { "This could not be opened" }));
-    if let Error::Failed { file, cause, remedy } = error {
+    if let Error::Failed { file, cause, remedy, .. } = error {
         if let Some(file) = file {
             ui.add(Label::new(small(file.display().to_string())).selectable(true));
         }

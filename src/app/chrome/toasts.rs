@@ -4,6 +4,7 @@ use egui::{Align, Align2, Area, Frame, Id, Layout, Order, Ui, vec2};
 
 use crate::app::icons;
 use crate::app::widgets::{Severity, icon_button, note};
+use crate::crash_log;
 use crate::error::Error;
 use crate::theme::space;
 
@@ -26,6 +27,7 @@ impl Toasts {
 
     pub(crate) fn fail(&mut self, error: &Error) {
         if *error != Error::Cancelled {
+            crash_log::record(&error.to_string());
             self.add(Severity::Error, error.to_string());
         }
     }

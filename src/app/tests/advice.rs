@@ -1,7 +1,7 @@
 use egui::Key;
 
 use super::Folder;
-use crate::active::{Counsel, Strategy};
+use crate::active::{Recommendation, Strategy};
 use crate::evidence::EvidenceKind;
 use crate::files::Overwrite;
 use crate::model::CommitteeKind;
@@ -27,7 +27,10 @@ fn the_advice_survives_reopening_and_a_slip_is_offered_but_not_changed() {
     user.answer(69);
     let advice = user.work().advice().unwrap();
     let unfound = 80 - user.work().tally().targets - 1;
-    assert!(advice.counsel == Counsel::Stop && advice.unfound.holds(unfound as f64), "{advice:?}, {unfound}");
+    assert!(
+        advice.recommendation == Recommendation::Stop && advice.unfound.holds(unfound as f64),
+        "{advice:?}, {unfound}"
+    );
     assert!(user.sees("Targets unfound"));
 
     user.click("Review");

@@ -41,7 +41,7 @@ pub(crate) fn plain_header(ui: &mut Ui, title: &str, beside: impl FnOnce(&mut Ui
 
 fn grouping(ui: &mut Ui, scene: &mut Scene<'_>) {
     let research = scene.work.research();
-    let mut outlook = scene.work.outlook().clone();
+    let mut grouping_options = scene.work.grouping_options().clone();
     let chooser =
         ComboBox::from_id_salt("grouping").width(160.0).selected_text(capitalised(research.group_by.describe()));
     let shown = chooser.show_ui(ui, |ui| {
@@ -56,7 +56,7 @@ fn grouping(ui: &mut Ui, scene: &mut Scene<'_>) {
                 egui::Button::selectable(by == research.group_by, capitalised(by.describe())),
             );
             if choice.on_disabled_hover_text(lack.unwrap_or_default()).clicked() {
-                outlook.group_by = Some(by);
+                grouping_options.group_by = Some(by);
             }
         }
         let Some(kinds) = &research.kinds else { return };
@@ -64,13 +64,14 @@ fn grouping(ui: &mut Ui, scene: &mut Scene<'_>) {
         ui.label(weak("Look-alikes are"));
         for group in kinds.groups.iter().filter(|group| group.role != Role::Target) {
             if ui.selectable_label(group.role == Role::Lookalike, &group.name).clicked() {
-                outlook.lookalike = research.session.truth.kinds.as_ref().map(|kinds| kinds[group.trials[0].0].clone());
+                grouping_options.lookalike =
+                    research.session.truth.kinds.as_ref().map(|kinds| kinds[group.trials[0].0].clone());
             }
         }
     });
     shown.response.accessible_name("Grouped by");
-    if outlook != *scene.work.outlook() {
-        scene.actions.push(SessionAction::Regroup(outlook).into());
+    if grouping_options != *scene.work.grouping_options() {
+        scene.actions.push(SessionAction::Regroup(grouping_options).into());
     }
 }
 

@@ -19,6 +19,7 @@ use crate::app::plain_table::Kind;
 use crate::app::screen::Screen;
 use crate::app::screens::Views;
 use crate::app::workspace::{Opening, Origin, Workspace};
+use crate::crash_log;
 use crate::demo::DemoSettings;
 use crate::error::Result;
 use crate::files::Overwrite;
@@ -111,7 +112,7 @@ impl Window {
                 self.views.results.show_doubted();
                 self.screen = Screen::Results;
             }
-            SessionAction::Regroup(outlook) => work.regroup(outlook),
+            SessionAction::Regroup(grouping_options) => work.regroup(grouping_options),
             SessionAction::Ask(trials) => {
                 work.ask_about(Strategy::LeastConfident, trials);
                 self.screen = Screen::Label;
@@ -217,6 +218,10 @@ impl Window {
             }
             Command::Help => self.dialog = Some(Dialog::Help),
             Command::Manual => self.dialog = Some(Dialog::Manual(Manual::for_screen(self.screen, self.tables.shown))),
+            Command::CopyBugReport => {
+                ctx.copy_text(crash_log::bug_report(&self.data_dir));
+                self.toasts.tell("Copied. It may name your files, so read it before you send it.".into());
+            }
             Command::About => self.dialog = Some(Dialog::About),
             Command::Edit(command) => self.work.iter_mut().for_each(|work| edit(work, command)),
             Command::Label(command) => self.work.iter_mut().for_each(|work| self.views.label.run(command, work)),
@@ -274,7 +279,7 @@ impl Window {
 
     /// Runs `work` as a job; what it returns is done next, and a failure is shown.
     pub(super) fn start(&mut self, title: &str, work: impl FnOnce(&Progress) -> Result<Action> + Send + 'static) {
-        self.errands.push(self.jobs.spawn(Some(title), work));
+        self.background_jobs.push(self.jobs.spawn(Some(title), work));
     }
 
     pub(super) fn open(&mut self, read: impl FnOnce(&Path, &Progress) -> Result<Opening> + Send + 'static) {

@@ -23,7 +23,7 @@ use super::preferences::Preferences;
 use super::scene::Scene;
 use super::screen::Screen;
 use super::screens::import::Wizard;
-use super::screens::tables::{self, Desk};
+use super::screens::tables::{self, TableScene};
 use super::screens::{Views, record, study, welcome};
 use super::widgets::{figure_zoom, picture, waiting};
 use super::workspace::{Opening, Origin, Workspace};
@@ -45,7 +45,7 @@ pub(crate) struct Window {
     pub(super) toasts: Toasts,
     pub(super) opening: Option<Job<Opening>>,
     /// Jobs that end in an action, such as an export.
-    pub(super) errands: Vec<Job<Action>>,
+    pub(super) background_jobs: Vec<Job<Action>>,
     /// Where the session that is being opened should begin, if not at its usual screen.
     pub(super) first_screen: Option<Screen>,
     pub(super) wizard: Option<Wizard>,
@@ -80,7 +80,7 @@ impl Window {
             dialog: None,
             toasts,
             opening: None,
-            errands: Vec::new(),
+            background_jobs: Vec::new(),
             first_screen: None,
             wizard: None,
             screen_before_import: Screen::Welcome,
@@ -99,6 +99,11 @@ impl Window {
             window.act(ctx, Action::Open(origin));
         }
         window
+    }
+
+    pub(crate) fn tell_of_crash(&mut self) {
+        let cause = "Oddball did not close properly last time, but every answer is saved";
+        self.toasts.fail(&Error::new(cause, "if it crashed, choose Help > Copy for a bug report"));
     }
 
     pub(crate) fn show(&mut self, ui: &mut Ui) {
@@ -163,7 +168,7 @@ impl Window {
             Some(Err(error)) if error != Error::Cancelled => self.dialog = Some(Dialog::CannotOpen(error, None)),
             other => results.extend(other.map(|opening| opening.map(Action::Opened))),
         }
-        self.errands.retain(|job| job.poll().map(|result| results.push(result)).is_none());
+        self.background_jobs.retain(|job| job.poll().map(|result| results.push(result)).is_none());
         results.into_iter().filter_map(|result| result.map_err(|error| self.toasts.fail(&error)).ok()).collect()
     }
 
@@ -195,7 +200,7 @@ impl Window {
                 self.recording.iter_mut().for_each(|recording| recording.show(ui, page));
             }
             _ if self.screen == Screen::Study => {
-                self.tables.show(ui, &mut Desk { work, data_dir: &self.data_dir, jobs: &self.jobs, actions });
+                self.tables.show(ui, &mut TableScene { work, data_dir: &self.data_dir, jobs: &self.jobs, actions });
                 match work {
                     _ if self.tables.shown.is_some() => {}
                     Some(work) => self.views.show(ui, self.screen, &mut Scene { work, jobs: &self.jobs, actions }),

@@ -27,7 +27,7 @@ use crate::labels::{self, LabelLog, Labels, Settings, Stretch};
 use crate::session::{Pictures, Session};
 use crate::study::erp::LeadChannels;
 use crate::study::pictures::Viewing;
-use crate::study::{Outlook, Research, evidence};
+use crate::study::{GroupingOptions, Research, evidence};
 use crate::trial::TrialId;
 use crate::vision::Vision;
 use rounds::{Lookahead, Showings};
@@ -70,7 +70,7 @@ pub(crate) struct Workspace {
     followed_at: Option<Instant>,
     /// Set while `write_failure` is about a new round, which is tried again unasked.
     round_failed_at: Option<Instant>,
-    outlook: Outlook,
+    grouping_options: GroupingOptions,
     lead_channels: Derived<bool, LeadChannels>,
     /// Made when a screen first asks for it after a change.
     research: RefCell<Option<(ResearchKey, Arc<Research>)>>,
@@ -105,7 +105,7 @@ impl Workspace {
             lookahead: Derived::default(),
             followed_at: None,
             round_failed_at: None,
-            outlook: Outlook::default(),
+            grouping_options: GroupingOptions::default(),
             lead_channels: Derived::default(),
             research: RefCell::default(),
         }

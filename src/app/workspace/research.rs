@@ -6,12 +6,12 @@ use super::{Revision, Workspace};
 use crate::app::jobs::Jobs;
 use crate::progress::Progress;
 use crate::study::erp::{ErpOptions, LeadChannels};
-use crate::study::{Outlook, Research};
+use crate::study::{GroupingOptions, Research};
 use crate::trial::Class;
 
 /// Changes whenever the snapshot does.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ResearchKey(Revision, Outlook);
+pub(crate) struct ResearchKey(Revision, GroupingOptions);
 
 impl Workspace {
     /// Why nothing that needs the button can be shown.
@@ -63,16 +63,16 @@ impl Workspace {
         }
     }
 
-    pub(crate) fn outlook(&self) -> &Outlook {
-        &self.outlook
+    pub(crate) fn grouping_options(&self) -> &GroupingOptions {
+        &self.grouping_options
     }
 
-    pub(crate) fn regroup(&mut self, outlook: Outlook) {
-        self.outlook = outlook;
+    pub(crate) fn regroup(&mut self, grouping_options: GroupingOptions) {
+        self.grouping_options = grouping_options;
     }
 
     pub(crate) fn research_key(&self) -> ResearchKey {
-        ResearchKey(self.revision, self.outlook.clone())
+        ResearchKey(self.revision, self.grouping_options.clone())
     }
 
     pub(crate) fn research(&self) -> Arc<Research> {
@@ -81,7 +81,7 @@ impl Workspace {
             return research.clone();
         }
         let mut research =
-            Research::new(self.session.clone(), self.labels(), self.log.settings().committee, &self.outlook);
+            Research::new(self.session.clone(), self.labels(), self.log.settings().committee, &self.grouping_options);
         if let Some((_, earlier)) = &*slot {
             research = research.reusing(earlier);
         }

@@ -36,7 +36,6 @@ mod xdf;
 
 use std::path::Path;
 
-pub(crate) use csv::is_plain_table;
 pub(crate) use identify::{KNOWN_FORMATS, identify};
 pub(super) use seams::settle_breaks;
 pub(crate) use timeline::Timeline;

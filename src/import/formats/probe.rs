@@ -72,9 +72,12 @@ pub(super) fn survives_damage(path: &Path) {
     assert!(read > 0 && refused > 0, "{read} read and {refused} refused");
 }
 
-/// The folder of real recordings, where the environment names one.
-pub(super) fn real_recordings() -> Option<PathBuf> {
-    std::env::var_os("ODDBALL_TEST_DATA").map(|folder| Path::new(&folder).join("recordings"))
+pub(super) fn test_data() -> PathBuf {
+    PathBuf::from(std::env::var_os("ODDBALL_TEST_DATA").expect("ODDBALL_TEST_DATA names a folder"))
+}
+
+pub(super) fn real_recordings() -> PathBuf {
+    test_data().join("recordings")
 }
 
 pub(super) fn code_counts(recording: &Recording) -> BTreeMap<&str, usize> {

@@ -29,7 +29,7 @@ fn a_leak_is_warned_of_but_neither_noise_nor_a_huge_p300_is() {
     let leaking = noise(1, response(0));
     let plan = plan(std::slice::from_ref(&leaking), CODES);
     for warnings in
-        [plan.warnings.clone(), warnings::of_session(&Desk::new().saved(&plan)), warnings::of_recording(&leaking)]
+        [plan.warnings.clone(), warnings::of_session(&Sandbox::new().saved(&plan)), warnings::of_recording(&leaking)]
     {
         assert!(warnings.len() == 1 && warnings[0].contains("from Pz within"), "{warnings:?}");
     }
@@ -48,7 +48,7 @@ fn a_copied_run_missing_pictures_and_a_missing_class_are_warned_of() {
 
 #[test]
 fn steps_and_counts_are_no_eeg_but_coarse_and_dead_electrodes_are() {
-    let (desk, mut dice) = (Desk::new(), ChaCha8Rng::seed_from_u64(1));
+    let (sandbox, mut dice) = (Sandbox::new(), ChaCha8Rng::seed_from_u64(1));
     let names = ["coarse", "dead", "railed", "ch4", "ch5", "ch6"];
     let value = |(channel, sample): (usize, usize)| match channel {
         0 => 4.0 * f32::from(dice.random_range(126..132_u8)),
@@ -58,8 +58,8 @@ fn steps_and_counts_are_no_eeg_but_coarse_and_dead_electrodes_are() {
         5 => (sample / 90 % 3) as f32,
         _ => 0.0,
     };
-    fixture::write_edf(&desk.path("a.edf"), &names, 100, &Array2::from_shape_fn((6, 4000), value), &[]);
-    let opened = |options| open(&desk.path("a.edf"), &options, &Progress::default()).unwrap();
+    fixture::write_edf(&sandbox.path("a.edf"), &names, 100, &Array2::from_shape_fn((6, 4000), value), &[]);
+    let opened = |options| open(&sandbox.path("a.edf"), &options, &Progress::default()).unwrap();
     assert_eq!(default_channels(&opened(ReadOptions::default())), names[..3]);
     assert_eq!(
         opened(ReadOptions { marker_column: Some("ch4".into()), ..Default::default() })[0].events[1].sample,

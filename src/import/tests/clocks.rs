@@ -30,8 +30,8 @@ fn log(header: &str, onsets: &[i64], row: impl Fn(usize, f64) -> String) -> Stri
 
 /// Each trial's onset, and the number in its picture's name.
 fn pictured(runs: &[Recording], log: &str, flags: &str) -> (Vec<(i64, usize)>, Plan) {
-    let desk = Desk::new();
-    let plan = plan(runs, &format!("{} --link {flags}", desk.table("log.txt", log)));
+    let sandbox = Sandbox::new();
+    let plan = plan(runs, &format!("{} --link {flags}", sandbox.table("log.txt", log)));
     let number =
         |trial: &PlannedTrial| trial.picture.as_ref().unwrap().file_stem().unwrap().to_str().unwrap().parse().unwrap();
     (each(&plan, |trial| (trial.onset_sample, number(trial))), plan)
@@ -81,7 +81,7 @@ fn a_pause_in_the_recording_is_bridged() {
 
 #[test]
 fn a_steady_rhythm_is_settled_by_the_classes_or_refused() {
-    let (desk, onsets) = (Desk::new(), (0..25).map(|trial| 150 + 10 * trial).collect::<Vec<_>>());
+    let (sandbox, onsets) = (Sandbox::new(), (0..25).map(|trial| 150 + 10 * trial).collect::<Vec<_>>());
     let runs = [marked(&onsets, |trial| (2..24).contains(&trial))];
     let text = log("onset,picture,is_target", &onsets, |trial, time_s| {
         format!("{},{trial}.png,{}", time_s + 7.0, is_target(trial))
@@ -89,7 +89,7 @@ fn a_steady_rhythm_is_settled_by_the_classes_or_refused() {
     assert_eq!(pictured(&runs, &text, CODES).0, wanted(&onsets, |trial| (2..24).contains(&trial)));
     assert_refused(
         &runs,
-        &format!("{} {CODES} --class-column none", desk.table("log.csv", &text)),
+        &format!("{} {CODES} --class-column none", sandbox.table("log.csv", &text)),
         Field::Events,
         &["clock", "several ways"],
     );
@@ -97,13 +97,13 @@ fn a_steady_rhythm_is_settled_by_the_classes_or_refused() {
 
 #[test]
 fn the_log_of_another_sitting_is_refused() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     for (seed, column) in (10..30).zip(["onset", "image.started"].into_iter().cycle()) {
         let text =
             log(&format!("{column},picture"), &onsets(seed), |trial, time_s| format!("{},{trial}.png", time_s + 1.0));
         assert_refused(
             &[marked(&onsets(1), |_| true)],
-            &format!("{} {CODES}", desk.table("log.csv", &text)),
+            &format!("{} {CODES}", sandbox.table("log.csv", &text)),
             Field::Events,
             &["step"],
         );
@@ -161,7 +161,7 @@ fn each_programs_log_is_read_as_it_is_saved() {
 
 #[test]
 fn odd_tables_give_the_right_trials_or_name_their_fault() {
-    let (desk, runs) = (Desk::new(), [run("a", &[])]);
+    let (sandbox, runs) = (Sandbox::new(), [run("a", &[])]);
     for text in [
         "onset,is_target\n2.000,1\n9.500,0",
         "onset_ms;is_target\n2.000;WAHR\n9.500;FALSCH",
@@ -169,11 +169,11 @@ fn odd_tables_give_the_right_trials_or_name_their_fault() {
         "onset,class\n2.0,1\n2.0,1\n9.5,0\n9.5,0",
         "onset,sample,class\n2,200,1\n10,950,0",
     ] {
-        assert_eq!(onsets_and_classes(&plan(&runs, &desk.table("log.csv", text))), [(200, T), (950, N)], "{text}");
+        assert_eq!(onsets_and_classes(&plan(&runs, &sandbox.table("log.csv", text))), [(200, T), (950, N)], "{text}");
     }
     assert_refused(
         &runs,
-        &desk.table("log.csv", "2.0,a.png,target\n9.5,b.png,standard"),
+        &sandbox.table("log.csv", "2.0,a.png,target\n9.5,b.png,standard"),
         Field::Events,
         &["no header"],
     );
@@ -181,9 +181,9 @@ fn odd_tables_give_the_right_trials_or_name_their_fault() {
 
 #[test]
 fn a_log_that_shares_the_recordings_stamps_goes_by_them() {
-    let desk = Desk::new();
-    fixture::write_csv(&desk.path("run.csv"), &["Cz"], 100, &Array2::zeros((1, 1000)), &[]);
-    let runs = open(&desk.path("run.csv"), &ReadOptions::default(), &Progress::default()).unwrap();
-    let events = desk.table("log.csv", "timestamp,class\n1486223117.483,1\n1486223120.983,0");
+    let sandbox = Sandbox::new();
+    fixture::write_csv(&sandbox.path("run.csv"), &["Cz"], 100, &Array2::zeros((1, 1000)), &[]);
+    let runs = open(&sandbox.path("run.csv"), &ReadOptions::default(), &Progress::default()).unwrap();
+    let events = sandbox.table("log.csv", "timestamp,class\n1486223117.483,1\n1486223120.983,0");
     assert_eq!(onsets_and_classes(&plan(&runs, &events)), [(200, T), (550, N)]);
 }

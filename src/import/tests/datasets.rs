@@ -4,21 +4,21 @@ use super::*;
 
 /// A run with markers four samples before the onsets of `events`.
 fn planned(events: &str, other_files: &[&str], flags: &str) -> Result<Plan, Fault> {
-    let desk = Desk::new();
-    fs::create_dir_all(desk.path("sub-1/eeg")).unwrap();
+    let sandbox = Sandbox::new();
+    fs::create_dir_all(sandbox.path("sub-1/eeg")).unwrap();
     let samples = Array2::from_shape_fn((1, 1000), |(_, sample)| value(0, sample));
     for name in [""].iter().chain(other_files) {
         fixture::write_edf(
-            &desk.path(&format!("sub-1/eeg/sub-1_task-a{name}_eeg.edf")),
+            &sandbox.path(&format!("sub-1/eeg/sub-1_task-a{name}_eeg.edf")),
             &["Cz"],
             100,
             &samples,
             &[(196, "2"), (496, "1")],
         );
     }
-    fs::write(desk.path("task-a_events.tsv"), events.replace(',', "\t")).unwrap();
-    let mended = desk.table("mended.tsv", "onset\tduration\ttrial_type\n2\t0\ttarget\n5\t0\tnontarget");
-    let recipe = Recipe { recordings: vec![desk.path("")], ..recipe(&flags.replace("MENDED", &mended)) };
+    fs::write(sandbox.path("task-a_events.tsv"), events.replace(',', "\t")).unwrap();
+    let mended = sandbox.table("mended.tsv", "onset\tduration\ttrial_type\n2\t0\ttarget\n5\t0\tnontarget");
+    let recipe = Recipe { recordings: vec![sandbox.path("")], ..recipe(&flags.replace("MENDED", &mended)) };
     Plan::new(&recipe.open(&Progress::default())?, &recipe, &Progress::default())
 }
 

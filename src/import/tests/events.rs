@@ -78,7 +78,7 @@ fn with_a_button_for_each_class_a_target_takes_only_its_own_press() {
 fn slow_answers_need_a_long_window_and_then_survive_saving() {
     let runs = [Recording { sample_rate_hz: 10.0, ..run("a", &[(100, "s"), (700, "r"), (1000, "s"), (1550, "r")]) }];
     assert_noticed(&plan(&runs, "--stimulus s --response r"), "2 of 2 presses");
-    let session = Desk::new().saved(&plan(&runs, "--stimulus s --response r --response-window 1000,70000"));
+    let session = Sandbox::new().saved(&plan(&runs, "--stimulus s --response r --response-window 1000,70000"));
     assert_eq!(session.truth.response_times_s, Some(vec![Some(60.0), Some(55.0)]));
     assert_eq!((session.truth.classes, session.notices), (None, vec![]));
 }

@@ -93,9 +93,9 @@ fn onsets_and_classes(plan: &Plan) -> Vec<(i64, Option<Class>)> {
     each(plan, |trial| (trial.onset_sample, trial.class))
 }
 
-struct Desk(tempfile::TempDir);
+struct Sandbox(tempfile::TempDir);
 
-impl Desk {
+impl Sandbox {
     fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }

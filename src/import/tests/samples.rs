@@ -16,7 +16,7 @@ fn runs_join_with_breaks_and_channels_match_by_name() {
     let mut second = Recording { continuity: Continuity::Continuous { break_samples: vec![700] }, ..three_trials("b") };
     second.channels.swap(0, 1);
     second.channels[0].name = "PZ".into();
-    let session = Desk::new().saved(&plan(&[three_trials("a"), second], "--target 2 --subject s1"));
+    let session = Sandbox::new().saved(&plan(&[three_trials("a"), second], "--target 2 --subject s1"));
     let expected = Array2::from_shape_fn((2, 4000), |(channel, at)| value(channel ^ (at / 2000), at % 2000));
     let (onset_samples, break_samples) = (vec![500, 2500], vec![2000, 2700]);
     assert_eq!(session.eeg.samples, Samples::Continuous { microvolts: expected, onset_samples, break_samples });
@@ -69,7 +69,7 @@ fn epochs_stay_epochs() {
     let runs = [Recording { continuity, ..run("a", &events) }];
     let chosen = plan(&runs, "--target 2 --non-target 1 --response r --delay 20");
     assert_noticed(&chosen, "1 of 4 epochs");
-    let session = Desk::new().saved(&chosen);
+    let session = Sandbox::new().saved(&chosen);
     let microvolts =
         ndarray::Array3::from_shape_fn((3, 2, 500), |(trial, it, at)| value(it, [0, 1000, 1500][trial] + at));
     assert_eq!(session.eeg.samples, Samples::Epoched { microvolts, start_s: -1.02 });
@@ -113,23 +113,25 @@ impl SampleSource for Failing {
 
 #[test]
 fn a_failure_or_a_cancel_leaves_no_file() {
-    let (desk, progress) = (Desk::new(), Progress::default());
+    let (sandbox, progress) = (Sandbox::new(), Progress::default());
     for (source, words) in [(Failing(None), "b: the disk failed"), (Failing(Some(progress.clone())), "cancelled")] {
         let plan =
             plan(&[three_trials("a"), Recording { source: Arc::new(source), ..three_trials("b") }], "--target 2");
-        assert!(plan.write(&desk.path("s.h5"), Overwrite::Refuse, &progress).unwrap_err().to_string().contains(words));
-        assert!(desk.names().is_empty());
+        assert!(
+            plan.write(&sandbox.path("s.h5"), Overwrite::Refuse, &progress).unwrap_err().to_string().contains(words)
+        );
+        assert!(sandbox.names().is_empty());
     }
 }
 
 #[test]
 fn no_input_is_ever_replaced() {
-    let desk = Desk::new();
-    let plan = plan(&[three_trials(desk.path("lab.h5").to_str().unwrap())], "--target 2");
+    let sandbox = Sandbox::new();
+    let plan = plan(&[three_trials(sandbox.path("lab.h5").to_str().unwrap())], "--target 2");
     for name in ["lab.h5", "./lab.h5", "lab.eeg", "lab.fdt", "other.bdf"] {
-        fs::write(desk.path(name), "precious").unwrap();
-        let error = plan.write(&desk.path(name), Overwrite::Allow, &Progress::default()).unwrap_err();
+        fs::write(sandbox.path(name), "precious").unwrap();
+        let error = plan.write(&sandbox.path(name), Overwrite::Allow, &Progress::default()).unwrap_err();
         assert!(error.to_string().contains("would replace"), "{error}");
-        assert_eq!(fs::read(desk.path(name)).unwrap(), b"precious");
+        assert_eq!(fs::read(sandbox.path(name)).unwrap(), b"precious");
     }
 }

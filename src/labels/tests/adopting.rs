@@ -7,13 +7,13 @@ use crate::trial::PictureId;
 
 /// Trials 0 and 3 show one picture, trial 4 is a clip, and trial 5 shows nothing.
 fn offer(table: impl AsRef<[u8]>) -> Result<Offer> {
-    let mut desk = Desk::new();
+    let mut sandbox = Sandbox::new();
     let names = ["day/a.png", "night/a.png", "=Мост.JPG", "café 1.png", "clip-2.png", "unused.png"];
     let shown: [&[usize]; TRIALS] = [&[0], &[1], &[2], &[0], &[3, 4], &[]];
-    desk.session.pictures.names = names.map(String::from).into();
-    desk.session.pictures.shown = shown.map(|frames| frames.iter().copied().map(PictureId).collect()).into();
-    fs::write(desk.path("table.csv"), table).unwrap();
-    Offer::from_table(&desk.path("table.csv"), &desk.session)
+    sandbox.session.pictures.names = names.map(String::from).into();
+    sandbox.session.pictures.shown = shown.map(|frames| frames.iter().copied().map(PictureId).collect()).into();
+    fs::write(sandbox.path("table.csv"), table).unwrap();
+    Offer::from_table(&sandbox.path("table.csv"), &sandbox.session)
 }
 
 fn trials(table: impl AsRef<[u8]>) -> Vec<usize> {
@@ -66,17 +66,20 @@ fn a_bad_row_is_named() {
 
 #[test]
 fn the_truth_is_adopted_by_block_and_keeps_earlier_sources() {
-    let mut desk = Desk::new();
+    let mut sandbox = Sandbox::new();
     let (yes, no) = (Some(Class::Target), Some(Class::NonTarget));
-    desk.session.truth.classes = Some(vec![yes, no, None, yes, no, None]);
-    let refusal = |desk: &Desk, blocks| Offer::from_truth(&desk.session, blocks).unwrap_err();
-    assert_mentions(&refusal(&desk, &[1]), &["no blocks"]);
-    desk.session.blocks = Some(vec![1, 1, 1, 2, 2, 7]);
-    assert_mentions(&refusal(&desk, &[1, 3]), &["no block 3", "1, 2, 7"]);
-    assert_mentions(&refusal(&desk, &[7]), &["none of the 1 trials"]);
+    sandbox.session.truth.classes = Some(vec![yes, no, None, yes, no, None]);
+    let refusal = |sandbox: &Sandbox, blocks| Offer::from_truth(&sandbox.session, blocks).unwrap_err();
+    assert_mentions(&refusal(&sandbox, &[1]), &["no blocks"]);
+    sandbox.session.blocks = Some(vec![1, 1, 1, 2, 2, 7]);
+    assert_mentions(&refusal(&sandbox, &[1, 3]), &["no block 3", "1, 2, 7"]);
+    assert_mentions(&refusal(&sandbox, &[7]), &["none of the 1 trials"]);
 
     let labels = [(TrialId(0), TARGET), (TrialId(1), TARGET)].into_iter().collect();
     let mark = Some(Mark::Labelled { class: Class::NonTarget, source: Source::Marker });
-    assert_eq!(Offer::from_truth(&desk.session, &[1]).unwrap().changes(&labels), [Change { trial: TrialId(1), mark }]);
-    assert_eq!(Offer::from_truth(&desk.session, &[]).unwrap().answers.len(), 4);
+    assert_eq!(
+        Offer::from_truth(&sandbox.session, &[1]).unwrap().changes(&labels),
+        [Change { trial: TrialId(1), mark }]
+    );
+    assert_eq!(Offer::from_truth(&sandbox.session, &[]).unwrap().answers.len(), 4);
 }

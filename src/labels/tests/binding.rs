@@ -26,14 +26,14 @@ fn microvolts(session: &mut Session) -> &mut Array3<f32> {
     microvolts
 }
 
-fn labelled(session: Session) -> Desk {
-    let mut desk = Desk::new();
-    desk.replace(session);
-    answer(&mut desk.open(), 3);
-    desk
+fn labelled(session: Session) -> Sandbox {
+    let mut sandbox = Sandbox::new();
+    sandbox.replace(session);
+    answer(&mut sandbox.open(), 3);
+    sandbox
 }
 
-impl Desk {
+impl Sandbox {
     fn replace(&mut self, session: Session) {
         self.session = Session { path: self.session.path.take(), ..session };
     }
@@ -43,12 +43,12 @@ impl Desk {
 fn another_person_s_file_under_the_same_name_does_not_take_the_labels() {
     let continuous = |trials, seed| planted(Planted { trials, seed, ..Planted::default() });
     for person in [epochs, continuous] {
-        let mut desk = labelled(person(200, 1));
-        desk.replace(person(200, 2));
-        let refusal = LabelLog::open(&desk.session, &desk.path("data")).unwrap_err();
+        let mut sandbox = labelled(person(200, 1));
+        sandbox.replace(person(200, 2));
+        let refusal = LabelLog::open(&sandbox.session, &sandbox.path("data")).unwrap_err();
         assert_mentions(&refusal, &["six.labels.jsonl", "another session", "other EEG"]);
-        desk.replace(person(200, 1));
-        assert_eq!(answered(&desk.read()), [3]);
+        sandbox.replace(person(200, 1));
+        assert_eq!(answered(&sandbox.read()), [3]);
     }
 }
 
@@ -91,17 +91,17 @@ fn labels_survive_what_another_program_does_to_the_eeg() {
         },
     ];
     // Each on top of those before it.
-    let mut desk = labelled(epochs(200, 1));
+    let mut sandbox = labelled(epochs(200, 1));
     for step in steps {
-        step(&mut desk.session);
-        assert_eq!(answered(&desk.read()), [3]);
+        step(&mut sandbox.session);
+        assert_eq!(answered(&sandbox.read()), [3]);
     }
 }
 
 #[test]
 fn a_log_without_a_signature_opens_for_any_eeg_and_the_header_is_otherwise_as_released() {
-    let mut desk = labelled(epochs(200, 1));
-    let text = fs::read_to_string(desk.beside()).unwrap();
+    let mut sandbox = labelled(epochs(200, 1));
+    let text = fs::read_to_string(sandbox.beside()).unwrap();
     let (header, events) = text.split_once('\n').unwrap();
     let mut header: serde_json::Value = serde_json::from_str(header).unwrap();
     // The SHA-256 of "200" and 201 line breaks, which release 0.1.0 demands.
@@ -110,20 +110,20 @@ fn a_log_without_a_signature_opens_for_any_eeg_and_the_header_is_otherwise_as_re
         (&1.into(), &"77d07b095482104349cd8065fd733f14f666232cc18c94000dffc7181c52650c".into())
     );
     header.as_object_mut().unwrap().remove("eeg").unwrap();
-    fs::write(desk.beside(), format!("{header}\n{events}")).unwrap();
-    desk.replace(epochs(200, 2));
-    assert_eq!(answered(&desk.read()), [3]);
+    fs::write(sandbox.beside(), format!("{header}\n{events}")).unwrap();
+    sandbox.replace(epochs(200, 2));
+    assert_eq!(answered(&sandbox.read()), [3]);
 }
 
 #[test]
 fn importing_again_keeps_the_labels_of_the_same_eeg_only() {
-    let mut desk = labelled(epochs(200, 1));
+    let mut sandbox = labelled(epochs(200, 1));
     for (seed, words, labels) in [(1, "apply to this session", &[3][..]), (2, "not used", &[])] {
-        desk.replace(epochs(200, seed));
-        desk.session.write(&desk.path("sessions/six.h5"), Overwrite::Allow, &Progress::default()).unwrap();
-        let mut outline = Session { path: desk.session.path.clone(), ..epochs(200, seed) };
+        sandbox.replace(epochs(200, seed));
+        sandbox.session.write(&sandbox.path("sessions/six.h5"), Overwrite::Allow, &Progress::default()).unwrap();
+        let mut outline = Session { path: sandbox.session.path.clone(), ..epochs(200, seed) };
         *microvolts(&mut outline) = Array3::zeros((200, 8, 0));
-        assert_mentions(&settle_inherited_log(&outline, &desk.path("data")).unwrap(), &[words]);
-        assert_eq!(answered(&desk.read()), labels);
+        assert_mentions(&settle_inherited_log(&outline, &sandbox.path("data")).unwrap(), &[words]);
+        assert_eq!(answered(&sandbox.read()), labels);
     }
 }

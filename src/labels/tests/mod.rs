@@ -16,20 +16,20 @@ const TRIALS: usize = 6;
 const TARGET: Mark = Mark::Labelled { class: Class::Target, source: Source::Analyst };
 
 /// A session of six trials in a folder of its own, and a data folder.
-struct Desk {
+struct Sandbox {
     root: tempfile::TempDir,
     session: Session,
 }
 
-impl Desk {
+impl Sandbox {
     fn new() -> Self {
         let root = tempfile::tempdir().unwrap();
         fs::create_dir(root.path().join("sessions")).unwrap();
         let mut session = planted(Planted { trials: TRIALS, channels: 1, ..Planted::default() });
         session.path = Some(root.path().join("sessions/six.h5"));
-        let mut desk = Self { root, session };
-        *desk.onsets() = vec![100, 200, 300, 400, 500, 600];
-        desk
+        let mut sandbox = Self { root, session };
+        *sandbox.onsets() = vec![100, 200, 300, 400, 500, 600];
+        sandbox
     }
 
     fn onsets(&mut self) -> &mut Vec<i64> {

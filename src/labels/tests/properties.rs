@@ -124,14 +124,14 @@ fn fault() -> impl Strategy<Value = Fault> {
 }
 
 /// The log's text after `actions`, with what it showed at each length.
-fn record(desk: &Desk, actions: &[Action]) -> (Vec<u8>, Vec<(usize, Seen)>) {
-    let mut log = desk.open();
+fn record(sandbox: &Sandbox, actions: &[Action]) -> (Vec<u8>, Vec<(usize, Seen)>) {
+    let mut log = sandbox.open();
     let mut states = vec![(0, Seen::default())];
     for action in [&[Action::SetSeed(1)], actions].concat() {
         act(&mut log, &action).unwrap();
-        states.push((fs::read(desk.beside()).unwrap().len(), seen(&log)));
+        states.push((fs::read(sandbox.beside()).unwrap().len(), seen(&log)));
     }
-    (fs::read(desk.beside()).unwrap(), states)
+    (fs::read(sandbox.beside()).unwrap(), states)
 }
 
 fn cases(cases: u32) -> ProptestConfig {
@@ -145,12 +145,12 @@ proptest! {
     fn the_log_follows_the_model_through_failed_writes(
         steps in vec((any_action(), option::weighted(0.25, fault())), 0..40),
     ) {
-        let (desk, mut model) = (Desk::new(), Model::default());
-        let mut log = desk.open();
+        let (sandbox, mut model) = (Sandbox::new(), Model::default());
+        let mut log = sandbox.open();
         for (action, fault) in steps {
             if matches!(action, Action::Reopen) {
                 drop(log);
-                log = desk.open();
+                log = sandbox.open();
                 prop_assert!(log.notices().is_empty());
             }
             log.fail_next_write(fault);
@@ -165,7 +165,7 @@ proptest! {
                 act(&mut log, &Action::SetSeed(model.seed ^ 1)).unwrap();
                 model.seed ^= 1;
             }
-            prop_assert_eq!(seen(&desk.read()), model.seen());
+            prop_assert_eq!(seen(&sandbox.read()), model.seen());
         }
     }
 
@@ -175,20 +175,20 @@ proptest! {
         at: Index,
         byte: u8,
     ) {
-        let desk = Desk::new();
-        let (mut text, _) = record(&desk, &actions);
+        let sandbox = Sandbox::new();
+        let (mut text, _) = record(&sandbox, &actions);
         let last_line = text[..text.len() - 1].iter().rposition(|&byte| byte == b'\n').unwrap();
         *at.get_mut(&mut text) = byte;
-        fs::write(desk.beside(), &text).unwrap();
-        let kept = match LabelLog::open(&desk.session, &desk.path("data")) {
+        fs::write(sandbox.beside(), &text).unwrap();
+        let kept = match LabelLog::open(&sandbox.session, &sandbox.path("data")) {
             Ok(mut log) => {
                 answer(&mut log, 0);
-                prop_assert_eq!(seen(&desk.read()), seen(&log));
+                prop_assert_eq!(seen(&sandbox.read()), seen(&log));
                 last_line
             }
             Err(_) => text.len(),
         };
-        prop_assert!(fs::read(desk.beside()).unwrap().starts_with(&text[..kept]));
+        prop_assert!(fs::read(sandbox.beside()).unwrap().starts_with(&text[..kept]));
     }
 }
 
@@ -197,11 +197,11 @@ proptest! {
 
     #[test]
     fn a_log_cut_at_any_byte_keeps_every_whole_line(actions in vec(appending(), 6..10)) {
-        let desk = Desk::new();
-        let (text, states) = record(&desk, &actions);
+        let sandbox = Sandbox::new();
+        let (text, states) = record(&sandbox, &actions);
         for cut in 0..=text.len() {
-            fs::write(desk.beside(), &text[..cut]).unwrap();
-            let mut log = desk.open();
+            fs::write(sandbox.beside(), &text[..cut]).unwrap();
+            let mut log = sandbox.open();
             // A line that lacks only its line end is whole.
             let (_, expected) = states.iter().rfind(|(len, _)| *len <= cut + 1).unwrap();
             prop_assert_eq!(&seen(&log), expected, "cut at {}", cut);
@@ -209,7 +209,7 @@ proptest! {
             prop_assert_eq!(log.notices().is_empty(), is_whole, "cut at {}", cut);
             if is_whole || cut % 16 == 1 {
                 answer(&mut log, 0);
-                prop_assert_eq!((seen(&desk.read()), desk.read().notices().len()), (seen(&log), 0));
+                prop_assert_eq!((seen(&sandbox.read()), sandbox.read().notices().len()), (seen(&log), 0));
             }
         }
     }
@@ -217,11 +217,11 @@ proptest! {
 
 #[test]
 fn closing_takes_back_a_write_that_could_not_be_cleaned_up() {
-    let desk = Desk::new();
-    let mut log = desk.open();
+    let sandbox = Sandbox::new();
+    let mut log = sandbox.open();
     answer(&mut log, 0);
     log.fail_next_write(Some(Fault { after_bytes: usize::MAX, clean_up_fails: true }));
     assert_mentions(&log.undo().unwrap_err(), &["the disk is full"]);
     drop(log);
-    assert_eq!(answered(&desk.read()), [0]);
+    assert_eq!(answered(&sandbox.read()), [0]);
 }

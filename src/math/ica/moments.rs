@@ -6,6 +6,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
+use crate::math::STANDARD_LAYOUT;
 use crate::math::product;
 
 /// Samples in a block, which with its products stays in the cache. A multiple of every vector width.
@@ -72,8 +73,8 @@ fn sums(unmixing: ArrayView2<f32>, blocks: &[Array2<f32>]) -> Moments {
     for block in blocks {
         let sources = product(unmixing, block.view());
         Arch::new().dispatch(Nonlinearity {
-            sources: sources.as_slice().unwrap_or_default(),
-            outputs: [&mut tanh, &mut tanh_squared, &mut squared].map(|it| it.as_slice_mut().unwrap_or_default()),
+            sources: sources.as_slice().expect(STANDARD_LAYOUT),
+            outputs: [&mut tanh, &mut tanh_squared, &mut squared].map(|it| it.as_slice_mut().expect(STANDARD_LAYOUT)),
             sums: &mut sums,
         });
         add(&mut sums.tanh_by_source, product(tanh.view(), sources.t()));

@@ -4,6 +4,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use crate::error::Result;
+use crate::math::STANDARD_LAYOUT;
 use crate::math::{Eigen, add_gram, gram, product, robust_spread, solve_positive, tall_product, upper_median};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
@@ -73,7 +74,8 @@ impl Cut {
         };
         let gains: Vec<_> = self.amplitudes_uv.par_iter().enumerate().map(gain).collect();
         let mut scaled = Array3::zeros(self.microvolts.dim());
-        let (from, to) = (self.microvolts.as_slice().unwrap_or_default(), scaled.as_slice_mut().unwrap_or_default());
+        let (from, to) =
+            (self.microvolts.as_slice().expect(STANDARD_LAYOUT), scaled.as_slice_mut().expect(STANDARD_LAYOUT));
         to.par_chunks_mut(gains.len()).zip(from.par_chunks(gains.len())).for_each(|(to, from)| {
             for ((to, &from), gain) in to.iter_mut().zip(from).zip(&gains) {
                 *to = (f64::from(from) * gain).clamp(-CLIP, CLIP) as f32;
@@ -108,7 +110,7 @@ fn centre(trials: &mut Array3<f32>) {
 }
 
 fn instants(trials: &Array3<f32>) -> ArrayView2<'_, f32> {
-    as_rows(trials.as_slice().unwrap_or_default(), trials.dim().2)
+    as_rows(trials.as_slice().expect(STANDARD_LAYOUT), trials.dim().2)
 }
 
 /// `[channel, channel]`

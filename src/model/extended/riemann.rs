@@ -9,6 +9,7 @@ use ndarray::{Array1, Array2};
 use super::Space;
 use super::response::{Response, Unlabelled};
 use super::tangent::{Small, from_fn, map_eigenvalues, sandwich};
+use crate::math::STANDARD_LAYOUT;
 use crate::math::{Linear, Weighting, dot, logistic_regression};
 use crate::model::{Model, Scorer, Training};
 use crate::trial::TrialId;
@@ -68,7 +69,7 @@ impl<'a> Embedding<'a> {
         let signal = self.space.signal(trial);
         let mut scatter = [[0.0; SIZE]; SIZE];
         for (instant, prototype) in
-            signal.to_slice().unwrap_or_default().chunks_exact(signal.ncols()).zip(&self.prototype)
+            signal.to_slice().expect(STANDARD_LAYOUT).chunks_exact(signal.ncols()).zip(&self.prototype)
         {
             let filtered = |filter: &[f32]| match filter.len() {
                 // The vector routine's dispatch costs more than a few products.

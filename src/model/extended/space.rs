@@ -11,6 +11,7 @@ use super::prior::{Earlier, PriorResponse, PriorStatus};
 use super::response::{EXPECTED_POWER, posterior_variances};
 use super::spectra::Spectra;
 use crate::error::{Error, Result};
+use crate::math::STANDARD_LAYOUT;
 use crate::math::{BlockToeplitz, Eigen, product, rough_eigen, tall_product, weighted_row_sum};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
@@ -72,7 +73,7 @@ impl Space {
         progress.step()?;
 
         let (_, samples, components) = signals.dim();
-        let flat = as_rows(signals.as_slice().unwrap_or_default(), samples * components);
+        let flat = as_rows(signals.as_slice().expect(STANDARD_LAYOUT), samples * components);
         let noise = BlockToeplitz::of(signals.view()).shrunk(SHRINKAGE as f32);
         progress.step()?;
         let (waveforms, gains) = (waveforms(&cut.times_s, MOST_AXES / components), variances.mapv(f32::sqrt));
@@ -83,9 +84,9 @@ impl Space {
         progress.step()?;
 
         let decompose = || {
-            let by_sample = as_rows(matched.as_slice().unwrap_or_default(), components * basis_gains.len());
+            let by_sample = as_rows(matched.as_slice().expect(STANDARD_LAYOUT), components * basis_gains.len());
             let overlaps = product(waveforms.t(), by_sample);
-            let overlaps = as_rows(overlaps.as_slice().unwrap_or_default(), basis_gains.len());
+            let overlaps = as_rows(overlaps.as_slice().expect(STANDARD_LAYOUT), basis_gains.len());
             rough_eigen((&overlaps * &basis_gains.view().insert_axis(Axis(1))).view())
         };
         let (eigen, filtered) = rayon::join(decompose, || tall_product(flat, matched.view()));
@@ -136,7 +137,7 @@ impl Space {
             });
             if let Ok((response, _)) = response {
                 let rotated = product(response.view(), rotation.view());
-                let flat = as_rows(rotated.as_slice().unwrap_or_default(), samples * components);
+                let flat = as_rows(rotated.as_slice().expect(STANDARD_LAYOUT), samples * components);
                 let prior = PriorResponse::new(
                     source,
                     session,
@@ -154,7 +155,7 @@ impl Space {
     }
 
     pub(super) fn coordinates(&self, trial: TrialId) -> &[f32] {
-        self.coordinates.row(self.row(trial)).to_slice().unwrap_or_default()
+        self.coordinates.row(self.row(trial)).to_slice().expect(STANDARD_LAYOUT)
     }
 
     /// `[row, axis]`

@@ -36,12 +36,12 @@ impl Neighbours {
             let (at, newcomer) = (self.voted, self.classes[self.voted]);
             let leader = if at == 0 { newcomer } else { self.winners[at - 1] };
             // A bit for each member, the nearest highest: with equal counts, the larger mask has the nearer member.
-            let standing = |class: u32| {
+            let support = |class: u32| {
                 let members = self.classes[..=at].iter().map(|&other| u32::from(other == class));
                 members.fold((0, 0), |(count, mask), is_member| (count + is_member, mask << 1 | is_member))
             };
             self.winners[at] =
-                if leader != newcomer && standing(leader) > standing(newcomer) { leader } else { newcomer };
+                if leader != newcomer && support(leader) > support(newcomer) { leader } else { newcomer };
             self.voted += 1;
         }
         self.winners[last] as usize

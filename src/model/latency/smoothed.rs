@@ -6,6 +6,7 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::{LongEpochs, slices};
+use crate::math::STANDARD_LAYOUT;
 use crate::math::add_scaled;
 use crate::model::features::{SPAN, TrialArray, WINDOWS};
 use crate::model::hdca::Hdca;
@@ -27,7 +28,7 @@ pub(in crate::model) fn smoothed(epochs: &LongEpochs) -> Hdca {
     let weights: Vec<Vec<(usize, f32)>> = windows.iter().map(weights_of).collect();
 
     let mut means = Array3::zeros((epochs.held.len(), windows.len(), channels));
-    let of_trials = means.as_slice_mut().unwrap_or_default().par_chunks_mut(windows.len() * channels);
+    let of_trials = means.as_slice_mut().expect(STANDARD_LAYOUT).par_chunks_mut(windows.len() * channels);
     of_trials.enumerate().for_each(|(trial, means)| {
         let epoch = epochs.trials.flat(TrialId(trial));
         for (mean, weights) in means.chunks_mut(channels).zip(&weights) {

@@ -23,6 +23,7 @@ use crate::study::evidence::describe;
 use crate::study::simulation::Study;
 use crate::theme::Theme;
 use crate::trial::Class;
+use crate::version::VERSION_AND_COMMIT;
 use crate::words::{counted, escape};
 
 const FIGURES: &[&str] = &[
@@ -223,7 +224,7 @@ pub(super) fn document(name: &str, sections: &str) -> String {
          <body><header><p>Oddball {} report</p><h1>{name}</h1></header>\n{sections}</body></html>\n",
         svg::font_faces(),
         include_str!("../../../assets/report.css"),
-        env!("CARGO_PKG_VERSION"),
+        VERSION_AND_COMMIT,
     )
 }
 

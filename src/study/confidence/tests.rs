@@ -6,7 +6,7 @@ use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::session::Session;
 use crate::session::fixture::{Planted, planted};
-use crate::study::{GroupBy, Judge, Outlook, Research, Role};
+use crate::study::{GroupBy, GroupingOptions, Judge, Research, Role};
 use crate::trial::{Class, TrialId};
 
 /// Every other planted response belongs to a look-alike, which the EEG therefore cannot tell from a target. The button
@@ -27,7 +27,7 @@ pub(crate) fn with_lookalikes(trials: usize) -> Session {
 }
 
 fn research(session: Session) -> Research {
-    Research::new(Arc::new(session), &Labels::default(), CommitteeKind::Classic, &Outlook::default())
+    Research::new(Arc::new(session), &Labels::default(), CommitteeKind::Classic, &GroupingOptions::default())
 }
 
 #[test]

@@ -11,13 +11,13 @@ use crate::progress::Progress;
 use crate::session::Session;
 use crate::session::fixture::{Planted, planted};
 use crate::signal::{Lock, Samples};
-use crate::study::{Outcome, Outlook, Research};
+use crate::study::{GroupingOptions, Outcome, Research};
 use crate::trial::{Class, TrialId};
 
 pub(crate) fn chosen(session: Session, options: &ErpOptions) -> crate::error::Result<Erp> {
     let (progress, labels) = (Progress::default(), Labels::default());
     let filtered = Filtered::of(&session, options.pass_band(), options.lock, &progress)?;
-    let research = Research::new(Arc::new(session), &labels, CommitteeKind::Classic, &Outlook::default());
+    let research = Research::new(Arc::new(session), &labels, CommitteeKind::Classic, &GroupingOptions::default());
     Erp::of(Arc::new(research), Arc::new(filtered), options, &progress)
 }
 

@@ -78,7 +78,7 @@ impl Suggestion {
     }
 
     /// Such as "10 of 300 rows labelled, cross-validated RMSE 4.21".
-    pub(crate) fn standing(&self) -> String {
+    pub(crate) fn status(&self) -> String {
         let rmse = self.rmse.map(|rmse| format!(", cross-validated RMSE {rmse:.*}", decimals_for(rmse)));
         format!(
             "{} of {} labelled{}",

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Curve, Picking, Point, Study, Who};
-use crate::active::{Advice, Counsel, WANTED_RECALL};
+use crate::active::{Advice, Recommendation, WANTED_RECALL};
 use crate::math::mean;
 
 /// The advice at one point of a run, beside what was so.
@@ -50,11 +50,14 @@ fn share(flags: impl Iterator<Item = bool>) -> Option<f64> {
 }
 
 fn given(point: &Point) -> Option<Advised> {
-    point.advised.filter(|advised| advised.advice.counsel != Counsel::TooEarly)
+    point.advised.filter(|advised| advised.advice.recommendation != Recommendation::TooEarly)
 }
 
-fn first_with(curve: &Curve, counsel: Counsel) -> Option<usize> {
-    curve.points.iter().position(|point| point.advised.is_some_and(|advised| advised.advice.counsel == counsel))
+fn first_with(curve: &Curve, recommendation: Recommendation) -> Option<usize> {
+    curve
+        .points
+        .iter()
+        .position(|point| point.advised.is_some_and(|advised| advised.advice.recommendation == recommendation))
 }
 
 impl Study {
@@ -72,7 +75,7 @@ impl Study {
         };
         let stops: Vec<_> = curves
             .iter()
-            .filter_map(|curve| Some((&curve.points[first_with(curve, Counsel::Stop)?], curve.points.last()?)))
+            .filter_map(|curve| Some((&curve.points[first_with(curve, Recommendation::Stop)?], curve.points.last()?)))
             .collect();
         let lost_by_stopping = stops.iter().fold(0.0, |lost, (stop, end)| lost + (end.auc - stop.auc));
         let is_finished = |point: &&Point| point.advised.is_some_and(|advised| advised.advice.finished);
@@ -91,7 +94,7 @@ impl Study {
             quality_held_by_labels: by_labels(&|curve, at| quality(&curve.points[at])),
             unfound_held_by_labels: by_labels(&|curve, at| unfound(&curve.points[at])),
             warned_by_labels: by_labels(&|curve, at| {
-                Some(first_with(curve, Counsel::NoSignal).is_some_and(|first| first <= at))
+                Some(first_with(curve, Recommendation::NoSignal).is_some_and(|first| first <= at))
             }),
             stopped: ratio(stops.len() as f64, curves.len() as f64),
             stop_labels: mean(&stops.iter().map(|(stop, _)| stop.labels as f64).collect::<Vec<_>>()),

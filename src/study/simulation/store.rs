@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Profile, Protocol, Run, Study};
 use crate::error::{Error, Result};
 use crate::files::{self, Overwrite};
+use crate::version::COMMIT;
 
 /// From 2 the header has `method`. A reader of 1 would overlook it, and add its own runs to those of another method.
 const VERSION: u32 = 2;
@@ -27,6 +28,9 @@ struct Header {
     version: u32,
     /// The release that made the runs. Another may give other numbers, so it reads them but does not add to them.
     oddball: String,
+    /// Of the build that last added to them. Headers of earlier builds have none.
+    #[serde(default)]
+    commit: Option<String>,
     /// The [`METHOD`] that made the runs.
     #[serde(default = "first_method")]
     method: u32,
@@ -66,6 +70,7 @@ impl Store {
         let header = Header {
             version: VERSION,
             oddball: RELEASE.into(),
+            commit: Some(COMMIT.into()),
             method: METHOD,
             protocol: study.protocol.clone(),
             subjects: study.subjects.clone(),

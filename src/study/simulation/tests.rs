@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use super::conduct::run;
 use super::signal::{Signal, SignalTest};
 use super::*;
-use crate::active::{Counsel, Strategy};
+use crate::active::{Recommendation, Strategy};
 use crate::error::Error;
 use crate::progress::Progress;
 use crate::session::fixture::{Planted, planted};
@@ -154,7 +154,8 @@ fn the_cost_of_stopping_is_also_given_over_the_runs_that_stopped() {
             for (at, point) in run.curves[0].points.iter_mut().enumerate() {
                 point.auc = 0.5 + at as f64 / 16.0;
                 let stops = run.number < stopping && at >= 3;
-                point.advised.as_mut().unwrap().advice.counsel = if stops { Counsel::Stop } else { Counsel::GoOn };
+                point.advised.as_mut().unwrap().advice.recommendation =
+                    if stops { Recommendation::Stop } else { Recommendation::GoOn };
             }
             study.add(run);
         }

@@ -14,7 +14,7 @@ use ndarray::Array2;
 
 use super::erp::{Erp, ErpOptions, Filtered};
 use super::scores::compare_models_locked_to;
-use super::{Basis, GroupBy, Outlook, Research, Role};
+use super::{Basis, GroupBy, GroupingOptions, Research, Role};
 use crate::error::{Error, Result};
 use crate::labels::{LabelLog, Labels, leave_out};
 use crate::math::mean;
@@ -66,7 +66,7 @@ impl Subject {
     pub(crate) fn of(session: Arc<Session>, labels: &Labels, options: &Options, progress: &Progress) -> Result<Self> {
         let group_by = Some(if session.truth.answers().is_empty() { GroupBy::Labels } else { GroupBy::Truth });
         let research =
-            Research::new(session.clone(), labels, options.committee, &Outlook { group_by, lookalike: None });
+            Research::new(session.clone(), labels, options.committee, &GroupingOptions { group_by, lookalike: None });
         let comparison = compare_models_locked_to(&[Lock::Picture], &research, TrainingWindow::default(), 0, progress)?;
         let mut notices = comparison.notices;
         notices

@@ -4,6 +4,7 @@
 use ndarray::Array2;
 
 use super::Classifier;
+use crate::math::STANDARD_LAYOUT;
 use crate::math::add_scaled;
 use crate::model::{FewShot, Queries, squared_distance};
 use crate::study::tables::Subject;
@@ -12,7 +13,7 @@ use crate::study::tables::Subject;
 const LEAST_ACCURACY: f64 = 0.05;
 
 pub(super) fn rows_of(features: &Array2<f32>) -> Vec<&[f32]> {
-    features.as_slice().unwrap_or_default().chunks_exact(features.ncols()).collect()
+    features.as_slice().expect(STANDARD_LAYOUT).chunks_exact(features.ncols()).collect()
 }
 
 /// Labelled rows, with the mean of each class.

@@ -118,7 +118,7 @@ impl Suggestion {
     }
 
     /// What was chosen and on what grounds, as a clause.
-    pub(crate) fn standing(&self) -> String {
+    pub(crate) fn status(&self) -> String {
         let (Some(fit), Some(accuracy)) = (&self.fit, self.accuracy()) else {
             return "no predictions until two classes have a sample".to_owned();
         };

@@ -5,6 +5,7 @@ use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use super::activation::{gelu, softmax_rows};
 use super::weights::Weights;
 use crate::error::Result;
+use crate::math::STANDARD_LAYOUT;
 use crate::math::{add_scaled, dot, product};
 
 /// How much wider than a token the perceptron's hidden layer is.
@@ -12,11 +13,11 @@ const EXPANSION: usize = 4;
 const VARIANCE_FLOOR: f32 = 1e-6;
 
 pub(super) fn values(tokens: &Array2<f32>) -> &[f32] {
-    tokens.as_slice().unwrap_or_default()
+    tokens.as_slice().expect(STANDARD_LAYOUT)
 }
 
 fn values_mut(tokens: &mut Array2<f32>) -> &mut [f32] {
-    tokens.as_slice_mut().unwrap_or_default()
+    tokens.as_slice_mut().expect(STANDARD_LAYOUT)
 }
 
 #[derive(Debug)]
@@ -113,7 +114,7 @@ impl Attention {
 /// Several times as fast as `assign`, which goes value by value where rows do not adjoin.
 fn copy_rows(from: ArrayView2<f32>, mut to: ArrayViewMut2<f32>) {
     for (from, to) in from.axis_iter(Axis(0)).zip(to.axis_iter_mut(Axis(0))) {
-        to.into_slice().unwrap_or_default().copy_from_slice(from.to_slice().unwrap_or_default());
+        to.into_slice().expect(STANDARD_LAYOUT).copy_from_slice(from.to_slice().expect(STANDARD_LAYOUT));
     }
 }
 

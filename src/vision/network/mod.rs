@@ -9,6 +9,7 @@ use image::RgbImage;
 use ndarray::{Array2, ArrayView2, Axis};
 
 use crate::error::Result;
+use crate::math::STANDARD_LAYOUT;
 use crate::math::{add_scaled, weighted_row_sum};
 use layers::{Block, LayerNorm, Linear};
 pub(super) use positions::cubic;
@@ -78,7 +79,7 @@ impl Network {
         for (square, mut tokens) in squares.iter().zip(tokens.axis_chunks_iter_mut(Axis(0), length)) {
             tokens.assign(&self.start);
             let patches = self.projection.apply(&self.patches(square));
-            add_scaled(&mut tokens.as_slice_mut().unwrap_or_default()[width..], 1.0, layers::values(&patches));
+            add_scaled(&mut tokens.as_slice_mut().expect(STANDARD_LAYOUT)[width..], 1.0, layers::values(&patches));
         }
         for block in &self.blocks {
             block.apply(&mut tokens, length);

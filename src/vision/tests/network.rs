@@ -41,8 +41,9 @@ fn a_picture_is_not_affected_by_its_batch() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_MODEL"]
 fn the_real_model_is_right() {
-    let Some(folder) = std::env::var_os("ODDBALL_TEST_MODEL").filter(|folder| !folder.is_empty()) else { return };
+    let folder = std::env::var_os("ODDBALL_TEST_MODEL").expect("ODDBALL_TEST_MODEL names a folder");
     let bytes = DINOV2_SMALL.read(&Path::new(&folder).join(FILE_NAME), "install it").unwrap();
     for side in [112, 224] {
         let network = Network::read(&bytes, DINOV2_SMALL.architecture, side as usize).unwrap();

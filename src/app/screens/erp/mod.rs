@@ -15,7 +15,7 @@ use crate::app::workspace::ResearchKey;
 use crate::figure::Figure;
 use crate::figure::erp::{self, Make};
 use crate::signal::{Band, Lock};
-use crate::study::Outlook;
+use crate::study::GroupingOptions;
 use crate::study::erp::{Erp, ErpOptions, Filtered};
 
 /// Below this the figures scroll.
@@ -45,7 +45,7 @@ pub(crate) struct View {
     tab: Tab,
     pub(in crate::app) options: ErpOptions,
     /// The grouping whose names `options.class` is among.
-    outlook: Outlook,
+    grouping_options: GroupingOptions,
     filtered: Derived<(Band, Lock), Filtered>,
     erp: Derived<Key, Erp>,
     pub(in crate::app) raster: Card,
@@ -71,7 +71,7 @@ impl Default for View {
         Self {
             tab: Tab::default(),
             options: ErpOptions::default(),
-            outlook: Outlook::default(),
+            grouping_options: GroupingOptions::default(),
             filtered: Derived::titled("Filtering the epochs"),
             erp: Derived::titled("Averaging the trials"),
             raster: Card { figure: Derived::titled("Sorting the trials"), ..card(erp::raster) },
@@ -109,8 +109,8 @@ impl Card {
 
 impl View {
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        if self.outlook != *scene.work.outlook() {
-            (self.outlook, self.options.class) = (scene.work.outlook().clone(), None);
+        if self.grouping_options != *scene.work.grouping_options() {
+            (self.grouping_options, self.options.class) = (scene.work.grouping_options().clone(), None);
         }
         let work = scene.work;
         let is_unplaced = work.session.eeg.channels.iter().all(|channel| channel.position.is_none());

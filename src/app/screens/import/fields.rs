@@ -106,7 +106,7 @@ pub(super) fn complain(ui: &mut Ui, error: Option<&Error>) {
 }
 
 pub(super) fn error_words(error: &Error) -> String {
-    let Error::Failed { file, cause, remedy } = error else { return sentence(&error.to_string()) };
+    let Error::Failed { file, cause, remedy, .. } = error else { return sentence(&error.to_string()) };
     let cause = file.as_ref().map_or(sentence(cause), |file| format!("{}: {cause}.", file_name(file)));
     without_flags(format!("{cause} {}", sentence(remedy)))
 }

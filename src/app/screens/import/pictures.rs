@@ -53,10 +53,7 @@ impl Form {
                 note(ui, severity, &format!("Pictures found for {} of {trials}.", grouped(whole.with_picture)));
             }
             let said = page.found.planned();
-            notices(
-                ui,
-                said.iter().flat_map(|planned| &planned.plan.notices).filter(|notice| notice.contains("pictures")),
-            );
+            notices(ui, said.iter().flat_map(|planned| &planned.plan.picture_notices));
             group(ui, "In the session", "");
             segmented(ui, &mut page.recipe.link, &[(false, "Embed"), (true, "Link")]);
             ui.label(small(match page.recipe.link {

@@ -2,7 +2,7 @@
 
 use egui::{Label, Rect, RichText, Sense, Sides, Ui, vec2};
 
-use crate::active::{Counsel, Estimate};
+use crate::active::{Estimate, Recommendation};
 use crate::app::actions::SessionAction;
 use crate::app::scene::Scene;
 use crate::app::style;
@@ -31,7 +31,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
     if !matches!(message, Message::Learning | Message::Learnt) {
         ui.label(small(message.reason()));
     }
-    if let Some(advice) = advice.filter(|advice| advice.counsel != Counsel::TooEarly) {
+    if let Some(advice) = advice.filter(|advice| advice.recommendation != Recommendation::TooEarly) {
         let Estimate { low, likely, high } = advice.quality;
         let hint = "How often a target ranks above a picture that is not one: 50% is chance. The range is right nine times in ten.";
         range(

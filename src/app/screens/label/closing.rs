@@ -2,7 +2,7 @@
 
 use egui::{Label, RichText, ScrollArea, Ui};
 
-use crate::active::{Counsel, Strategy};
+use crate::active::{Recommendation, Strategy};
 use crate::app::commands::{Command, EditCommand};
 use crate::app::scene::Scene;
 use crate::app::screen::Screen;
@@ -110,7 +110,7 @@ fn title(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
 fn figures(ui: &mut Ui, work: &Workspace, can_go_on: bool) {
     let (palette, Counts { unit, total, tally }) = (style::palette(ui), work.counts());
     let looked_at = tally.labelled() + tally.skipped;
-    let (left, left_caption) = match work.advice().filter(|advice| advice.counsel != Counsel::TooEarly) {
+    let (left, left_caption) = match work.advice().filter(|advice| advice.recommendation != Recommendation::TooEarly) {
         _ if !can_go_on && tally.skipped == 0 => ("0".to_owned(), "left".to_owned()),
         Some(advice) => {
             let unfound = advice.unfound;

@@ -20,7 +20,7 @@ use crate::figure::scores::{self, Sheet};
 use crate::model::TrainingWindow;
 use crate::progress::Progress;
 use crate::study::scores::{ScoreOptions, Signals, score_signals};
-use crate::study::{Outlook, Research};
+use crate::study::{GroupingOptions, Research};
 
 /// Below this the screen scrolls.
 const LEAST_HEIGHT: f32 = 500.0;
@@ -46,7 +46,7 @@ pub(crate) struct View {
     tab: Tab,
     options: FigureOptions,
     /// The rows' group belongs to a grouping, and is dropped with it.
-    grouped_by: Option<Outlook>,
+    grouped_by: Option<GroupingOptions>,
     signals: Derived<(ResearchKey, TrainingWindow), Signals>,
     single_trials: Derived<(ResearchKey, FigureOptions), SingleTrials>,
     quartiles: Study,
@@ -88,8 +88,8 @@ impl Default for View {
 
 impl View {
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        if self.grouped_by.as_ref() != Some(scene.work.outlook()) {
-            (self.grouped_by, self.options.erp.class) = (Some(scene.work.outlook().clone()), None);
+        if self.grouped_by.as_ref() != Some(scene.work.grouping_options()) {
+            (self.grouped_by, self.options.erp.class) = (Some(scene.work.grouping_options().clone()), None);
         }
         let work = scene.work;
         header(ui, scene, "Scores", |ui| {

@@ -51,7 +51,7 @@ pub(super) struct Advice {
     pub(super) subject: String,
     pub(super) rows: Vec<usize>,
     pub(super) headline: String,
-    pub(super) standing: String,
+    pub(super) status: String,
     /// The rows to offer a field for.
     pub(super) next: Vec<usize>,
     pub(super) predictions: BTreeMap<usize, String>,
@@ -199,7 +199,7 @@ fn advise_on_classes(dataset: &Dataset<usize>, suggestions: &[transfer::Suggesti
             subject: subject.name.clone(),
             rows: subject.rows.clone(),
             headline: suggestion.map_or(ALL_LABELLED.into(), |it| format!("Record next: {}", it.next_in_words())),
-            standing: suggestion.map(|it| capitalised(&it.standing())).unwrap_or_default(),
+            status: suggestion.map(|it| capitalised(&it.status())).unwrap_or_default(),
             next: open.map(|(&row, _)| row).collect(),
             predictions: suggestion.into_iter().flat_map(|it| it.predictions.clone()).collect(),
         }
@@ -220,7 +220,7 @@ fn advise_on_rows(dataset: &Dataset<f64>, suggestions: Vec<regress::Suggestion>)
             subject: subject.name.clone(),
             rows: subject.rows.clone(),
             headline: headline.into(),
-            standing: suggestion.standing(),
+            status: suggestion.status(),
             predictions: suggestion.predictions.iter().map(|(row, it)| (*row, format!("{it:.decimals$}"))).collect(),
             next: suggestion.next,
         }

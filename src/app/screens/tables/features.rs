@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::{DragValue, Label, ScrollArea, Sides, Ui};
 
-use super::Desk;
+use super::TableScene;
 use crate::app::actions::{Action, Choosing, Saving, TableAction};
 use crate::app::plain_table::Kind;
 use crate::app::widgets::{
@@ -39,15 +39,15 @@ impl FeatureForm {
         }
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut TableScene<'_>) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.add_space(space::SECTION);
             column(ui, 480.0, |ui| {
                 card(ui, |ui| {
                     ui.label(heading("Make a table of features"));
                     self.rows(ui);
-                    self.sessions(ui, desk);
-                    self.buttons(ui, desk);
+                    self.sessions(ui, scene);
+                    self.buttons(ui, scene);
                 });
             });
         });
@@ -68,10 +68,10 @@ impl FeatureForm {
         number(ui, "Leave out channels above (dB)", DragValue::new(max_db).range(-100.0..=200.0));
     }
 
-    fn sessions(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
+    fn sessions(&mut self, ui: &mut Ui, scene: &mut TableScene<'_>) {
         ui.add_space(space::TIGHT);
         section(ui, "Sessions");
-        if let Some(work) = desk.work {
+        if let Some(work) = scene.work {
             ui.checkbox(&mut self.uses_open_session, work.session.name());
         }
         self.others.retain(|path| {
@@ -82,17 +82,17 @@ impl FeatureForm {
         if button(ui, icons::ADD, "Add a session…").clicked() {
             let add = |path| Action::Table(TableAction::AddSession(path));
             let explanation = "Sessions that name the same subject are pooled.";
-            desk.actions.push(Action::Choose(Choosing::session("Add a session", explanation, "Add", add)));
+            scene.actions.push(Action::Choose(Choosing::session("Add a session", explanation, "Add", add)));
         }
     }
 
-    fn buttons(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
-        let open = desk.work.filter(|_| self.uses_open_session).map(|work| work.session.clone());
+    fn buttons(&mut self, ui: &mut Ui, scene: &mut TableScene<'_>) {
+        let open = scene.work.filter(|_| self.uses_open_session).map(|work| work.session.clone());
         ui.add_space(space::GAP);
         ui.horizontal(|ui| {
             let make = |ui: &mut Ui| primary_button(ui, icons::TABLE, "Make the table…");
             if ui.add_enabled(open.is_some() || !self.others.is_empty(), make).clicked() {
-                desk.actions.push(Action::AskToSave(self.saving(open, desk.data_dir.to_owned())));
+                scene.actions.push(Action::AskToSave(self.saving(open, scene.data_dir.to_owned())));
             }
             self.is_open = !button(ui, "", "Cancel").clicked();
         });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::{Align, Id, Key, Label, Layout, Rect, ScrollArea, Sides, TextEdit, Ui, vec2};
 
-use super::Desk;
+use super::TableScene;
 use super::design::{Advice, Design, Filled};
 use crate::app::actions::{Action, Saving};
 use crate::app::jobs::Derived;
@@ -51,13 +51,13 @@ impl Labelling {
     pub(super) fn show(
         &mut self,
         ui: &mut Ui,
-        desk: &mut Desk<'_>,
+        scene: &mut TableScene<'_>,
         room: Rect,
         sheet: &Arc<Sheet>,
         columns: &Columns,
         design: Design,
     ) {
-        self.filled.want(desk.jobs, (self.revision, columns.clone(), design), || {
+        self.filled.want(scene.jobs, (self.revision, columns.clone(), design), || {
             let (sheet, columns) = (sheet.clone(), columns.clone());
             move |_: &Progress| design.fill(&sheet, &columns)
         });
@@ -87,7 +87,7 @@ impl Labelling {
             let title = |ui: &mut Ui| ui.add(Label::new(strong(format!("Values of {}", columns.outcome))).truncate());
             let save = |ui: &mut Ui| button(ui, icons::EXPORT, "Save a copy…").clicked();
             if Sides::new().height(ROW_HEIGHT).shrink_left().show(ui, title, save).1 {
-                desk.actions.push(Action::AskToSave(saving(sheet.clone(), columns.clone(), design)));
+                scene.actions.push(Action::AskToSave(saving(sheet.clone(), columns.clone(), design)));
             }
             self.values(ui, &sitting);
         });
@@ -113,7 +113,7 @@ impl Labelling {
                 choice(ui, "Subject to fill in", 110.0, &advice.subject, &mut self.subject, choices);
             });
         }
-        ui.label(weak(&advice.standing));
+        ui.label(weak(&advice.status));
         filled.typed.notices.iter().for_each(|notice| note(ui, Severity::Warning, notice));
         if let Some(error) = &self.failure {
             note(ui, Severity::Error, &sentence(&error.to_string()));

@@ -21,7 +21,7 @@ use crate::app::widgets::{heading, segmented};
 use crate::app::workspace::Workspace;
 
 /// As a `Scene`, where there may be no session.
-pub(crate) struct Desk<'a> {
+pub(crate) struct TableScene<'a> {
     pub(crate) work: Option<&'a Workspace>,
     pub(crate) data_dir: &'a Path,
     pub(crate) jobs: &'a Jobs,
@@ -64,7 +64,7 @@ impl View {
     }
 
     /// The row of tabs, and beneath it a table's tab if one is chosen.
-    pub(crate) fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
+    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut TableScene<'_>) {
         let frame = Frame::NONE.fill(style::palette(ui).surface).inner_margin(Margin::symmetric(16, 6));
         Panel::top("studies").resizable(false).frame(frame).show(ui, |ui| {
             ui.horizontal(|ui| {
@@ -75,7 +75,7 @@ impl View {
             });
         });
         if let Some(kind) = self.shown {
-            ui.push_id(kind, |ui| self.tab().show(ui, desk));
+            ui.push_id(kind, |ui| self.tab().show(ui, scene));
         }
     }
 }

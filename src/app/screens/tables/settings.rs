@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Checkbox, DragValue, Frame, Label, Margin, Panel, ScrollArea, Sides, Ui};
 
-use super::Desk;
+use super::TableScene;
 use super::design::{Design, Findings};
 use super::tab::Tab;
 use crate::app::actions::{Action, Choosing, Saving, TableAction};
@@ -25,10 +25,10 @@ pub(super) fn choose_table() -> Action {
     Action::Choose(Choosing::table(explanation, |path| Action::Table(TableAction::Open(path))))
 }
 
-pub(super) fn show(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<Sheet>) {
+pub(super) fn show(ui: &mut Ui, scene: &mut TableScene<'_>, tab: &mut Tab, sheet: &Arc<Sheet>) {
     let frame = Frame::NONE.inner_margin(Margin { top: 8, ..Default::default() });
     let foot = Panel::bottom("run table").resizable(false).show_separator_line(false).frame(frame);
-    foot.show(ui, |ui| run(ui, desk, tab, sheet));
+    foot.show(ui, |ui| run(ui, scene, tab, sheet));
     // The list of features takes what the other settings leave.
     let others_height = if tab.design.kind() == Kind::Transfer { 320.0 } else { 410.0 };
     let list_rows = ((ui.available_height() - others_height) / (ROW_HEIGHT + space::TIGHT)).floor().max(3.0);
@@ -36,7 +36,7 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<
         ui.spacing_mut().item_spacing.y = space::TIGHT;
         ui.spacing_mut().interact_size.y = ROW_HEIGHT;
         ui.add_enabled_ui(tab.job.is_none(), |ui| {
-            source(ui, desk, tab, sheet);
+            source(ui, scene, tab, sheet);
             let features = tab.outline.latest().map_or(&[][..], |outline| &outline.features);
             if let Some(columns) = &mut tab.columns {
                 roles(ui, sheet, columns, tab.design.kind().outcome_word());
@@ -51,12 +51,12 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<
     });
 }
 
-fn source(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Sheet) {
+fn source(ui: &mut Ui, scene: &mut TableScene<'_>, tab: &mut Tab, sheet: &Sheet) {
     let name = sheet.path.file_name().unwrap_or_default().to_string_lossy();
     let buttons = |ui: &mut Ui| {
         let mut button = |icon, label| icon_button(ui, icon, label).on_hover_text(label).clicked();
         tab.features.is_open = button(icons::WAVE, "Make a table from sessions");
-        desk.actions.extend(button(icons::OPEN, "Open another table").then(choose_table));
+        scene.actions.extend(button(icons::OPEN, "Open another table").then(choose_table));
     };
     Sides::new().shrink_left().show(ui, |ui| ui.add(Label::new(strong(name)).truncate()), buttons);
     let subjects = tab.outline.current().map(|outline| format!(", {}", counted(outline.subject_count, "subject")));
@@ -130,19 +130,19 @@ fn regression_protocol(ui: &mut Ui, protocol: &mut regress::Protocol) {
     number(ui, "Seed", DragValue::new(seed));
 }
 
-fn run(ui: &mut Ui, desk: &mut Desk<'_>, tab: &mut Tab, sheet: &Arc<Sheet>) {
+fn run(ui: &mut Ui, scene: &mut TableScene<'_>, tab: &mut Tab, sheet: &Arc<Sheet>) {
     if let Some(job) = &tab.job {
         return running(ui, &job.progress);
     }
     ui.horizontal(|ui| {
         let start = |ui: &mut Ui| primary_button(ui, icons::PLAY, "Run the study");
         if ui.add_enabled(tab.outline.error().is_none(), start).clicked() {
-            tab.run(sheet, desk);
+            tab.run(sheet, scene);
         }
         if let Some(findings) = &tab.findings
             && button(ui, icons::EXPORT, "Save…").clicked()
         {
-            desk.actions.push(Action::AskToSave(saving(findings.clone(), sheet)));
+            scene.actions.push(Action::AskToSave(saving(findings.clone(), sheet)));
         }
     });
 }

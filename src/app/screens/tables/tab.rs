@@ -8,7 +8,7 @@ use egui::{Frame, Margin, Panel, Rect, Ui};
 use super::design::{Design, Findings, Outline};
 use super::features::FeatureForm;
 use super::labelling::Labelling;
-use super::{Desk, preview, settings};
+use super::{TableScene, preview, settings};
 use crate::app::icons;
 use crate::app::jobs::{Derived, Job};
 use crate::app::plain_table::Kind;
@@ -101,12 +101,12 @@ impl Tab {
         *self = Self { design, opened, path: Some(table), origin_notices, ..Self::new(design.kind()) };
     }
 
-    pub(super) fn run(&mut self, sheet: &Arc<Sheet>, desk: &Desk<'_>) {
+    pub(super) fn run(&mut self, sheet: &Arc<Sheet>, scene: &TableScene<'_>) {
         let (sheet, design, columns) = (sheet.clone(), self.design, self.columns.clone().unwrap_or_default());
         (self.findings, self.failure, self.who, self.figures) = Default::default();
         (self.run_with, self.runs) = (Some((columns.clone(), design)), self.runs + 1);
-        let data_dir = desk.data_dir.to_owned();
-        self.job = Some(desk.jobs.spawn(Some("Running the study"), move |progress| {
+        let data_dir = scene.data_dir.to_owned();
+        self.job = Some(scene.jobs.spawn(Some("Running the study"), move |progress| {
             let mut findings = design.conduct(&sheet, &columns, progress)?;
             let report = findings.report();
             let folder = kept::folder_for_table(&data_dir, &report.table, &report.results.to_string());
@@ -118,40 +118,40 @@ impl Tab {
         }));
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut TableScene<'_>) {
         match Job::finish(&mut self.job) {
             Some(Ok(findings)) => (self.findings, self.page) = (Some(Arc::new(findings)), Page::Findings(0)),
             Some(Err(error)) => self.failure = Some(error).filter(|error| *error != Error::Cancelled),
             None => {}
         }
         if self.features.is_open {
-            return self.features.show(ui, desk);
+            return self.features.show(ui, scene);
         }
-        let Some(path) = self.path.clone() else { return self.invite(ui, desk, None) };
-        self.sheet.want(desk.jobs, self.opened, || move |_: &Progress| Sheet::read(&path));
+        let Some(path) = self.path.clone() else { return self.invite(ui, scene, None) };
+        self.sheet.want(scene.jobs, self.opened, || move |_: &Progress| Sheet::read(&path));
         let Some(sheet) = self.sheet.current().cloned() else {
             return match self.sheet.error().cloned() {
-                Some(error) => self.invite(ui, desk, Some(&error)),
+                Some(error) => self.invite(ui, scene, Some(&error)),
                 None => empty_state(ui, icons::TABLE, "Reading the table", "", |ui| drop(ui.spinner())),
             };
         };
         let (design, kind) = (self.design, self.design.kind());
         let columns = self.columns.get_or_insert_with(|| kind.guess_columns(&sheet)).clone();
-        self.outline.want(desk.jobs, (self.opened, columns.clone()), || {
+        self.outline.want(scene.jobs, (self.opened, columns.clone()), || {
             let (sheet, columns) = (sheet.clone(), columns.clone());
             move |_: &Progress| design.outline(&sheet, &columns)
         });
 
         let side = Panel::left("table settings").exact_size(264.0).resizable(false).frame(panel_frame(ui));
-        side.show(ui, |ui| settings::show(ui, desk, self, &sheet));
+        side.show(ui, |ui| settings::show(ui, scene, self, &sheet));
         if self.findings.is_none() && matches!(self.page, Page::Findings(_)) {
             self.page = Page::Table;
         }
         self.header(ui);
         match (self.page, self.findings.clone()) {
-            (Page::Findings(page), Some(findings)) => self.show_findings(ui, desk, page, findings, &sheet),
+            (Page::Findings(page), Some(findings)) => self.show_findings(ui, scene, page, findings, &sheet),
             (Page::Label, _) => {
-                body(ui, 380.0, |ui, room| self.labelling.show(ui, desk, room, &sheet, &columns, design))
+                body(ui, 380.0, |ui, room| self.labelling.show(ui, scene, room, &sheet, &columns, design))
             }
             _ => body(ui, 300.0, |ui, room| {
                 let features = self.outline.latest().map_or(&[][..], |outline| &outline.features);
@@ -160,7 +160,7 @@ impl Tab {
         }
     }
 
-    fn invite(&mut self, ui: &mut Ui, desk: &mut Desk<'_>, refusal: Option<&Error>) {
+    fn invite(&mut self, ui: &mut Ui, scene: &mut TableScene<'_>, refusal: Option<&Error>) {
         let (question, pitch) = self.design.kind().invitation();
         let (icon, title, words) = match refusal {
             Some(error) => (icons::WARNING, "The table could not be read", sentence(&error.to_string())),
@@ -168,7 +168,7 @@ impl Tab {
         };
         empty_state(ui, icon, title, &words, |ui| {
             if primary_button(ui, icons::OPEN, "Open a table…").clicked() {
-                desk.actions.push(settings::choose_table());
+                scene.actions.push(settings::choose_table());
             }
             self.features.is_open = button(ui, icons::WAVE, "Make one from sessions…").clicked();
         });
@@ -228,10 +228,17 @@ impl Tab {
         notes
     }
 
-    fn show_findings(&mut self, ui: &mut Ui, desk: &mut Desk<'_>, page: usize, findings: Arc<Findings>, sheet: &Sheet) {
+    fn show_findings(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut TableScene<'_>,
+        page: usize,
+        findings: Arc<Findings>,
+        sheet: &Sheet,
+    ) {
         let (who, names) = (self.who, self.design.kind().pages()[page].1);
         let most_columns = (ui.available_width() / SMALL_PLOT[0]) as usize;
-        self.figures.want(desk.jobs, FiguresKey { run: self.runs, page, who, most_columns }, || {
+        self.figures.want(scene.jobs, FiguresKey { run: self.runs, page, who, most_columns }, || {
             move |_: &Progress| -> Result<_> {
                 let figures = names.iter().filter_map(|name| findings.figure(name, who));
                 Ok(figures.map(|figure| Arc::new(narrowed(figure, most_columns))).collect())
@@ -241,7 +248,7 @@ impl Tab {
         body(ui, (rows * SMALL_PLOT[1]).max(400.0), |ui, room| {
             let Some(made) = when_ready(ui, room, &mut self.figures) else { return };
             for ((view, room), figure) in self.views.iter_mut().zip(rooms(&made, room)).zip(made.iter()) {
-                view.show_apart(ui, desk.actions, room, figure, &sheet.path);
+                view.show_apart(ui, scene.actions, room, figure, &sheet.path);
             }
         });
     }

@@ -12,6 +12,7 @@ use super::binary::DataFile;
 use super::identify::KNOWN_FORMATS;
 use super::marks::Marks;
 use super::{Format, ReadOptions, finish, text};
+use crate::error::FailureKind;
 use crate::error::{Error, Result};
 use crate::import::{Continuity, Recording};
 use crate::progress::Progress;
@@ -22,8 +23,6 @@ use columns::{Columns, Role, key};
 use markers::MarkerColumn;
 use samples::Store;
 use times::Timing;
-
-const NO_RECORDING: &str = "this table is no recording";
 
 /// Compared by what its text says, when the table's code page is in doubt.
 struct Reading(Recording);
@@ -79,16 +78,12 @@ fn declared_rate_hz(start: &str) -> Option<f64> {
     })
 }
 
-/// Whether a file was refused for holding something else than EEG, such as features or a log.
-pub(crate) fn is_plain_table(refusal: &Error) -> bool {
-    matches!(refusal, Error::Failed { cause, .. } if cause.starts_with(NO_RECORDING))
-}
-
 fn no_recording(reason: &str) -> Error {
     Error::new(
-        format!("{NO_RECORDING}: {reason}"),
+        format!("this table is no recording: {reason}"),
         format!("give a row for each sample with a column of times (or --rate), or open one of {KNOWN_FORMATS}"),
     )
+    .of_kind(FailureKind::PlainTable)
 }
 
 fn no_rate(reason: &str) -> Error {

@@ -144,8 +144,9 @@ fn a_series_that_claims_more_than_it_stores_is_refused() {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn the_real_file_holds_the_first_muse_run() {
-    let Some(folder) = probe::real_recordings() else { return };
+    let folder = probe::real_recordings();
     let recording = open(&folder.join("nwb/muse_s1.nwb")).unwrap();
     assert_eq!(names(&recording), ["TP9", "AF7", "AF8", "TP10"]);
     assert_eq!((recording.sample_rate_hz, recording.sample_count, recording.trial_rows.len()), (256.0, 30732, 197));

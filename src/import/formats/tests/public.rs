@@ -6,13 +6,10 @@ use serde_json::{Map, Value, json};
 
 use super::super::xdf_streams;
 use super::*;
-
-fn data() -> Option<PathBuf> {
-    std::env::var_os("ODDBALL_TEST_DATA").map(PathBuf::from)
-}
+use crate::import::formats::probe;
 
 fn check_folder(folder: &str) {
-    let Some(root) = data().map(|data| data.join("recordings")) else { return };
+    let root = probe::real_recordings();
     let all: Map<String, Value> = serde_json::from_slice(&fs::read(root.join("expected.json")).unwrap()).unwrap();
     let files: Vec<_> = all.iter().filter(|(name, _)| name.starts_with(folder)).collect();
     assert!(!files.is_empty());
@@ -73,34 +70,40 @@ fn check_recording(recording: &Recording, expected: &Value) {
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn edf_and_bdf() {
     check_folder("edf");
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn brainvision() {
     check_folder("brainvision");
     check_folder("bids");
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn xdf() {
     check_folder("xdf");
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn eeglab() {
     check_folder("eeglab");
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn fif() {
     check_folder("fif");
 }
 
 #[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
 fn the_muse_runs_make_their_session() {
-    let Some(data) = data() else { return };
+    let data = probe::test_data();
     let mut runs: Vec<_> = data.join("recordings/csv").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     runs.sort();
     let session = hdf5::File::open(data.join("sessions/muse-s1-day1.h5")).unwrap();
