@@ -74,7 +74,9 @@ def compare_grand_averages(binary: Path, sessions: list[Path]) -> bool:
     for channel in sorted(shared):
         with tempfile.TemporaryDirectory() as folder:
             command: list[str | Path] = [binary, "compare", *sessions, "--channel", channel, "--json"]
-            done = subprocess.run(command, env=os.environ | {"ODDBALL_DATA_DIR": folder}, check=True, capture_output=True)
+            done = subprocess.run(
+                command, env=os.environ | {"ODDBALL_DATA_DIR": folder}, check=True, capture_output=True
+            )
         own = json.loads(done.stdout)["grand_averages"]
         for name, key in [("Target", "target"), ("Non-target", "non_target")]:
             grand = mne.grand_average([each[name].copy().pick(channel) for each in evoked])

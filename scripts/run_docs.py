@@ -101,6 +101,8 @@ class Runner:
             return "names a command"
         if BUILDS.search(text):
             return "builds or installs"
+        if re.match(r"oddball (streams|record|replay)\b|scripts/check_live", text):
+            return "opens LSL sockets, which only scripts/check_live.py does, in a namespace"
         if PLACEHOLDER.search(text):
             return "has placeholders"
         if text.startswith("oddball vision") and not self.runs_scripts:

@@ -2,9 +2,10 @@
 
 usage: screenshots.py BINARY [PART...]
 
-The parts are labelling, research, walkthrough, study, clean, import and tables. The default is all of them.
+The parts are labelling, record, research, walkthrough, study, clean, import and tables. The default is all of them.
 """
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -37,9 +38,17 @@ def demo(binary: Path, folder: Path) -> Path:
 
 
 @contextmanager
+def fresh_window(binary: Path, folder: Path, *args: object) -> Iterator[Window]:
+    """With no notice that the last window was killed."""
+    shutil.rmtree(folder / "open-windows", ignore_errors=True)
+    with opened(binary, folder, *args) as window:
+        yield window
+
+
+@contextmanager
 def demo_window(binary: Path, folder: Path) -> Iterator[Window]:
     """On the overview, where no clip plays, once the session has opened."""
-    with opened(binary, folder, demo(binary, folder)) as window:
+    with fresh_window(binary, folder, demo(binary, folder)) as window:
         window.xdotool("search", "--sync", "--name", "demo.h5 - Oddball")
         window.key("ctrl+1")
         window.wait_until_idle()
@@ -48,7 +57,7 @@ def demo_window(binary: Path, folder: Path) -> Iterator[Window]:
 
 def labelling(binary: Path, folder: Path) -> None:
     session = demo(binary, folder)
-    with opened(binary, folder, session) as window:
+    with fresh_window(binary, folder, session) as window:
         window.answer(session, 54, pause_s=0.6)
         window.key("p")  # A clip would never let the window rest.
         shoot(window, "label")
@@ -58,11 +67,24 @@ def labelling(binary: Path, folder: Path) -> None:
         window.screenshot(OUT / "results.png")
 
 
+def record(binary: Path, folder: Path) -> None:
+    """With the simulated headset, which opens no socket."""
+    with fresh_window(binary, folder / "record") as window:
+        window.click(617, 424, wait_s=2)  # Record
+        window.click(562, 148)  # Use the demo's scenes
+        window.wait_until_idle()
+        window.click(1238, 672)  # Next
+        window.click(110, 165, wait_s=12)  # Use the simulated headset
+        window.screenshot(OUT / "record.png")
+
+
 def research(binary: Path, folder: Path) -> None:
     with demo_window(binary, folder) as window:
         for key, screen in enumerate(["erp", "scores", "confidence"], start=4):
             window.key(f"ctrl+{key}")
             shoot(window, screen)
+        window.click(37, 280)  # Raw EEG
+        shoot(window, "eeg")
 
 
 def walkthrough(binary: Path, folder: Path) -> None:
@@ -94,11 +116,10 @@ def wizard(binary: Path, folder: Path) -> None:
     """Of the steps, the third shows most and names no folder."""
     with h5py.File(demo(binary, folder)) as session:
         write_recordings(session, folder)
-    with opened(binary, folder, folder / "run1.bdf") as window:
+    with fresh_window(binary, folder, folder / "run1.bdf") as window:
         window.wait_until_idle()
         window.click(365, 54, wait_s=1)  # Events
-        # A line of advice stands above the codes until one has a role.
-        for place in [(1058, 165), (980, 172), (1218, 202)]:  # Non-target, Target, Button
+        for place in [(1058, 141), (980, 171), (1218, 201)]:  # Non-target, Target, Button
             window.click(*place, wait_s=1)
         shoot(window, "import")
 
@@ -122,7 +143,7 @@ def write_tables(folder: Path) -> None:
 def tables(binary: Path, folder: Path) -> None:
     write_tables(folder)
     for name, table in [("transfer", "simulated-workload.csv"), ("regress", "simulated-driving.csv")]:
-        with opened(binary, folder, folder / table) as window:
+        with fresh_window(binary, folder, folder / table) as window:
             time.sleep(TOAST_S)
             window.click(*RUN_THE_STUDY)
             shoot(window, name)
@@ -130,6 +151,7 @@ def tables(binary: Path, folder: Path) -> None:
 
 PARTS: dict[str, Callable[[Path, Path], None]] = {
     "labelling": labelling,
+    "record": record,
     "research": research,
     "walkthrough": walkthrough,
     "study": study,

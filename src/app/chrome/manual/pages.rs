@@ -13,7 +13,7 @@ macro_rules! pages {
 #[rustfmt::skip]
 pages![
     "architecture", "cleaning", "commands", "confidence", "demo", "eeg", "erp", "evidence",
-    "extended", "features", "formats", "importing", "installing", "labelling", "labels", "measurements",
+    "extended", "features", "formats", "glossary", "importing", "installing", "labelling", "labels", "measurements",
     "methods", "pictures", "recording", "regress", "reliability", "research", "samples", "scores", "session-format",
     "study", "subjects", "tables", "transfer", "walkthrough",
 ];
