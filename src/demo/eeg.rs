@@ -113,11 +113,8 @@ impl Generator {
             },
             Self::P300 => Source { pattern: p300_pattern(), microvolts: evoked(schedule, P300_ONGOING_UV, dice, p300) },
             Self::Motor => Source {
-                pattern: patch(&[position("C3")], 0.4),
-                microvolts: evoked(schedule, 3.0, dice, |shown, _| {
-                    let wave = Wave { peak_s: shown.decision_s - 0.03, rise_s: 0.09, fall_s: 0.04, peak_uv: -2.5 };
-                    Vec::from_iter(shown.pressed.then_some(wave))
-                }),
+                pattern: motor_pattern(),
+                microvolts: evoked(schedule, 3.0, dice, |shown, _| motor_response(shown)),
             },
         }
     }
@@ -131,12 +128,23 @@ fn p300_pattern() -> Vec<f32> {
     patch(&[position("Pz")], 0.72)
 }
 
-/// What one picture adds to the EEG, as `[channel, sample]` from its onset. The person's own finger does the pressing.
+fn motor_pattern() -> Vec<f32> {
+    patch(&[position("C3")], 0.4)
+}
+
+fn motor_response(shown: &Showing) -> Vec<Wave> {
+    let wave = Wave { peak_s: shown.decision_s - 0.03, rise_s: 0.09, fall_s: 0.04, peak_uv: -2.5 };
+    Vec::from_iter(shown.pressed.then_some(wave))
+}
+
+/// What one picture adds to the EEG, as `[channel, sample]` from its onset.
 pub(super) fn response(shown: &Showing, haste: f32, dice: &mut Dice) -> Array2<f32> {
     let mut microvolts = Array2::zeros((CHANNELS.len(), samples(1.3)));
-    for (pattern, waves) in
-        [(visual_pattern(), visual_response(shown, haste, dice)), (p300_pattern(), p300(shown, dice))]
-    {
+    for (pattern, waves) in [
+        (visual_pattern(), visual_response(shown, haste, dice)),
+        (p300_pattern(), p300(shown, dice)),
+        (motor_pattern(), motor_response(shown)),
+    ] {
         let mut course = vec![0.0; microvolts.ncols()];
         waves.into_iter().for_each(|wave| wave.add_to(&mut course));
         for (mut row, strength) in microvolts.outer_iter_mut().zip(pattern) {

@@ -1,6 +1,6 @@
 //! How well each channel is recorded just now, and what to do about it.
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 use super::Recent;
 use crate::import::Unit;
@@ -8,6 +8,7 @@ use crate::math::{median, robust_spread};
 use crate::signal::{Band, Channel, Eeg, Samples, Span};
 
 const SHOWN: Band = Band { low_hz: 1.0, high_hz: 30.0 };
+const EDGE_S: f64 = 0.1;
 const MAINS: Band = Band { low_hz: 45.0, high_hz: 65.0 };
 /// Each is a robust standard deviation, which a blink does not move.
 const FLAT_BELOW_UV: f64 = 0.5;
@@ -59,8 +60,7 @@ impl Inspection {
     /// `None` until there is a second to go by.
     pub(crate) fn of(Recent { stream, values, measured_rate_hz }: Recent) -> Option<Self> {
         let (rate_hz, mut remarks) = (stream.rate_hz, Vec::new());
-        let span = Span { start_s: 0.0, end_s: values.ncols() as f64 / rate_hz };
-        if span.end_s < 1.0 {
+        if (values.ncols() as f64) < rate_hz {
             return None;
         }
         let name = |(at, label): (usize, &String)| {
@@ -76,19 +76,24 @@ impl Inspection {
         if let Some(measured_hz) = measured_rate_hz.filter(|measured_hz| (measured_hz / rate_hz - 1.0).abs() > 0.015) {
             remarks.push(format!("The stream claims {rate_hz} Hz and sends about {measured_hz:.0}. The session will go by its time stamps."));
         }
-        let channels = names.iter().map(|name| Channel { name: name.clone(), position: None }).collect();
-        let samples = Samples::Continuous { microvolts: values, onset_samples: Vec::new(), break_samples: Vec::new() };
-        let eeg = Eeg { channels, sample_rate_hz: rate_hz, samples };
-        let filtered = |band| crate::clean::filtered_stretch(&eeg, span, band).microvolts;
+        let filtered = |microvolts: Array2<f32>, band| {
+            let span = Span { start_s: 0.0, end_s: microvolts.ncols() as f64 / rate_hz };
+            let channels = names.iter().map(|name| Channel { name: name.clone(), position: None }).collect();
+            let samples = Samples::Continuous { microvolts, onset_samples: Vec::new(), break_samples: Vec::new() };
+            crate::clean::filtered_stretch(&Eeg { channels, sample_rate_hz: rate_hz, samples }, span, band).microvolts
+        };
         let spreads = |values: &Array2<f32>| -> Vec<f64> {
             let finite = |row: ndarray::ArrayView1<'_, f32>| {
                 row.iter().filter(|it| it.is_finite()).map(|&it| f64::from(it)).collect()
             };
             values.outer_iter().map(|row| robust_spread(finite(row))).collect()
         };
-        let shown = filtered(SHOWN);
+        // A filter is pinned to its first and last sample, so hum there would become a slow swing in one pass.
+        let (smooth, edge) = (filtered(values.clone(), Band { low_hz: 0.0, ..SHOWN }), (EDGE_S * rate_hz) as usize);
+        let inner = smooth.slice(s![.., edge..smooth.ncols() - edge]).to_owned();
+        let shown = filtered(inner, Band { high_hz: 0.0, ..SHOWN });
         let slow = spreads(&shown);
-        let hum = if rate_hz > 2.2 * MAINS.high_hz { spreads(&filtered(MAINS)) } else { vec![0.0; slow.len()] };
+        let hum = if rate_hz > 2.2 * MAINS.high_hz { spreads(&filtered(values, MAINS)) } else { vec![0.0; slow.len()] };
 
         let declared =
             stream.channels.iter().find_map(|channel| Unit::from_text(&channel.unit)).unwrap_or(Unit::Microvolts);

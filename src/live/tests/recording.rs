@@ -122,6 +122,7 @@ fn each_fault_of_a_channel_or_a_stream_is_named() {
             .unwrap();
     let expected = [Contact::Flat, Contact::Loose, Contact::Humming, Contact::Good];
     assert_eq!((&sound.contacts[..4], sound.unit, sound.remarks.len()), (&expected[..], None, 0));
+    assert!(sound.microvolts.row(2).iter().all(|value| value.abs() < 60.0), "the hum shows as a swing at an end");
 
     (stream.channels, stream.format) =
         (vec![StreamChannel { unit: "microvolts".into(), ..StreamChannel::default() }; 7], Format::Float64);
