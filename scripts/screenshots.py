@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
 import h5py
@@ -143,7 +143,8 @@ def write_tables(folder: Path) -> None:
 def tables(binary: Path, folder: Path) -> None:
     write_tables(folder)
     for name, table in [("transfer", "simulated-workload.csv"), ("regress", "simulated-driving.csv")]:
-        with fresh_window(binary, folder, folder / table) as window:
+        # The screen names the data folder, so that is given by a short path.
+        with chdir(folder), fresh_window(binary, Path("oddball"), table) as window:
             time.sleep(TOAST_S)
             window.click(*RUN_THE_STUDY)
             shoot(window, name)
