@@ -1,8 +1,8 @@
-//! Finds the commit that is being built, for `src/version.rs`.
+//! Finds the commit that is being built, for `src/version.rs`, and sets the size of the stack on Windows.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::{env, fs};
 
 const SHORT_HASH: usize = 7;
 
@@ -11,6 +11,12 @@ fn main() {
     let commit = packaged_commit().or_else(checked_out_commit);
     let short = commit.as_deref().and_then(|hash| hash.get(..SHORT_HASH));
     println!("cargo::rustc-env=ODDBALL_COMMIT={}", short.unwrap_or("unknown commit"));
+
+    // Windows gives the main thread 1 MB, where Linux and macOS give it 8.
+    if env::var_os("CARGO_CFG_WINDOWS").is_some() {
+        let is_msvc = env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|toolchain| toolchain == "msvc");
+        println!("cargo::rustc-link-arg={}{}", if is_msvc { "/STACK:" } else { "-Wl,--stack," }, 8 << 20);
+    }
 }
 
 /// `cargo package` notes the commit in the crate.

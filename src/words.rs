@@ -56,13 +56,39 @@ pub(crate) fn decoded(bytes: &[u8]) -> String {
     str::from_utf8(bytes).map_or_else(western, str::to_owned)
 }
 
-/// One argument for a shell. Lists and `--flag=value` are safe bare, and read better so.
+/// One argument for the system's shell, which on Windows is PowerShell.
 pub(crate) fn shell_word(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./,:=@+".contains(c));
+    let word = word.replace('\0', "");
+    if cfg!(windows) { powershell_word(&word) } else { posix_word(&word) }
+}
+
+/// Lists and `--flag=value` are safe bare, and read better so.
+fn posix_word(word: &str) -> String {
     match shlex::try_quote(word) {
-        Ok(quoted) if !is_plain => quoted.into_owned(),
-        _ => word.replace('\0', ""),
+        Ok(quoted) if !has_only(word, "-_./,:=@+") => quoted.into_owned(),
+        _ => word.to_owned(),
     }
+}
+
+fn powershell_word(word: &str) -> String {
+    // PowerShell splits a word that begins with a dash at a dot or a colon.
+    let punctuation = if word.starts_with('-') { "-_=" } else { "-_./\\,:=+" };
+    if has_only(word, punctuation) {
+        return word.to_owned();
+    }
+    // It takes typographic quotes for plain ones. Each is written twice to stand for itself.
+    let doubled = |letter: char| std::iter::repeat_n(letter, if "'‘’‚‛".contains(letter) { 2 } else { 1 });
+    format!("'{}'", word.chars().flat_map(doubled).collect::<String>())
+}
+
+/// Letters, digits and that punctuation, and at least one of them.
+fn has_only(word: &str, punctuation: &str) -> bool {
+    !word.is_empty() && word.chars().all(|letter| letter.is_ascii_alphanumeric() || punctuation.contains(letter))
+}
+
+/// A command line that runs `second` if `first` succeeds. The PowerShell that Windows comes with has no `&&`.
+pub(crate) fn one_after_another(first: &str, second: &str) -> String {
+    if cfg!(windows) { format!("{first}; if ($?) {{ {second} }}") } else { format!("{first} && {second}") }
 }
 
 /// Text that stays text in XML and HTML. What XML cannot hold becomes a space.
@@ -91,7 +117,10 @@ mod tests {
     #[test]
     fn a_shell_reads_each_word_back() {
         let words = ["Fz,Cz", "--delay=-5", "my session.h5", "it's", "img_*", "$HOME", ""];
-        assert_eq!(shlex::split(&words.map(shell_word).join(" ")).unwrap(), words);
+        assert_eq!(shlex::split(&words.map(posix_word).join(" ")).unwrap(), words);
         assert_eq!(shell_word("Fz,Cz"), "Fz,Cz");
+        let words = [r"C:\data\s1.h5", r"C:\my data", "it's", "it’s", "$HOME", "@all", "--delay=-5", "--delay=0.5", ""];
+        let line = r"C:\data\s1.h5 'C:\my data' 'it''s' 'it’’s' '$HOME' '@all' --delay=-5 '--delay=0.5' ''";
+        assert_eq!(words.map(powershell_word).join(" "), line);
     }
 }

@@ -4,12 +4,19 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::window::Window;
 use super::workspace::Origin;
-use crate::crash_log::OpenWindow;
 use crate::error::{Error, Result, panic_text};
 use crate::files;
 
 /// `without_window` names the commands that need none, for the message when there cannot be one.
 pub(crate) fn launch(origin: Option<Origin>, without_window: &str) -> Result<()> {
+    #[cfg(windows)]
+    if super::console::close_if_own() {
+        return run_window(origin, without_window).inspect_err(super::console::show);
+    }
+    run_window(origin, without_window)
+}
+
+fn run_window(origin: Option<Origin>, without_window: &str) -> Result<()> {
     let refuse = |cause: String, remedy: &str| {
         Error::new(cause, format!("{remedy}, or use the commands that need no window: {without_window}"))
     };
@@ -22,9 +29,6 @@ pub(crate) fn launch(origin: Option<Origin>, without_window: &str) -> Result<()>
     }
 
     let data_dir = files::data_dir();
-    let has_crashed = OpenWindow::take_crash(&data_dir);
-    let open_window = OpenWindow::mark(&data_dir).ok();
-    let mut has_opened = false;
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default();
     let options = eframe::NativeOptions {
         viewport: egui::ViewportBuilder::default()
@@ -43,17 +47,12 @@ pub(crate) fn launch(origin: Option<Origin>, without_window: &str) -> Result<()>
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
         let create: eframe::AppCreator<'_> = Box::new(|creation| {
             panic::set_hook(usual_hook);
-            has_opened = true;
             let mut window = Window::new(&creation.egui_ctx, data_dir, origin);
-            if has_crashed {
-                window.tell_of_crash();
-            }
+            window.watch_for_crashes();
             Ok(Box::new(window))
         });
         eframe::run_native("Oddball", options, create)
     }));
-    let is_crash = has_opened && outcome.is_err();
-    open_window.filter(|_| !is_crash).into_iter().for_each(OpenWindow::close);
     match outcome {
         Ok(Ok(())) => Ok(()),
         Ok(Err(error @ (eframe::Error::Winit(_) | eframe::Error::WinitEventLoop(_)))) => Err(refuse(
@@ -62,7 +61,11 @@ pub(crate) fn launch(origin: Option<Origin>, without_window: &str) -> Result<()>
         )),
         Ok(Err(error)) => Err(refuse(
             format!("OpenGL 2 or later is missing ({})", last_clause(&error.to_string())),
-            "install a graphics driver (on Debian, libgl1 and libgl1-mesa-dri)",
+            if cfg!(target_os = "linux") {
+                "install a graphics driver (on Debian, libgl1 and libgl1-mesa-dri)"
+            } else {
+                "install the graphics card's driver"
+            },
         )),
         Err(panic) => Err(refuse(
             format!("the window stopped ({})", panic_text(&*panic)),

@@ -3,6 +3,8 @@
 mod actions;
 mod chrome;
 mod commands;
+#[cfg(windows)]
+mod console;
 mod dropped;
 mod focus;
 mod frame_times;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::output::{Output, columns, described};
 use crate::error::{Error, Result};
-use crate::files::Overwrite;
+use crate::files::{self, Overwrite};
 use crate::live::lsl::{self, Wanted};
 use crate::live::{self, Clock, Description, Inspection, Recorder, Source};
 use crate::progress::Progress;
@@ -109,7 +109,7 @@ pub(super) fn record(mut args: RecordArgs, output: &Output) -> Result<()> {
         let cause = format!("no sample came from a stream called '{}'", args.stream);
         return Err(status.failure.unwrap_or(Error::new(cause, "see what `oddball streams` lists")));
     }
-    fs::rename(&draft, &out).map_err(|error| Error::io(&out, "replace the recording", &error))?;
+    files::rename(&draft, &out).map_err(|error| Error::io(&out, "replace the recording", &error))?;
     if let Some(failure) = status.failure {
         output.notices([format!("What was recorded until then is in {}.", out.display())]);
         return Err(failure);

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use gethostname::gethostname;
 use sha2::{Digest, Sha256};
 
 use super::system::{self, Held};
@@ -21,7 +22,8 @@ const LOCK: &str = "lock";
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 /// How this computer's drafts begin. A shared or synced folder may not show the locks of another.
-static OWN_PREFIX: LazyLock<String> = LazyLock::new(|| format!("{PREFIX}{:.8x}-", Sha256::digest(system::host_name())));
+static OWN_PREFIX: LazyLock<String> =
+    LazyLock::new(|| format!("{PREFIX}{:.8x}-", Sha256::digest(gethostname().as_encoded_bytes())));
 
 /// Dropping it removes whatever still has the draft's name.
 #[derive(Debug)]
@@ -59,7 +61,7 @@ impl Draft {
         let is_linked = overwrite == Overwrite::Refuse && fs::hard_link(&self.path, path).is_ok();
         if !is_linked {
             overwrite.check(path).map_err(|_| ErrorKind::AlreadyExists)?;
-            fs::rename(&self.path, path)?;
+            system::rename(&self.path, path)?;
         }
         drop(self);
         system::sync_name(path);

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 #[cfg(test)]
 pub(crate) use journal::Fault;
 pub(crate) use journal::{Journal, read_or_empty};
+pub(crate) use system::{is_same_file, rename};
 
 use crate::error::{Error, Result};
 use draft::Draft;

@@ -1,10 +1,15 @@
-//! Locking and syncing, which each system does in its own way.
+//! Locking, renaming and syncing, which each system does in its own way.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::path::Path;
+use std::thread;
+use std::time::Duration;
 
 use super::folder_of;
+
+/// Windows refuses to open or replace a file in a way that another handle on it does not allow.
+const SHARING_VIOLATION: i32 = 32;
 
 /// A file that no other Oddball process can hold meanwhile. The system frees it when its holder dies.
 #[derive(Debug)]
@@ -31,7 +36,6 @@ impl Held {
     pub(super) fn open(path: &Path, options: &mut OpenOptions) -> io::Result<Self> {
         use std::os::windows::fs::OpenOptionsExt;
         const SHARE_READ_AND_DELETE: u32 = 0x1 | 0x4;
-        const SHARING_VIOLATION: i32 = 32;
         match options.read(true).write(true).share_mode(SHARE_READ_AND_DELETE).open(path) {
             Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => Err(ErrorKind::WouldBlock.into()),
             opened => Ok(Self { file: opened?, is_locked: true }),
@@ -39,15 +43,16 @@ impl Held {
     }
 
     /// Whether `path` still names this file.
+    #[cfg(unix)]
     pub(super) fn is_at(&self, path: &Path) -> bool {
-        #[cfg(unix)]
-        let id = |found: fs::Metadata| {
-            use std::os::unix::fs::MetadataExt;
-            (found.dev(), found.ino())
-        };
-        #[cfg(not(unix))]
-        let id = |found: fs::Metadata| (found.len(), found.created().ok());
-        matches!((self.file.metadata().map(id), fs::metadata(path).map(id)), (Ok(held), Ok(named)) if held == named)
+        is_one_inode(self.file.metadata(), fs::metadata(path))
+    }
+
+    /// Times of creation would not do: Windows hands a file's on to the one that takes its name.
+    #[cfg(not(unix))]
+    pub(super) fn is_at(&self, path: &Path) -> bool {
+        let held = self.file.try_clone().and_then(same_file::Handle::from_file);
+        matches!((held, same_file::Handle::from_path(path)), (Ok(held), Ok(named)) if held == named)
     }
 }
 
@@ -56,6 +61,39 @@ impl Drop for Held {
         // Closing is not enough while a child process that is just starting shares the handle.
         let _ = self.file.unlock();
     }
+}
+
+/// Whether both paths name one file that exists, through whatever links. Opening them could wait for ever on a pipe.
+#[cfg(unix)]
+pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
+    is_one_inode(fs::metadata(first), fs::metadata(second))
+}
+
+#[cfg(not(unix))]
+pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
+    same_file::is_same_file(first, second).unwrap_or(false)
+}
+
+#[cfg(unix)]
+fn is_one_inode(first: io::Result<fs::Metadata>, second: io::Result<fs::Metadata>) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    matches!((first, second), (Ok(first), Ok(second)) if (first.dev(), first.ino()) == (second.dev(), second.ino()))
+}
+
+/// Replaces any file at `to`. On Windows a virus scanner holds each new file for a moment, so a refusal is tried again.
+pub(crate) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    const PAUSES_MS: [u64; 5] = [5, 15, 40, 120, 320];
+    let may_pass = |error: &io::Error| {
+        cfg!(windows)
+            && (error.kind() == ErrorKind::PermissionDenied || error.raw_os_error() == Some(SHARING_VIOLATION))
+    };
+    for pause_ms in PAUSES_MS {
+        match fs::rename(from, to) {
+            Err(error) if may_pass(&error) => thread::sleep(Duration::from_millis(pause_ms)),
+            outcome => return outcome,
+        }
+    }
+    fs::rename(from, to)
 }
 
 /// Puts the file's content on the disk. One that offers no such thing is still written to.
@@ -73,9 +111,4 @@ fn is_not_offered(error: &io::Error) -> bool {
 /// Makes the name `path` survive a power cut, on the systems that let a folder be synced.
 pub(super) fn sync_name(path: &Path) {
     let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
-}
-
-/// The name of this computer, where it is easy to learn.
-pub(super) fn host_name() -> String {
-    fs::read_to_string("/proc/sys/kernel/hostname").or_else(|_| std::env::var("COMPUTERNAME")).unwrap_or_default()
 }

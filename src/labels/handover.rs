@@ -1,6 +1,5 @@
 //! Giving a copy of a session its own copy of the label log.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::format::{self, Identity};
@@ -30,10 +29,10 @@ impl Handover {
     /// The log of `session` is only read, so a window may have it open.
     pub(crate) fn begin(session: &Session, copy: &Path, overwrite: Overwrite, data_dir: &Path) -> Result<Self> {
         let (identity, source) = locate(session, data_dir);
-        let folder = fs::canonicalize(folder_of(copy)).map_err(|error| Error::io(copy, "write the file", &error))?;
+        let folder = dunce::canonicalize(folder_of(copy)).map_err(|error| Error::io(copy, "write the file", &error))?;
         let target =
             Place::new(Some(&folder.join(copy.file_name().unwrap_or_default())), &identity.fingerprint, data_dir);
-        let real = |log: &Path| Some(fs::canonicalize(folder_of(log)).ok()?.join(log.file_name()?));
+        let real = |log: &Path| Some(dunce::canonicalize(folder_of(log)).ok()?.join(log.file_name()?));
         let mut targets = Vec::new();
         for path in target.candidates() {
             if source.candidates().any(|own| real(own).as_deref() == Some(path)) {

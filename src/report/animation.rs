@@ -7,7 +7,7 @@ use emath::{Align2, Rect, pos2, vec2};
 use image::RgbaImage;
 use rayon::prelude::*;
 
-use super::figure_file::rasterise;
+use super::pixels::rasterise;
 use crate::error::{Error, Result};
 use crate::figure::walkthrough::{self, IDEA, IDEA_TITLE};
 use crate::figure::{self, Canvas, Drawing, Figure, Shape, TextShape};
@@ -174,7 +174,7 @@ impl Sheet<'_> {
     }
 
     fn finish(mut self) -> Result<RgbaImage> {
-        use resvg::tiny_skia::{PixmapPaint, Transform};
+        use tiny_skia::{PixmapPaint, Transform};
         let size = vec2(SIZE[0].into(), SIZE[1].into());
         self.shapes.insert(
             0,

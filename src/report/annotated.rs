@@ -1,7 +1,6 @@
 //! A copy of the user's table with columns added, such as predictions.
 
 use std::borrow::Cow;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
@@ -101,26 +100,17 @@ fn own_cell(column: &SheetColumn, row: usize) -> Cow<'_, str> {
 
 /// Refuses a `path` that is `table` by any name.
 pub(super) fn spare_table(table: &Path, path: &Path) -> Result<()> {
-    if identity(table).is_some_and(|table| identity(path) == Some(table)) {
+    if files::is_same_file(table, path) {
         let cause = "it is the table that was read, which is never replaced";
         return Err(Error::new(cause, "choose another name").in_file(path));
     }
     Ok(())
 }
 
-#[cfg(unix)]
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    fs::metadata(path).ok().map(|file| (file.dev(), file.ino()))
-}
-
-#[cfg(not(unix))]
-fn identity(path: &Path) -> Option<PathBuf> {
-    fs::canonicalize(path).ok()
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use serde_json::json;
 
     use super::*;

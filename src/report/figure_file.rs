@@ -2,24 +2,15 @@
 
 use std::path::Path;
 
-use resvg::{tiny_skia, usvg};
-
+use super::pixels::rasterise;
 use super::{figure_csv, svg};
 use crate::error::{Error, Result};
-use crate::figure::{self, Canvas, Drawing, Figure};
+use crate::figure::{self, Canvas, Figure};
 use crate::files::{self, Overwrite};
-use crate::theme::{self, Theme};
+use crate::theme::Theme;
 
 const DOTS_PER_INCH: f32 = 300.0;
 const PRINT_SCALE: f32 = DOTS_PER_INCH / 96.0;
-
-/// Only the embedded typeface, so that a bare server draws what a desktop does.
-fn embedded_fonts() -> usvg::fontdb::Database {
-    let mut fonts = usvg::fontdb::Database::new();
-    fonts.load_font_data(theme::REGULAR_FONT.to_vec());
-    fonts.load_font_data(theme::STRONG_FONT.to_vec());
-    fonts
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FigureFormat {
@@ -50,18 +41,6 @@ pub(crate) fn export_figure(figure: &Figure, theme: Theme, path: &Path, overwrit
         FigureFormat::Csv => figure_csv::to_csv(figure).into_bytes(),
     };
     files::write(path, overwrite, &bytes)
-}
-
-pub(super) fn rasterise(drawing: &Drawing, scale: f32) -> Result<tiny_skia::Pixmap> {
-    let fonts = usvg::FontdbResolver::new(embedded_fonts);
-    let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(&svg::to_svg(drawing, "", ""), &usvg::Options::default(), &resolvers)
-        .map_err(|error| undrawable(&error))?;
-    let size = (drawing.size * scale).floor();
-    let mut pixels =
-        tiny_skia::Pixmap::new(size.x as u32, size.y as u32).ok_or_else(|| undrawable(&"it has no size"))?;
-    resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
-    Ok(pixels)
 }
 
 fn undrawable(why: &dyn std::fmt::Display) -> Error {
@@ -106,7 +85,7 @@ mod tests {
     #[test]
     fn svg_keeps_text_as_text_and_carries_its_font() {
         let svg = String::from_utf8(exported("svg")).unwrap();
-        let document = usvg::roxmltree::Document::parse(&svg).unwrap();
+        let document = roxmltree::Document::parse(&svg).unwrap();
         assert!(document.descendants().all(|node| !node.has_tag_name("b")));
         assert!(document.descendants().any(|node| node.text() == Some("=1+1 <b>&\"x\" </b>")));
         assert!(svg.contains("@font-face"));

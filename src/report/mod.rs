@@ -8,6 +8,7 @@ mod figure_csv;
 mod figure_file;
 mod finds;
 mod page;
+mod pixels;
 mod ranking;
 mod ranking_file;
 pub(crate) mod regress;

@@ -110,7 +110,8 @@ pub(super) fn table(entries: &[Entry]) -> (Vec<&'static str>, Vec<Vec<Value>>) {
     let row = |(rank, entry): (usize, &Entry)| {
         [json!(rank)].into_iter().chain(used().map(|(.., cell)| cell(entry))).collect()
     };
-    (["rank"].into_iter().chain(used().map(|(name, ..)| *name)).collect(), (1..).zip(entries).map(row).collect())
+    let header = ["rank"].into_iter().chain(used().map(|(name, ..)| *name)).collect();
+    (header, (1..).zip(entries).map(row).collect())
 }
 
 /// Writes the entries in the format that the extension names.

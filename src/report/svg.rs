@@ -14,6 +14,12 @@ use crate::words::escape;
 /// The height of Inter's line over its size, and the drop from the line's middle to its baseline.
 const LINE_PER_SIZE: f32 = 1.21;
 const BASELINE_PER_SIZE: f32 = 0.364;
+/// The lengths of a dash and of a gap.
+pub(super) const DASHES: [f32; 2] = [5.0, 4.0];
+
+pub(super) fn baseline(TextShape { at, anchor, size, .. }: &TextShape) -> f32 {
+    at.y + size * (BASELINE_PER_SIZE - anchor.y().to_sign() * LINE_PER_SIZE / 2.0)
+}
 
 /// CSS that carries the typeface along, for a reader who does not have it.
 pub(super) fn font_faces() -> String {
@@ -47,7 +53,8 @@ pub(super) fn to_svg(drawing: &Drawing, title: &str, css: &str) -> String {
 fn element(shape: &Shape) -> String {
     match shape {
         Shape::Line { points, width, colour, is_dashed } => {
-            let dashes = if *is_dashed { r#" stroke-dasharray="5 4""# } else { "" };
+            let [dash, gap] = DASHES;
+            let dashes = if *is_dashed { format!(r#" stroke-dasharray="{dash} {gap}""#) } else { String::new() };
             let (points, stroke) = (list(points.iter()), paint("stroke", *colour));
             format!(
                 r#"<polyline points="{points}" fill="none" {stroke} stroke-width="{width}" stroke-linejoin="round"{dashes}/>"#
@@ -78,7 +85,7 @@ fn element(shape: &Shape) -> String {
 
 fn text(shape: &TextShape) -> String {
     let TextShape { at, anchor, size, .. } = shape;
-    let baseline = at.y + size * (BASELINE_PER_SIZE - anchor.y().to_sign() * LINE_PER_SIZE / 2.0);
+    let baseline = baseline(shape);
     let side = match anchor.x() {
         Align::Min => "start",
         Align::Center => "middle",

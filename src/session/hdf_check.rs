@@ -58,6 +58,12 @@ pub(super) fn check(path: &Path, metadata: &std::fs::Metadata) -> Result<()> {
 /// `None` where no trial can be made.
 fn survives_trial(path: &Path) -> Option<bool> {
     let mut command = Command::new(std::env::current_exe().ok()?);
+    // Else a window that has left its console would flash a new one for each trial.
+    #[cfg(windows)]
+    std::os::windows::process::CommandExt::creation_flags(
+        &mut command,
+        windows_sys::Win32::System::Threading::CREATE_NO_WINDOW,
+    );
     let mut child =
         command.arg(FLAG).arg(path).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
     let mut lines = BufReader::new(child.stdout.take()?).lines().map_while(std::io::Result::ok);

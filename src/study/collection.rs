@@ -47,7 +47,7 @@ impl Collection {
         progress: &Progress,
     ) -> Result<Self> {
         let pictures = pictures_in(folder, natural_order, progress)?;
-        let folder = folder.canonicalize().map_err(|error| Error::io(folder, "open the folder", &error))?;
+        let folder = dunce::canonicalize(folder).map_err(|error| Error::io(folder, "open the folder", &error))?;
         let vectors = viewing.embed(&pictures, progress)?;
         Ok(Self::of(folder, pictures, &vectors, session))
     }

@@ -47,7 +47,7 @@ pub(crate) fn pictures_in(folder: &Path, order: fn(&str, &str) -> Ordering, prog
 
 /// That one picture, named as it was given.
 pub(crate) fn picture_at(path: &Path) -> Result<Pictures> {
-    let absolute = path.canonicalize().map_err(|error| Error::io(path, "open the picture", &error))?;
+    let absolute = dunce::canonicalize(path).map_err(|error| Error::io(path, "open the picture", &error))?;
     Ok(linked(vec![(path.display().to_string(), absolute)]))
 }
 

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::support::{Run, Sandbox, SmallSession};
+#[cfg(unix)]
+use crate::support::Run;
+use crate::support::{Sandbox, SmallSession};
 
 /// Each takes `--force`.
 const WRITERS: [&str; 12] = [
@@ -147,13 +149,11 @@ fn a_write_that_runs_out_of_room_changes_nothing() {
     assert_eq!(fs::read(sandbox.path("s.labels.jsonl")).unwrap(), log);
 }
 
-#[cfg(unix)]
 #[test]
 fn beside_a_window_commands_read_but_never_replace_its_session() {
     let sandbox = sandbox();
     fs::copy(sandbox.path("s.h5"), sandbox.path("other.h5")).unwrap();
-    let window = fs::File::open(sandbox.path("s.labels.jsonl")).unwrap();
-    window.lock().unwrap();
+    let _window = sandbox.hold("s.labels.jsonl");
     let before = contents(&sandbox.path(""));
     for call in ["import run.csv --target 2", "demo --trials 20", "clean other.h5 --reference average"] {
         sandbox.run(&words(&format!("{call} --out s.h5 --force"))).refused(&["s.labels.jsonl", "in use"]);

@@ -1,4 +1,4 @@
-use std::fs::{self, File};
+use std::fs;
 
 use crate::support::{Sandbox, SmallSession};
 
@@ -41,13 +41,11 @@ fn a_wrong_call_has_status_2() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn a_log_that_a_window_holds_is_refused_but_can_be_exported() {
     let sandbox = sandbox();
     sandbox.json(&["label", "s.h5", "--from-truth", "--block", "1"]);
-    let window = File::open(sandbox.path("s.labels.jsonl")).unwrap();
-    window.lock().unwrap();
+    let _window = sandbox.hold("s.labels.jsonl");
     sandbox.run(&["label", "s.h5", "--from-truth"]).refused(&["s.labels.jsonl", "in use", "close"]);
     assert_eq!(sandbox.json(&["export", "s.h5", "--out", "r.csv"])["labelled"], 50);
 }

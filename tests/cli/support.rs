@@ -11,6 +11,9 @@ use ndarray::{Array2, ArrayView, Dimension, s};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
+#[cfg(windows)]
+const SHARE_READ_AND_DELETE: u32 = 0x1 | 0x4;
+
 /// A temporary working directory with its own data folder, so that tests name files by bare names.
 pub(crate) struct Sandbox(tempfile::TempDir);
 
@@ -38,6 +41,18 @@ impl Sandbox {
     /// Adds `--json`, demands success and parses the result.
     pub(crate) fn json(&self, args: &[&str]) -> serde_json::Value {
         serde_json::from_str(&Run::of(self.command(args).arg("--json")).succeeded().stdout).unwrap()
+    }
+
+    /// Holds the file as a window holds its label log, until the result is dropped.
+    pub(crate) fn hold(&self, name: &str) -> fs::File {
+        let mut options = fs::File::options();
+        #[cfg(windows)]
+        std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, SHARE_READ_AND_DELETE);
+        let file = options.write(true).open(self.path(name)).unwrap();
+        if cfg!(unix) {
+            file.lock().unwrap();
+        }
+        file
     }
 
     /// Copies `sessions/NAME` of the real recordings to `NAME`.

@@ -28,6 +28,7 @@ use super::screens::{Views, record, study, welcome};
 use super::widgets::{figure_zoom, picture, waiting};
 use super::workspace::{Opening, Origin, Workspace};
 use super::{keys, style};
+use crate::crash_log::OpenWindow;
 use crate::error::Error;
 use crate::live::Clock;
 use crate::progress::Progress;
@@ -58,6 +59,7 @@ pub(crate) struct Window {
     stored_preferences: Preferences,
     storing: Derived<Preferences, ()>,
     title: String,
+    open_mark: Option<OpenWindow>,
 }
 
 impl Window {
@@ -91,6 +93,7 @@ impl Window {
             welcome: welcome::View::default(),
             storing: Derived::default(),
             title: String::new(),
+            open_mark: None,
         };
         window.apply_preferences(ctx);
         // A window that was closed in the walkthrough's full screen would come back in it, with no way out.
@@ -101,9 +104,13 @@ impl Window {
         window
     }
 
-    pub(crate) fn tell_of_crash(&mut self) {
-        let cause = "Oddball did not close properly last time, but every answer is saved";
-        self.toasts.fail(&Error::new(cause, "if it crashed, choose Help > Copy for a bug report"));
+    /// Tells of an earlier crash, and leaves the mark by which the next window would know of this one's.
+    pub(crate) fn watch_for_crashes(&mut self) {
+        if OpenWindow::take_crash(&self.data_dir) {
+            let cause = "Oddball did not close properly last time, but every answer is saved";
+            self.toasts.fail(&Error::new(cause, "if it crashed, choose Help > Copy for a bug report"));
+        }
+        self.open_mark = OpenWindow::mark(&self.data_dir).ok();
     }
 
     pub(crate) fn show(&mut self, ui: &mut Ui) {
@@ -329,6 +336,10 @@ impl eframe::App for Window {
         if self.preferences != self.stored_preferences {
             // Nobody is left to tell of a failure.
             let _ = self.preferences.save(&self.data_dir);
+        }
+        // After Cmd+Q, macOS ends the process from here without returning to whoever opened the window.
+        if let Some(mark) = self.open_mark.take().filter(|_| !std::thread::panicking()) {
+            mark.close();
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::files::{Overwrite, folder_of};
 use crate::import::Recipe;
 use crate::labels::{check_not_being_labelled, settle_inherited_log};
 use crate::progress::Progress;
-use crate::words::shell_word;
+use crate::words::{one_after_another, shell_word};
 
 /// A session that has been written, and what is still to be done with it.
 pub(crate) struct Imported {
@@ -81,7 +81,8 @@ impl Saver {
     pub(super) fn command_line(&self, recipe: &Recipe, planned: Option<&Planned>) -> String {
         let import = recipe.command_line(&self.path);
         let Some(block) = planned.and_then(|planned| self.calibration(planned)) else { return import };
-        format!("{import} && oddball label {} --from-truth --block {block}", shell_word(&self.path.to_string_lossy()))
+        let session = shell_word(&self.path.to_string_lossy());
+        one_after_another(&import, &format!("oddball label {session} --from-truth --block {block}"))
     }
 
     pub(super) fn update(
