@@ -18,7 +18,9 @@ use crate::signal::Lock;
 use crate::study::evidence::{self, Equipped};
 use crate::study::pictures::Viewing;
 use crate::study::scores::{SHUFFLES, Shuffling, USES_THE_BUTTON, prepare_locked};
-use crate::study::{Chance, CrossValidation, Judge, Research, cross_validate, cross_validate_joined};
+use crate::study::{
+    Chance, CrossValidation, Judge, Research, cross_validate, cross_validate_joined, cross_validate_with_training_noise,
+};
 use crate::trial::Class;
 use crate::vision::Detail;
 
@@ -51,6 +53,10 @@ pub(super) struct Args {
     #[arg(long, default_value_t = 10, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     folds: u32,
 
+    /// The trials that the extended committee learns the noise from.
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    noise: Noise,
+
     /// The event that the trials are aligned to. A score locked to the button uses the button.
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     lock: Lock,
@@ -68,12 +74,30 @@ pub(super) struct Args {
     shuffles: u16,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Noise {
+    /// Every trial, as when a finished recording is ranked.
+    #[default]
+    All,
+    /// Only those that a fold trains on, as other classifiers do.
+    Training,
+}
+
 pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let named = if args.evidence.is_empty() { &[EvidenceKind::Eeg][..] } else { &args.evidence };
     let wanted: Evidence = named.iter().copied().chain(args.presses.then_some(EvidenceKind::Presses)).collect();
     let is_joined = wanted != [EvidenceKind::Eeg].into();
     if is_joined && (!args.models.is_empty() || args.lock == Lock::Button) {
         return Err(Error::new("--models and --lock button score the EEG alone", "leave out the other evidence"));
+    }
+    let is_plain_extended =
+        args.committee == CommitteeKind::Extended && args.models.is_empty() && args.lock == Lock::Picture;
+    if args.noise == Noise::Training && (is_joined || !is_plain_extended) {
+        return Err(Error::new(
+            "--noise training scores the extended committee on the EEG alone, locked to the picture",
+            "leave out --committee, --models, --lock and the other evidence",
+        ));
     }
     let mut models = if args.models.is_empty() { args.committee.members().to_vec() } else { args.models.clone() };
     models.sort_unstable();
@@ -96,26 +120,33 @@ pub(super) fn run(args: Args, output: &Output) -> Result<()> {
     let chances = chances(&research, &models, &judges, &args, output)?;
 
     let (targets, others) = (result.count(Class::Target), result.count(Class::NonTarget));
+    let left_out: Vec<_> = research.known.keys().filter(|&&trial| !result.has_tested(trial)).collect();
     let by_judge = |value: &dyn Fn(Judge) -> Value| -> Map<_, _> {
         judges.iter().map(|&(name, judge)| (name.to_owned(), value(judge))).collect()
     };
+    let mean_auc = |judge| mean(&fold_aucs(judge).into_iter().flatten().collect::<Vec<_>>());
+    let names = || judges.iter().map(|&(name, _)| name.to_owned());
+    let chance_by_judge: Option<Map<_, _>> =
+        chances.as_ref().map(|chances| names().zip(chances.iter().map(|chance| json!(chance))).collect());
     let json = json!({
         "committee": args.models.is_empty().then(|| args.committee.name()),
         "evidence": wanted,
         "trials": targets + others,
         "targets": targets,
         "folds": args.folds,
+        "fold_starts": (!is_joined).then(|| result.fold_starts()),
+        "left_out": (!is_joined).then_some(left_out),
+        "noise": args.noise,
         "lock": args.lock.name(),
         "training_window_ms": args.training_window.ms(),
-        "auc": by_judge(&|judge| json!(mean(&fold_aucs(judge).into_iter().flatten().collect::<Vec<_>>()))),
+        "auc": by_judge(&|judge| json!(mean_auc(judge))),
         "fold_auc": by_judge(&|judge| json!(fold_aucs(judge))),
-        "chance_auc": chances.as_ref().map(|chances| {
-            Map::from_iter(judges.iter().zip(chances).map(|(&(name, _), chance)| (name.to_owned(), json!(chance))))
-        }),
+        "chance_auc": chance_by_judge,
     });
     let locked = if args.lock == Lock::Button { ", locked to the button" } else { "" };
+    let noise = if args.noise == Noise::Training { ", noise from the training trials" } else { "" };
     let heading = format!(
-        "{}: {} trials, {targets} targets, {} folds{locked}, by {}",
+        "{}: {} trials, {targets} targets, {} folds{locked}{noise}, by {}",
         research.session.name(),
         targets + others,
         args.folds,
@@ -137,7 +168,11 @@ fn validate(research: &Research, models: &[ModelName], args: &Args, output: &Out
     let committee = if args.models.is_empty() { committee } else { committee.unfused() };
     output.notices(committee.notices());
     output.notices((args.lock == Lock::Button).then(|| USES_THE_BUTTON.to_owned()));
-    output.with_progress(|progress| cross_validate(&committee, &research.known, args.folds as usize, progress))
+    let (eeg, known, folds) = (&research.session.eeg, &research.known, args.folds as usize);
+    output.with_progress(|progress| match args.noise {
+        Noise::All => cross_validate(&committee, known, folds, progress),
+        Noise::Training => cross_validate_with_training_noise(eeg, &committee, known, folds, progress),
+    })
 }
 
 fn validate_joined(session: &Session, wanted: &Evidence, args: &Args, output: &Output) -> Result<Vec<Option<f64>>> {

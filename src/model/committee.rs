@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::confidence::Confidence;
 use super::csp::Csp;
 use super::extended::{self, Earlier, PriorStatus, Responses, Riemann, Space, Toeplitz};
-use super::features::Features;
+use super::features::{Features, Survey};
 use super::fusion::Fusion;
 use super::hdca::Hdca;
 use super::latency::{Aligned, Correlation, LatencySettings, LongEpochs, Sliding, smoothed};
@@ -80,7 +80,7 @@ impl Committee {
         }
         let mut space = None;
         if members.iter().any(is_extended) {
-            let (prepared, survey) = Space::prepare(eeg, earlier, progress)?;
+            let (prepared, survey) = Space::prepare(eeg, earlier, &[], progress)?;
             set_aside(&survey.exclusions, &survey.notices);
             let prepared = Arc::new(prepared);
             models.insert(ModelName::Toeplitz, Box::new(Toeplitz(prepared.clone())));
@@ -89,6 +89,21 @@ impl Committee {
         }
         let (members, models) = members.iter().filter_map(|name| models.remove_entry(name)).unzip();
         Ok(Self { members, models, space, is_fused: true, exclusions, notices })
+    }
+
+    /// The extended committee, which learns nothing from `held_out`, not even the noise. They ascend, and leave some
+    /// usable trials.
+    pub(crate) fn extended_without(eeg: &Eeg, held_out: &[TrialId], progress: &Progress) -> Result<Self> {
+        let (space, Survey { exclusions, notices, .. }) = Space::prepare(eeg, &[], held_out, progress)?;
+        let space = Arc::new(space);
+        Ok(Self {
+            members: vec![ModelName::Toeplitz, ModelName::Riemann],
+            models: vec![Box::new(Toeplitz(space.clone())), Box::new(Riemann(space.clone()))],
+            space: Some(space),
+            is_fused: true,
+            exclusions,
+            notices,
+        })
     }
 
     /// One for each earlier session that was offered. Only the extended committee takes them.

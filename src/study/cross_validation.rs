@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::math::{auc, mean};
 use crate::model::{Committee, CommitteeVerdicts, FEWEST_OF_EACH_CLASS};
 use crate::progress::Progress;
+use crate::signal::Eeg;
 use crate::trial::{Answers, Class, TrialId};
 use crate::words::counted;
 
@@ -44,8 +45,11 @@ struct Fold {
 impl CrossValidation {
     /// The verdicts of the committee that did not train on `trial`. A trial of unknown class goes with its neighbours.
     pub(crate) fn verdicts(&self, trial: TrialId) -> Option<&CommitteeVerdicts> {
-        let fold = self.folds.partition_point(|fold| fold.held_out[0].0 <= trial).saturating_sub(1);
-        self.folds[fold].verdicts.as_ref()
+        self.fold_of(trial).verdicts.as_ref()
+    }
+
+    fn fold_of(&self, trial: TrialId) -> &Fold {
+        &self.folds[self.folds.partition_point(|fold| fold.held_out[0].0 <= trial).saturating_sub(1)]
     }
 
     /// Out of fold.
@@ -61,6 +65,16 @@ impl CrossValidation {
             auc(&scores, &classes)
         };
         self.folds.iter().map(of_fold).collect()
+    }
+
+    /// The first trial of each fold.
+    pub(crate) fn fold_starts(&self) -> Vec<TrialId> {
+        self.folds.iter().map(|fold| fold.held_out[0].0).collect()
+    }
+
+    /// Whether a fold tests on it, which takes usable EEG and a known class.
+    pub(crate) fn has_tested(&self, trial: TrialId) -> bool {
+        self.fold_of(trial).held_out.binary_search_by_key(&trial, |&(tested, _)| tested).is_ok()
     }
 
     /// Over the folds that have an AUC, of which there is at least one.
@@ -90,13 +104,37 @@ pub(crate) fn cross_validate(
     fold_count: usize,
     progress: &Progress,
 ) -> Result<CrossValidation> {
+    validate_by(committee, known, fold_count, progress, |_, training| Ok(committee.fit(training)))
+}
+
+/// As [`cross_validate`], but each fold has an extended committee of its own, which learns the noise from the other folds
+/// alone. `committee` only says which trials are usable.
+pub(crate) fn cross_validate_with_training_noise(
+    eeg: &Eeg,
+    committee: &Committee,
+    known: &Answers,
+    fold_count: usize,
+    progress: &Progress,
+) -> Result<CrossValidation> {
+    validate_by(committee, known, fold_count, progress, |held_out, training| {
+        let held_out: Vec<_> = held_out.iter().map(|&(trial, _)| trial).collect();
+        Ok(Committee::extended_without(eeg, &held_out, &Progress::default())?.fit(training))
+    })
+}
+
+fn validate_by(
+    committee: &Committee,
+    known: &Answers,
+    fold_count: usize,
+    progress: &Progress,
+    fit: impl Fn(&[(TrialId, Class)], &Answers) -> Result<Option<CommitteeVerdicts>> + Sync,
+) -> Result<CrossValidation> {
     let usable = known.iter().filter(|(trial, _)| committee.exclusion(**trial).is_none());
     let usable: Vec<_> = usable.map(|(&trial, &class)| (trial, class)).collect();
-    let folds = by_fold(&usable, fold_count, progress, |held_out, training| Fold {
-        held_out: held_out.to_vec(),
-        verdicts: committee.fit(training),
+    let folds = by_fold(&usable, fold_count, progress, |held_out, training| {
+        Ok(Fold { held_out: held_out.to_vec(), verdicts: fit(held_out, training)? })
     })?;
-    let result = CrossValidation { folds };
+    let result = CrossValidation { folds: folds.into_iter().collect::<Result<_>>()? };
     check_some_fold(&result.fold_aucs(Judge::Joint)).map(|()| result)
 }
 

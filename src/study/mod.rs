@@ -25,6 +25,8 @@ pub(crate) mod walkthrough;
 
 pub(crate) use behaviour::{Behaviour, Outcome};
 pub(crate) use chance::Chance;
-pub(crate) use cross_validation::{CrossValidation, Judge, cross_validate, cross_validate_joined};
+pub(crate) use cross_validation::{
+    CrossValidation, Judge, cross_validate, cross_validate_joined, cross_validate_with_training_noise,
+};
 pub(crate) use grouping::{Group, GroupBy, Grouping, Role};
 pub(crate) use research::{Basis, FOLDS, GroupingOptions, Research};

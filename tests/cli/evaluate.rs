@@ -35,6 +35,18 @@ fn scores_every_member_and_the_joint_decision() {
 }
 
 #[test]
+fn the_noise_can_be_learnt_from_the_training_folds_alone() {
+    let sandbox = small();
+    set_truth(&sandbox, |trial| if trial < 40 { -1 } else { SmallSession::is_target(trial).into() });
+    let [all, training] =
+        ["all", "training"].map(|noise| sandbox.json(&["evaluate", "s.h5", "--folds", "4", "--noise", noise]));
+    assert_eq!(all["fold_starts"], serde_json::json!([40, 80, 120, 160]));
+    assert_eq!((&training["fold_starts"], &training["left_out"]), (&all["fold_starts"], &serde_json::json!([])));
+    assert!(training["noise"] == "training" && training["auc"]["joint"].as_f64().unwrap() > 0.9, "{training}");
+    sandbox.run(&["evaluate", "s.h5", "--noise", "training", "--committee", "classic"]).refused(&["--noise training"]);
+}
+
+#[test]
 fn scores_only_the_models_named() {
     let result = small().json(&["evaluate", "s.h5", "--models", "xdawn,hdca,xdawn", "--folds", "4"]);
     assert_eq!(keys(&result["auc"]), ["hdca", "xdawn"]);

@@ -1,5 +1,7 @@
 //! From the recording to trials of about unit variance in which artefacts count for little. No label is used.
 
+use std::borrow::Cow;
+
 use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
@@ -9,6 +11,7 @@ use crate::math::{Eigen, add_gram, gram, product, robust_spread, solve_positive,
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
 use crate::signal::{Band, Eeg, Epochs, Samples, Sampling, Span, epochs};
+use crate::trial::TrialId;
 
 const BAND: Band = Band { low_hz: 0.4, high_hz: 16.0 };
 pub(super) const SPAN: Span = Span { start_s: 0.0, end_s: 0.8 };
@@ -36,6 +39,8 @@ pub(super) struct Cut {
     pub(super) microvolts: Array3<f32>,
     pub(super) times_s: Vec<f64>,
     amplitudes_uv: Vec<f64>,
+    /// The rows that anything is learnt from, where that is not all of them.
+    pub(super) training_rows: Option<Vec<usize>>,
 }
 
 impl Cut {
@@ -59,14 +64,35 @@ impl Cut {
             times_s,
             amplitudes_uv: survey.live.iter().map(|&(_, amplitude)| amplitude).collect(),
             trials,
+            training_rows: None,
         };
         Ok((cut, survey))
+    }
+
+    /// Nothing is learnt from these trials, which ascend. They are only scored.
+    pub(super) fn hold_out(&mut self, held_out: &[TrialId]) {
+        let is_kept = |&row: &usize| held_out.binary_search(&TrialId(self.trials[row])).is_err();
+        self.training_rows = (!held_out.is_empty()).then(|| (0..self.trials.len()).filter(is_kept).collect());
+    }
+
+    /// Those rows of `trials` that may be learnt from.
+    pub(super) fn training_part<'a>(&self, trials: &'a Array3<f32>) -> Cow<'a, Array3<f32>> {
+        let copy_of = |rows: &Vec<usize>| trials.select(Axis(0), rows).as_standard_layout().into_owned();
+        self.training_rows.as_ref().map(copy_of).map_or(Cow::Borrowed(trials), Cow::Owned)
+    }
+
+    fn centre(&self, trials: &mut Array3<f32>) {
+        let mean = self.training_part(trials).mean_axis(Axis(0));
+        if let Some(mean) = mean {
+            *trials -= &mean;
+        }
     }
 
     /// Each channel over its robust spread and clipped, less the mean trial.
     pub(super) fn scaled(&self) -> Array3<f32> {
         const SAMPLED_TRIALS: usize = 300;
-        let sample = self.microvolts.slice(s![..;self.trials.len().div_ceil(SAMPLED_TRIALS), .., ..]);
+        let training = self.training_part(&self.microvolts);
+        let sample = training.slice(s![..;training.dim().0.div_ceil(SAMPLED_TRIALS), .., ..]);
         let gain = |(channel, amplitude): (usize, &f64)| {
             let values = sample.index_axis(Axis(2), channel).iter().map(|&value| f64::from(value)).collect();
             // The floor is for a channel that was silent most of the time.
@@ -81,7 +107,7 @@ impl Cut {
                 *to = (f64::from(from) * gain).clamp(-CLIP, CLIP) as f32;
             }
         });
-        centre(&mut scaled);
+        self.centre(&mut scaled);
         scaled
     }
 }
@@ -101,12 +127,6 @@ fn usable_part(all: Array3<f32>, trials: &[usize], live: &[(usize, f64)]) -> Arr
     }
     values.truncate(kept);
     Array3::from_shape_vec((trials.len(), samples, live.len()), values).expect("the values were cut to this shape")
-}
-
-fn centre(trials: &mut Array3<f32>) {
-    if let Some(mean) = trials.mean_axis(Axis(0)) {
-        *trials -= &mean;
-    }
 }
 
 fn instants(trials: &Array3<f32>) -> ArrayView2<'_, f32> {
@@ -138,7 +158,7 @@ pub(super) struct Components {
 }
 
 impl Components {
-    pub(super) fn of(scaled: &Array3<f32>, covariance: ArrayView2<f64>, onsets_s: &[f64]) -> Self {
+    pub(super) fn of(scaled: &Array3<f32>, covariance: ArrayView2<f64>, cut: &Cut) -> Self {
         let Eigen { values, vectors } = Eigen::of(covariance);
         let count = values.len().min(MOST_COMPONENTS);
         let floor = (SHRINKAGE * values.iter().sum::<f64>() / values.len() as f64).max(1e-12);
@@ -149,13 +169,16 @@ impl Components {
         let mut white = tall_product(instants(scaled), (&rotation / &spreads).view());
         // A covariance of more components needs more EEG behind it. In a fast stream the trials overlap, and a stretch of
         // only a few would take a response for local noise and damp it.
-        let interval_s = upper_median(onsets_s.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+        let interval_s = upper_median(cut.onsets_s.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
         let overlapping = interval_s.map_or(1, |interval_s| (SPAN.end_s / interval_s).clamp(1.0, 20.0) as usize);
-        weigh_locally(&mut white, count.div_ceil(4) * overlapping * scaled.dim().1);
+        // The noise around a held-out trial is that of other held-out trials.
+        if cut.training_rows.is_none() {
+            weigh_locally(&mut white, count.div_ceil(4) * overlapping * scaled.dim().1);
+        }
         white *= &spreads;
         let mut trials =
             white.into_shape_with_order((scaled.dim().0, scaled.dim().1, count)).expect("the rows are whole trials");
-        centre(&mut trials);
+        cut.centre(&mut trials);
         Self { trials, rotation, variances }
     }
 }

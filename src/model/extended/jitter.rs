@@ -21,7 +21,7 @@ pub(super) fn scores(space: &Space, response: ArrayView2<f32>, targets: &[TrialI
     add_scaled(&mut direction, -shared, &usual);
 
     let mut squares = row_dots(space.all_coordinates(), &direction);
-    let noise = (dot(&squares, &squares) / squares.len() as f32).max(f32::MIN_POSITIVE);
+    let noise = space.mean_square(&squares).max(f32::MIN_POSITIVE);
     squares.iter_mut().for_each(|value| *value *= *value / noise);
     let count = targets.len() as f32 + PRIOR_TARGETS;
     let excess = targets.iter().map(|&trial| squares[space.row(trial)] - 1.0).sum::<f32>() / count;

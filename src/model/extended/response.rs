@@ -35,7 +35,7 @@ pub(super) struct Unlabelled {
 
 impl Unlabelled {
     pub(super) fn of(space: &Space, training: &Training, others: Option<&OtherEvidence>) -> Self {
-        let mut is_unlabelled = vec![true; space.trials.len()];
+        let mut is_unlabelled: Vec<_> = space.is_held_out.iter().map(|is_held_out| !is_held_out).collect();
         training.trials.iter().for_each(|&trial| is_unlabelled[space.row(trial)] = false);
         let logits = others.map(|others| space.trials.iter().map(|&trial| others.logit(trial) as f32).collect());
         Self { is_unlabelled, logits }
@@ -163,7 +163,7 @@ impl Response {
             |prior| prior.posterior_variance,
         );
         add_scaled(&mut scores, -self_match, row_weights);
-        let power = dot(&scores, &scores) / scores.len() as f32;
+        let power = space.mean_square(&scores);
         if power > MOST_POWER {
             scores.iter_mut().for_each(|score| *score *= (MOST_POWER / power).sqrt());
         }

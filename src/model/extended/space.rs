@@ -12,7 +12,7 @@ use super::response::{EXPECTED_POWER, posterior_variances};
 use super::spectra::Spectra;
 use crate::error::{Error, Result};
 use crate::math::STANDARD_LAYOUT;
-use crate::math::{BlockToeplitz, Eigen, product, rough_eigen, tall_product, weighted_row_sum};
+use crate::math::{BlockToeplitz, Eigen, dot, product, rough_eigen, tall_product, weighted_row_sum};
 use crate::model::features::{Survey, as_rows};
 use crate::progress::Progress;
 use crate::signal::Eeg;
@@ -35,6 +35,8 @@ pub(in crate::model) struct Space {
     pub(super) rows: Vec<Option<usize>>,
     /// For each row, its trial.
     pub(super) trials: Vec<TrialId>,
+    /// For each row. See [`Self::prepare`].
+    pub(super) is_held_out: Vec<bool>,
     /// `[row, axis]`
     coordinates: Array2<f32>,
     /// `[row, sample, component]`
@@ -62,19 +64,25 @@ pub(in crate::model) struct Space {
 }
 
 impl Space {
-    pub(in crate::model) fn prepare(eeg: &Eeg, earlier: &[Earlier], progress: &Progress) -> Result<(Self, Survey)> {
-        let (cut, survey) = Cut::of(eeg, progress)?;
+    /// The trials in `held_out`, which ascend, are scored and never learnt from.
+    pub(in crate::model) fn prepare(
+        eeg: &Eeg,
+        earlier: &[Earlier],
+        held_out: &[TrialId],
+        progress: &Progress,
+    ) -> Result<(Self, Survey)> {
+        let (mut cut, survey) = Cut::of(eeg, progress)?;
+        cut.hold_out(held_out);
         progress.begin("Learning the noise", 4);
         let scaled = cut.scaled();
-        let covariance = spatial_covariance(&scaled);
-        let Components { trials: signals, rotation, variances } =
-            Components::of(&scaled, covariance.view(), &cut.onsets_s);
+        let covariance = spatial_covariance(&cut.training_part(&scaled));
+        let Components { trials: signals, rotation, variances } = Components::of(&scaled, covariance.view(), &cut);
         drop(scaled);
         progress.step()?;
 
         let (_, samples, components) = signals.dim();
         let flat = as_rows(signals.as_slice().expect(STANDARD_LAYOUT), samples * components);
-        let noise = BlockToeplitz::of(signals.view()).shrunk(SHRINKAGE as f32);
+        let noise = BlockToeplitz::of(cut.training_part(&signals).view()).shrunk(SHRINKAGE as f32);
         progress.step()?;
         let (waveforms, gains) = (waveforms(&cut.times_s, MOST_AXES / components), variances.mapv(f32::sqrt));
         let unsolvable = || Error::new("the noise in this recording cannot be modelled", "use the classic committee");
@@ -104,19 +112,20 @@ impl Space {
         let mut rows = vec![None; eeg.trial_count()];
         cut.trials.iter().enumerate().for_each(|(row, &trial)| rows[trial] = Some(row));
         let spreads = &kept / kept.sum();
+        let is_held_out: Vec<_> =
+            cut.trials.iter().map(|&trial| held_out.binary_search(&TrialId(trial)).is_ok()).collect();
+        let training_rows = cut.training_rows.clone().unwrap_or_else(|| (0..cut.trials.len()).collect());
+        let reference_rows = training_rows.iter().step_by(training_rows.len().div_ceil(REFERENCE_TRIALS));
         let mut space = Self {
             rows,
             trials: cut.trials.iter().copied().map(TrialId).collect(),
             spectra: Spectra::around(spreads.view()),
             energies: energies(coordinates.view(), spreads.view()),
-            overlaps: Overlaps::of(&cut.onsets_s, SPAN.end_s),
+            // What neighbours share is learnt from the scores of all trials.
+            overlaps: if held_out.is_empty() { Overlaps::of(&cut.onsets_s, SPAN.end_s) } else { Overlaps::default() },
+            is_held_out,
             coordinates,
-            reference: cut
-                .trials
-                .iter()
-                .step_by(cut.trials.len().div_ceil(REFERENCE_TRIALS))
-                .map(|&trial| TrialId(trial))
-                .collect(),
+            reference: reference_rows.map(|&row| TrialId(cut.trials[row])).collect(),
             spreads,
             from_parameters,
             signals,
@@ -161,6 +170,17 @@ impl Space {
     /// `[row, axis]`
     pub(super) fn all_coordinates(&self) -> ArrayView2<'_, f32> {
         self.coordinates.view()
+    }
+
+    /// Of a value for each row, over the rows that are not held out.
+    pub(super) fn mean_square(&self, values: &[f32]) -> f32 {
+        let kept: Vec<_> = values
+            .iter()
+            .zip(&self.is_held_out)
+            .filter(|(_, is_held_out)| !**is_held_out)
+            .map(|(&value, _)| value)
+            .collect();
+        dot(&kept, &kept) / kept.len() as f32
     }
 
     /// The coordinates of a signal, up to their scale, from its `[sample, component]` in the units of `Θ`.

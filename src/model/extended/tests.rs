@@ -140,3 +140,27 @@ fn many_non_targets_that_scored_high_do_not_turn_the_model_over() {
         [before, committee.fit(&answers).unwrap()].map(|verdicts| auc_after(&verdicts, &session, 1000));
     assert!(before > 0.8 && after > before - 0.03, "{before} and {after}");
 }
+
+#[test]
+fn the_score_of_a_held_out_trial_owes_nothing_to_the_others_held_out() {
+    let session = planted(CLEAR);
+    let mut changed = planted(CLEAR);
+    let Samples::Continuous { onset_samples, .. } = &session.eeg.samples else { unreachable!() };
+    // Far enough from the trials that are compared for the filter to have rung out.
+    let from = onset_samples[370] as usize;
+    change_samples(&mut changed, |microvolts| {
+        microvolts.slice_mut(ndarray::s![..3, from..]).mapv_inplace(|uv| -2.0 * uv)
+    });
+
+    let largest_change = |held_out: &[TrialId]| {
+        let [before, after] = [&session, &changed].map(|session| {
+            let committee = Committee::extended_without(&session.eeg, held_out, &Progress::default()).unwrap();
+            committee.fit(&first(session, 250)).unwrap()
+        });
+        assert!(auc_after(&before, &session, 250) > 0.8);
+        let change = |trial| (before.joint_score(trial).unwrap() - after.joint_score(trial).unwrap()).abs();
+        (250..330).map(TrialId).map(change).fold(0.0, f64::max)
+    };
+    let (held_out, learnt_from) = (largest_change(&(250..400).map(TrialId).collect::<Vec<_>>()), largest_change(&[]));
+    assert!(held_out < 0.002 && learnt_from > 0.05, "{held_out} and {learnt_from}");
+}
