@@ -1,33 +1,43 @@
-//! Files that release 0.1.0 left, which every later one must open whole. They are never made anew.
+//! Files that each release left, which every later one must open whole. They are never made anew.
 
 use std::fs;
 use std::path::Path;
 
 use egui::{Key, Modifiers};
 
-use super::Folder;
+use super::{Folder, User};
 use crate::active::Strategy;
-use crate::labels::{Mark, Settings, Source};
+use crate::labels::{LabelLog, Mark, Note, Settings, Source, Stretch};
 use crate::model::CommitteeKind;
 use crate::progress::Progress;
 use crate::session::{About, Session};
 use crate::signal::Samples;
+use crate::study::kept::StudyHistory;
+use crate::study::simulation::{Picking, Store};
 use crate::study::tables::Sheet;
 use crate::theme::Theme;
 use crate::trial::{Class, PictureId, TrialId};
+use crate::vision::{Detail, Vision};
 
 const TRIALS: usize = 24;
 
+const RELEASES: [&str; 2] = ["0.1.0", "0.2.0"];
+
 /// A copy, laid out as its user had it.
-fn stored() -> Folder {
+fn stored(release: &str) -> Folder {
     let folder = Folder(tempfile::tempdir().unwrap());
-    let data_dir = folder.path().join("data");
-    fs::create_dir(&data_dir).unwrap();
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/0.1.0")).unwrap().flatten() {
-        let place = if entry.file_name() == "settings.json" { &data_dir } else { folder.path() };
-        fs::write(place.join(entry.file_name()), fs::read(entry.path()).unwrap()).unwrap();
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(release);
+    for file in walkdir::WalkDir::new(&fixtures).into_iter().flatten().filter(|entry| entry.file_type().is_file()) {
+        let name = file.path().strip_prefix(&fixtures).unwrap();
+        let copy = folder.path().join(if name == "settings.json" { Path::new("data/settings.json") } else { name });
+        fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        fs::write(copy, fs::read(file.path()).unwrap()).unwrap();
     }
     folder
+}
+
+fn session_in(folder: &Folder) -> Session {
+    Session::open(&folder.session(), &Progress::default()).unwrap()
 }
 
 fn is_target(trial: usize) -> bool {
@@ -39,9 +49,13 @@ fn each_trial<T>(value: impl Fn(usize) -> T) -> Vec<T> {
 }
 
 #[test]
-fn the_session_opens_with_every_entry() {
-    let folder = stored();
-    let session = Session::open(&folder.session(), &Progress::default()).unwrap();
+fn the_sessions_open_with_every_entry() {
+    for release in RELEASES {
+        assert_every_entry(&session_in(&stored(release)));
+    }
+}
+
+fn assert_every_entry(session: &Session) {
     assert_eq!(session.notices, [""; 0]);
     let history =
         ["Cleaned from source.h5 by Oddball 0.1.0: --bad Spare --bad-channels drop", "Dropped Spare (named as bad)."];
@@ -88,7 +102,7 @@ fn the_session_opens_with_every_entry() {
 
 #[test]
 fn the_window_goes_on_with_its_settings_labels_round_and_redo() {
-    let folder = stored();
+    let folder = stored("0.1.0");
     let mut user = folder.open();
     let preferences = &user.window().preferences;
     assert_eq!((preferences.theme, preferences.zoom_percent()), (Theme::Light, 110));
@@ -124,10 +138,73 @@ fn the_window_goes_on_with_its_settings_labels_round_and_redo() {
 }
 
 #[test]
+fn notes_stretches_and_answers_in_a_collection_are_kept() {
+    let folder = stored("0.2.0");
+    let log = LabelLog::read(&session_in(&folder), &folder.path().join("data")).unwrap();
+    let settings = Settings {
+        goal: Strategy::Guided,
+        answer_covers_repeats: Some(true),
+        picture_folder: Some("/data/pictures".into()),
+        seed: 7,
+        priors: vec!["/data/earlier.h5".into()],
+        evidence: [("presses".into(), false)].into(),
+        detail: Detail::SmallTargets,
+        collection: Some("/data/more".into()),
+        bad_stretches: vec![Stretch { start_s: 0.25, end_s: 0.75 }],
+        committee: CommitteeKind::Extended,
+    };
+    assert_eq!((log.settings(), log.notices(), log.forecasts().len()), (&settings, &[][..], 10));
+    assert_eq!(*log.notes(), [(TrialId(4), Note { flagged: true, text: "Two, at the café".into() })].into());
+    assert_eq!(**log.collection_answers(), [("/data/more/a.png".into(), Class::Target)].into());
+    let labelled = TrialId::all(TRIALS).filter_map(|trial| Some((trial.0, log.labels().mark(trial)?)));
+    let (adopted, answered): (Vec<_>, Vec<_>) = labelled.partition(|&(trial, _)| trial < 12);
+    let mark = |trial, source| (trial, Mark::Labelled { class: Class::from_is_target(is_target(trial)), source });
+    assert_eq!(adopted, (0..12).map(|trial| mark(trial, Source::Marker)).collect::<Vec<_>>());
+    assert!(answered.len() == 2 && answered.iter().all(|&found| found == mark(found.0, Source::Analyst)));
+    assert!(log.can_redo() && log.round().is_some());
+
+    let user = User::new(folder.path(), None);
+    let preferences = &user.window().preferences;
+    assert_eq!((preferences.theme, preferences.zoom_percent()), (Theme::Light, 110));
+    assert_eq!(preferences.recent, [Path::new("/data/session.h5")]);
+}
+
+#[test]
 fn the_typed_values_find_their_rows() {
-    let folder = stored();
-    let sheet = Sheet::read(&folder.path().join("table.csv")).unwrap().with_typed_values("y").unwrap();
-    let expected: Vec<_> = (0..12).map(|row| matches!(row, 0..=3 | 5 | 9).then_some(2.0 * f64::from(row))).collect();
-    assert_eq!(sheet.columns[2].numbers().unwrap(), expected);
-    assert_eq!(sheet.notices.len(), 1, "{:?}", sheet.notices);
+    for release in RELEASES {
+        let folder = stored(release);
+        let sheet = Sheet::read(&folder.path().join("table.csv")).unwrap().with_typed_values("y").unwrap();
+        let expected: Vec<_> =
+            (0..12).map(|row| matches!(row, 0..=3 | 5 | 9).then_some(2.0 * f64::from(row))).collect();
+        assert_eq!(sheet.columns[2].numbers().unwrap(), expected);
+        assert_eq!(sheet.notices.len(), 1, "{:?}", sheet.notices);
+    }
+}
+
+#[test]
+fn a_kept_study_is_listed_with_all_its_runs() {
+    let folder = stored("0.2.0");
+    let [kept] = &StudyHistory::of(&session_in(&folder), &folder.path().join("data")).list()[..] else { panic!() };
+    let study = Store::load(&kept.folder).unwrap();
+    assert_eq!((study.protocol.runs, &study.protocol.strategies[..]), (2, &[Picking::Guided, Picking::Random][..]));
+    assert!(study.missing().is_empty() && study.protocol == kept.setup.protocol);
+}
+
+#[test]
+fn an_interrupted_recording_becomes_a_session() {
+    let folder = stored("0.2.0");
+    let mut user = User::new(folder.path(), None);
+    user.click("Make its session");
+    let session = &user.work().session;
+    assert_eq!((session.eeg.channels.len(), session.eeg.sample_rate_hz), (32, 256.0));
+    // As pyxdf reads the file, 20 pictures and a press come before its last sample.
+    assert_eq!((session.trial_count(), session.press_samples.len(), session.about.simulated), (20, 1, true));
+}
+
+#[test]
+fn cached_vectors_are_not_computed_again() {
+    let folder = stored("0.2.0");
+    let vision = Vision::tiny_installed(&folder.path().join("data"));
+    let vectors = vision.embed(&session_in(&folder).pictures, Detail::Standard.into(), &Progress::default()).unwrap();
+    assert_eq!((vectors.count(), vectors.computed), (TRIALS + 1, 0));
 }

@@ -26,7 +26,7 @@ pub(crate) struct Store {
 #[derive(Serialize, Deserialize)]
 struct Header {
     version: u32,
-    /// The release that made the runs. Another may give other numbers, so it reads them but does not add to them.
+    /// The release that last added to the runs.
     oddball: String,
     /// Of the build that last added to them. Headers of earlier builds have none.
     #[serde(default)]
@@ -53,7 +53,7 @@ impl Store {
             Ok(Some(header)) if header.is_of(study) => store.read_runs(study),
             Ok(Some(header)) if overwrite == Overwrite::Refuse => {
                 let cause = if header.method == METHOD {
-                    "the folder holds a study of other sessions or settings, or by another release".to_owned()
+                    "the folder holds a study of other sessions or settings".to_owned()
                 } else {
                     format!(
                         "the folder's study was made by another version of the learner (method {}, and this is \
@@ -82,7 +82,8 @@ impl Store {
     /// It differs for any study whose runs could not be added to this one's, but for the protocol.
     pub(crate) fn identity(study: &Study) -> String {
         let digests: Vec<_> = study.subjects.iter().map(|subject| &*subject.digest).collect();
-        format!("{RELEASE} {METHOD} {}", digests.join(" "))
+        // The first word never changes, since the folders of kept studies are named after this text.
+        format!("0.1.0 {METHOD} {}", digests.join(" "))
     }
 
     /// The study in `folder`, whole or not.
@@ -159,21 +160,20 @@ impl Store {
 impl Header {
     fn is_of(&self, study: &Study) -> bool {
         let digests = |subjects: &[Profile]| subjects.iter().map(|subject| subject.digest.clone()).collect::<Vec<_>>();
-        self.oddball == RELEASE
-            && self.method == METHOD
+        self.method == METHOD
             && Protocol { runs: study.protocol.runs, ..self.protocol.clone() } == study.protocol
             && digests(&self.subjects) == digests(&study.subjects)
     }
 }
 
 fn is_whole(run: &Run, protocol: &Protocol) -> bool {
-    let (members, length) =
-        (protocol.committee.members().len(), run.curves.first().map_or(0, |curve| curve.points.len()));
+    let members = protocol.committee.members().len();
+    let length = run.curves.first().map_or(0, |curve| curve.points.len());
+    let has_equal_curves = length > 0 && run.curves.iter().all(|curve| curve.points.len() == length);
+    let has_curve = |&picking: &_| run.curves.iter().any(|curve| curve.picking == picking);
     let mut points = run.curves.iter().flat_map(|curve| &curve.points);
-    length > 0
-        && run.curves.iter().all(|curve| curve.points.len() == length)
-        && protocol.pickings().iter().all(|&picking| run.curves.iter().any(|curve| curve.picking == picking))
-        && points.all(|point| point.member_aucs.len() == members && point.kept.len() == members)
+    let has_every_member = points.all(|point| point.member_aucs.len() == members && point.kept.len() == members);
+    has_equal_curves && protocol.pickings().iter().all(has_curve) && has_every_member
 }
 
 fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
