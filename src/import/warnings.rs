@@ -118,13 +118,14 @@ pub(super) fn of_plan(plan: &Plan, recordings: &[Recording], roles: &Roles) -> V
     // A copied run or an epoch that is there twice shows in the first trial after each break.
     let breaks = plan.break_samples();
     let stretch = |trial: usize| breaks.partition_point(|&first| first as i64 <= plan.trials[trial].onset_sample);
-    let firsts = (0..plan.trials.len()).filter(|&trial| trial == 0 || stretch(trial) != stretch(trial - 1));
+    let first_of_each_stretch =
+        (0..plan.trials.len()).filter(|&trial| trial == 0 || stretch(trial) != stretch(trial - 1));
     let trials = Trials {
         channels: plan.channels.iter().map(|channel| &*channel.name).collect(),
         rate_hz: plan.sample_rate_hz,
         classes: plan.trials.iter().map(|trial| trial.class).collect(),
         onset_samples: plan.trials.iter().map(|trial| trial.onset_sample).collect(),
-        compared: firsts.take(2000).collect(),
+        compared: first_of_each_stretch.take(2000).collect(),
         excerpt: &excerpt,
     };
     let one_class = match [Class::Target, Class::NonTarget].map(|class| plan.count(Some(class))) {

@@ -65,15 +65,17 @@ fn by_signature(start: &[u8]) -> Option<Format> {
     let mut unpacked = [0; FIF_MAGIC.len()];
     let is_packed = start.starts_with(GZIP_MAGIC) && GzDecoder::new(start).read_exact(&mut unpacked).is_ok();
     let inner = if is_packed { &unpacked[..] } else { start };
-    let is_edf =
+    let has_edf_version =
         start.first_chunk::<8>().is_some_and(|it| it[0] == b'0' && it[1..].iter().all(|it| b" \0".contains(it)));
+    // A header has no line ends, unlike a table that begins with a padded zero.
+    let has_line_end = start.iter().take(256).any(|&byte| byte == b'\n');
+    let has_mat_version = matches!(start.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI"));
     let signs = [
         (inner.starts_with(xdf::MAGIC), Format::Xdf),
         (inner.starts_with(FIF_MAGIC), Format::Fif),
         (start.starts_with(b"\xFFBIOSEMI"), Format::Bdf),
-        // A header has no line ends, unlike a table that begins with a padded zero.
-        (is_edf && start.get(8) != Some(&0) && !start.iter().take(256).any(|&byte| byte == b'\n'), Format::Edf),
-        (start.starts_with(b"MATLAB ") || matches!(start.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI")), Format::Mat),
+        (has_edf_version && start.get(8) != Some(&0) && !has_line_end, Format::Edf),
+        (start.starts_with(b"MATLAB ") || has_mat_version, Format::Mat),
         (bci2000::is_header(start), Format::Bci2000),
         (gdf::version(start).is_some(), Format::Gdf),
         (start.starts_with(cnt::MAGIC) && start.get(cnt::MAGIC.len()) == Some(&0), Format::Cnt),

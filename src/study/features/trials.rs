@@ -31,13 +31,10 @@ pub(super) fn measure(
             }
             Samples::Epoched { .. } => Value::Null,
         };
-        vec![
-            trial.into(),
-            time_s,
-            truth.classes.as_ref().and_then(|classes| Some(classes[trial]?.name())).into(),
-            truth.kinds.as_ref().map(|kinds| kinds[trial].as_str()).into(),
-            truth.response_times_s.as_ref().and_then(|times| times[trial]).map(rounded).into(),
-        ]
+        let class = truth.classes.as_ref().and_then(|classes| Some(classes[trial]?.name()));
+        let kind = truth.kinds.as_ref().map(|kinds| kinds[trial].as_str());
+        let response_time_s = truth.response_times_s.as_ref().and_then(|times| times[trial]);
+        vec![trial.into(), time_s, class.into(), kind.into(), response_time_s.map(rounded).into()]
     };
     let rows: Vec<_> = powers.into_iter().enumerate().filter_map(|(trial, it)| Some((cells(trial), it?))).collect();
     if rows.is_empty() || end_s - start_s < SHORTEST_S {

@@ -156,13 +156,12 @@ impl Replay {
         };
         let members = subject.learner.kind().members();
         let kept = self.verdicts.as_ref().and_then(Verdicts::committee).map_or(&[][..], |committee| committee.kept());
+        let member_auc = |member| auc_of(&|verdicts, trial| verdicts.committee()?.score(member, trial));
         Point {
             labels: self.answers.len(),
             targets: self.answers.keys().filter(|trial| subject.truth[*trial].is_target()).count(),
             auc: auc_of(&Verdicts::joint_score),
-            member_aucs: (0..members.len())
-                .map(|member| auc_of(&|verdicts, trial| verdicts.committee()?.score(member, trial)))
-                .collect(),
+            member_aucs: (0..members.len()).map(member_auc).collect(),
             kept: members.iter().map(|member| kept.contains(member)).collect(),
             picked: self.last_batch.clone(),
             advised: self.verdicts.as_ref().map(|verdicts| self.advised(subject, verdicts)),
@@ -172,12 +171,9 @@ impl Replay {
     fn advised(&self, subject: &Subject, verdicts: &Verdicts) -> Advised {
         let is_mistaken = |trial: &&TrialId| self.answers[*trial] != subject.truth[*trial];
         let doubted = active::doubted(verdicts, &self.answers);
+        let called_targets = self.answers.values().filter(|class| class.is_target()).count();
         Advised {
-            advice: self.track.advise(
-                verdicts,
-                &self.pool,
-                self.answers.values().filter(|class| class.is_target()).count(),
-            ),
+            advice: self.track.advise(verdicts, &self.pool, called_targets),
             unfound: self.pool.iter().filter(|trial| subject.truth[*trial].is_target()).count(),
             mistakes: self.answers.keys().filter(is_mistaken).count(),
             doubted: doubted.len(),

@@ -92,16 +92,11 @@ impl Subject {
             cross_validate_joined(&learner, &truth, fold_count, progress).map_err(in_file)?
         };
         let members = 0..protocol.committee.members().len();
+        let serving_priors = learner.committee().priors().iter().filter(|prior| prior.shared_channels.is_ok());
         let profile = Profile {
             name: session.name(),
             digest: digest(session, earlier, &learner.evidence()),
-            priors: learner
-                .committee()
-                .priors()
-                .iter()
-                .filter(|prior| prior.shared_channels.is_ok())
-                .map(|prior| prior.name.clone())
-                .collect(),
+            priors: serving_priors.map(|prior| prior.name.clone()).collect(),
             facts: traits::facts(session, &truth, progress)?,
             simulated: session.about.simulated,
             trials: truth.len(),

@@ -55,10 +55,11 @@ impl Lister {
             Group::CHOICES.iter().map(|&(group, _)| rows.iter().filter(|row| is_in(group, row)).count()).collect();
         let is_found = |row: &Ranked| {
             let note = self.notes.get(&row.trial).map_or("", |note| &note.text);
-            [row.picture.map_or("", |picture| self.pictures.name(picture)), note]
-                .iter()
-                .any(|words| self.filter.finds(words))
-                || self.filter.search.trim().parse().is_ok_and(|number| row.trials.contains(&TrialId(number)))
+            let name = row.picture.map_or("", |picture| self.pictures.name(picture));
+            let sought_trial = self.filter.search.trim().parse().map(TrialId);
+            self.filter.finds(name)
+                || self.filter.finds(note)
+                || sought_trial.is_ok_and(|trial| row.trials.contains(&trial))
         };
         let tiles = rows.into_iter().zip(1..).map(|(row, rank)| Tile { rank, row });
         let mut tiles: Vec<_> =
