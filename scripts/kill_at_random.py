@@ -1,14 +1,13 @@
-"""Kills Oddball at 200 random moments, and checks that no accepted answer is lost and no half file has its name.
-
-usage: kill_at_random.py BINARY [SEED]     (Linux; needs xvfb, xdotool, h5py and Pillow)
+"""Kills Oddball at random moments, and checks that no accepted answer is lost and no half file has its name.
 
 Writing is a small part of a command's life, so every other kill waits for it to begin.
+Needs Linux, xvfb, xdotool, h5py and Pillow.
 """
 
+import argparse
 import random
 import shutil
 import signal
-import sys
 import tempfile
 import threading
 import time
@@ -18,7 +17,7 @@ from itertools import islice
 from pathlib import Path
 
 from small_inputs import TRIALS, WINDOW_SIZE, Oddball, shown_trial, write_recording, write_session
-from window import opened
+from window import private_display, started
 
 EARLIER = b"the earlier file"
 # Each item is one kill of a live process, and says what it left.
@@ -103,15 +102,19 @@ def labelling_by_command(oddball: Oddball, session: Path) -> Kills:
             yield "all of the table" if found == offered else "none of the table"
 
 
-def labelling_in_window(oddball: Oddball, session: Path) -> Kills:
+def labelling_in_window(oddball: Oddball, session: Path, display: str) -> Kills:
     """An answer is accepted once the screen shows the next picture. The log has no say in that."""
     kept: dict[int, bool] = {}
     while True:
+        if len(kept) > TRIALS // 4:
+            # Before the search ends, and the screen has no question.
+            session.with_suffix(".labels.jsonl").unlink()
+            kept = {}
         accepted, pending = dict(kept), {}
-        with opened(oddball.binary, oddball.data_dir, session, size=WINDOW_SIZE) as window:
+        with started(oddball.binary, oddball.data_dir, display, session, size=WINDOW_SIZE) as window:
             trial = shown_trial(window)
             assert trial is not None, "the window shows no picture"
-            threading.Timer(random.uniform(0.1, 2), window.process.kill).start()
+            threading.Timer(random.uniform(0.02, 0.6), window.process.kill).start()
             while trial is not None:
                 assert trial not in accepted, f"trial {trial} is asked again"
                 pending = {trial: random.random() < 0.3}
@@ -124,7 +127,7 @@ def labelling_in_window(oddball: Oddball, session: Path) -> Kills:
         yield "every accepted answer" if kept == accepted else "those and the one in flight"
 
 
-def main(binary: Path, folder: Path) -> None:
+def main(binary: Path, folder: Path, display: str, window_kills: int) -> None:
     oddball, out = Oddball(binary, folder / "data"), folder / "out"
     out.mkdir()
     session, watched = folder / "session.h5", folder / "watched.h5"
@@ -135,14 +138,19 @@ def main(binary: Path, folder: Path) -> None:
         ("import", 50, writing(oddball, write_recording(folder), out / "imported.h5")),
         ("export", 50, writing(oddball, ["export", session], out / "ranking.csv")),
         ("clean", 30, writing(oddball, ["clean", watched, "--reference", "average"], out / "cleaned.h5")),
-        ("window", 20, labelling_in_window(oddball, watched)),
+        ("window", window_kills, labelling_in_window(oddball, watched, display)),
     ]:
         left = Counter(islice(kills, count))
         print(f"{name}: {count} kills left " + ", ".join(f"{what} ({times})" for what, times in left.most_common()))
-    print(f"The window kept {len(oddball.labels(watched))} answers. Nothing was lost or half written.")
+    print("Nothing was lost or half written.")
 
 
 if __name__ == "__main__":
-    random.seed(int(sys.argv[2]) if sys.argv[2:] else 0)
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1]).resolve(), Path(scratch))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("seed", type=int, nargs="?", default=0)
+    parser.add_argument("--window-kills", type=int, default=20, metavar="N", help="kills while labelling by key")
+    arguments = parser.parse_args()
+    random.seed(arguments.seed)
+    with tempfile.TemporaryDirectory() as scratch, private_display(WINDOW_SIZE) as screen:
+        main(arguments.binary.resolve(), Path(scratch), screen, arguments.window_kills)

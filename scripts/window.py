@@ -90,16 +90,22 @@ def private_display(size: tuple[int, int] = (1280, 720)) -> Iterator[str]:
 
 
 @contextmanager
-def opened(binary: Path, data_dir: Path, *args: object, size: tuple[int, int] = (1280, 720)) -> Iterator[Window]:
+def started(binary: Path, data_dir: Path, display: str, *args: object, size: tuple[int, int]) -> Iterator[Window]:
     """Ends with SIGKILL, as a crash would."""
-    with private_display(size) as display:
-        env = os.environ | {"DISPLAY": display, "ODDBALL_DATA_DIR": str(data_dir)}
-        window = Window(subprocess.Popen([binary, *map(str, args)], env=env), display)
-        try:
-            window.xdotool("search", "--sync", "--onlyvisible", "--name", "Oddball", "windowmove", 0, 0)
-            window.xdotool("search", "--name", "Oddball", "windowsize", *size, "windowfocus", "%@")
-            time.sleep(2)
-            yield window
-        finally:
-            window.process.kill()
-            window.process.wait()
+    env = os.environ | {"DISPLAY": display, "ODDBALL_DATA_DIR": str(data_dir)}
+    window = Window(subprocess.Popen([binary, *map(str, args)], env=env), display)
+    try:
+        window.xdotool("search", "--sync", "--onlyvisible", "--name", "Oddball", "windowmove", 0, 0)
+        window.xdotool("search", "--name", "Oddball", "windowsize", *size, "windowfocus", "%@")
+        yield window
+    finally:
+        window.process.kill()
+        window.process.wait()
+
+
+@contextmanager
+def opened(binary: Path, data_dir: Path, *args: object, size: tuple[int, int] = (1280, 720)) -> Iterator[Window]:
+    """On a display of its own, once it has had time to draw."""
+    with private_display(size) as display, started(binary, data_dir, display, *args, size=size) as window:
+        time.sleep(2)
+        yield window
