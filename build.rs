@@ -1,4 +1,4 @@
-//! Finds the commit that is being built, for `src/version.rs`, and sets the size of the stack on Windows.
+//! Finds the commit that is being built, for `src/version.rs`, and sets up the linking on Windows.
 
 use std::path::Path;
 use std::process::Command;
@@ -12,10 +12,12 @@ fn main() {
     let short = commit.as_deref().and_then(|hash| hash.get(..SHORT_HASH));
     println!("cargo::rustc-env=ODDBALL_COMMIT={}", short.unwrap_or("unknown commit"));
 
-    // Windows gives the main thread 1 MB, where Linux and macOS give it 8.
     if env::var_os("CARGO_CFG_WINDOWS").is_some() {
         let is_msvc = env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|toolchain| toolchain == "msvc");
+        // Windows gives the main thread 1 MB of stack, where Linux and macOS give it 8.
         println!("cargo::rustc-link-arg={}{}", if is_msvc { "/STACK:" } else { "-Wl,--stack," }, 8 << 20);
+        // HDF5 calls it, and its crate does not always say so.
+        println!("cargo::rustc-link-arg={}", if is_msvc { "shlwapi.lib" } else { "-lshlwapi" });
     }
 }
 
