@@ -16,7 +16,7 @@ fn main() {
         let is_msvc = env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|toolchain| toolchain == "msvc");
         // Windows gives the main thread 1 MB of stack, where Linux and macOS give it 8.
         println!("cargo::rustc-link-arg={}{}", if is_msvc { "/STACK:" } else { "-Wl,--stack," }, 8 << 20);
-        // HDF5 calls it, and its crate does not always say so.
+        // HDF5 calls it, and its crate links it only when the build itself runs on Windows.
         println!("cargo::rustc-link-arg={}", if is_msvc { "shlwapi.lib" } else { "-lshlwapi" });
     }
 }

@@ -96,13 +96,18 @@ impl Journal {
         journal.append(&format!("{line}\n"))
     }
 
-    /// Swaps the file for one that holds `lines`, in one step and without letting go of the lock.
+    /// Swaps the file for one that holds `lines`, in one step. Except on Windows, it never lets go of the lock.
     pub(crate) fn replace(&mut self, lines: &str) -> io::Result<()> {
         self.check_file()?;
         let draft = Draft::beside(&self.path)?;
         let mut fresh = Self::take(draft.path())?;
         fresh.append(lines)?;
-        draft.publish(&self.path, Overwrite::Allow)?;
+        if cfg!(windows) {
+            // On FAT and on network shares, Windows replaces no file that is open. A writer who slips in is thus safe too.
+            self.held = fresh.held.try_clone()?;
+        }
+        // After a failure, the check takes hold of the old file again.
+        draft.publish(&self.path, Overwrite::Allow).inspect_err(|_| drop(self.check_file()))?;
         fresh.path.clone_from(&self.path);
         *self = fresh;
         Ok(())

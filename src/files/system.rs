@@ -42,6 +42,10 @@ impl Held {
         }
     }
 
+    pub(super) fn try_clone(&self) -> io::Result<Self> {
+        Ok(Self { file: self.file.try_clone()?, is_locked: self.is_locked })
+    }
+
     /// Whether `path` still names this file.
     #[cfg(unix)]
     pub(super) fn is_at(&self, path: &Path) -> bool {

@@ -91,7 +91,10 @@ fn imports_within(parent: &[&str]) -> BTreeMap<String, BTreeSet<String>> {
     let home_of = |name: &str| {
         let holds =
             |item: &&&str| item.split(|c: char| !c.is_alphanumeric() && c != '_').skip(1).any(|word| word == name);
-        let is_part = folder.join(name).is_dir() || folder.join(name).with_extension("rs").is_file();
+        // Windows and macOS would find plot.rs for the type `Plot`.
+        let is_module_name = name == name.to_lowercase();
+        let is_part =
+            is_module_name && (folder.join(name).is_dir() || folder.join(name).with_extension("rs").is_file());
         handed_on
             .iter()
             .find(holds)
