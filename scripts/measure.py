@@ -74,8 +74,8 @@ def pictures(oddball: Oddball) -> Rows:
     for name in filter(oddball.has, FRUIT):
         evidence = ["eeg", "pictures", "eeg,pictures"]
         curves = [oddball.from_no_labels(name, "guided", 100, f"--evidence {each}") for each in evidence]
-        shares = [at(curve, "recall", 60) for curve in curves]
-        yield [name, *map(percent, [*shares, *(curves[-1]["advice"][key] for key in ["quality_held", "unfound_held"])])]
+        recalls = [", ".join(percent(at(curve, "recall", answers)) for answers in [60, 100]) for curve in curves]
+        yield [name, *recalls, *(percent(curves[-1]["advice"][key]) for key in ["quality_held", "unfound_held"])]
 
 
 def detail(oddball: Oddball) -> Rows:
@@ -122,7 +122,7 @@ def published(oddball: Oddball) -> Rows:
     yield ["Session", "10-fold AUC", *strategies, "Kruskal-Wallis p on the AUPC"]
     for session in study(oddball, "classic")["sessions"] if oddball.has(*WITH_SIGNAL) else []:
         counts = [session["strategies"][strategy]["labels_to_cross_validation"] for strategy in strategies]
-        cells = [f"{count} ({count / session['trials']:.0%})" if count else "Over 400" for count in counts]
+        cells = [f"{count:.0f} ({count / session['trials']:.0%})" if count else "Over 400" for count in counts]
         yield [Path(session["name"]).stem, session["cross_validation"], *cells, session["aupc_p"]]
 
 
